@@ -1,0 +1,15 @@
+/* Decoders for the block-compressed formats. All are pure and thread-safe, and accept any bits. */
+#pragma once
+
+#include <stdint.h>
+#include <vulkan/vulkan_core.h>
+
+/* The largest block, ASTC 12x12, at the widest decoded texel. */
+#define DECODED_BLOCK_MAX_B (12 * 12 * 8)
+
+/* The uncompressed format that holds the texels of `format` without loss, in 4 or 8 bytes each.
+ * VK_FORMAT_UNDEFINED where `format` is not compressed. */
+VkFormat decoded_format(VkFormat format);
+
+/* Writes the texels of one block in decoded_format(format), row by row, without padding. */
+void decode_block(VkFormat format, const uint8_t *block, void *texels);
