@@ -19,7 +19,7 @@
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
 /* Visits each set bit of `mask`, lowest first, as a mask of its own. */
-#define FOR_EACH_BIT(bit, mask)                                                                                        \
+#define FOR_EACH_BIT(bit, mask) \
     for (uint32_t bit##_rest = (mask), (bit); ((bit) = bit##_rest & -bit##_rest) != 0; bit##_rest &= bit##_rest - 1)
 
 static inline bool is_power_of_two(uint64_t value)

@@ -1,0 +1,50 @@
+PREFIX ?= /usr/local
+PYTHON := $(CURDIR)/.venv/bin/python
+C_FILES = $(shell find src tests bench examples -name '*.[ch]')
+
+.PHONY: all demo test lint format bench install clean
+.NOTPARALLEL:
+
+all:
+	@tools/setup.sh build
+	@test -f build/build.ninja || meson setup build -Dpython=$(PYTHON)
+	@ninja -C build
+
+demo: all
+	@echo '$$ tuff run -- thumbnail'
+	@build/tuff run -- build/examples/thumbnail; test $$? = 66
+
+test: all
+	@tools/setup.sh test
+	@test -f build/sanitize/build.ninja || \
+		meson setup build/sanitize -Dpython=$(PYTHON) -Db_sanitize=address,undefined -Db_lundef=false -Doptimization=1
+	@ninja -C build/sanitize
+	meson test -C build --print-errorlogs
+	meson test -C build/sanitize --print-errorlogs
+	TUFF_BUILD=build/sanitize $(PYTHON) -m pytest -q
+	$(PYTHON) -m pytest -q
+
+lint: all
+	@tools/setup.sh lint
+	@echo clang-format; clang-format --dry-run --Werror $(C_FILES)
+	run-clang-tidy -p build -quiet '^$(CURDIR)/(src|tests|bench|examples)/' > build/clang-tidy.log 2>&1 || \
+		{ grep -A3 -E 'error|warning:' build/clang-tidy.log; false; }
+	$(PYTHON) -m ruff check
+	$(PYTHON) -m ruff format --check
+	$(PYTHON) -m mypy
+
+format:
+	@tools/setup.sh lint
+	@clang-format -i $(C_FILES)
+	@$(PYTHON) -m ruff format
+
+bench: all
+	@tools/setup.sh bench
+	@$(PYTHON) bench/compare.py $(BENCH_OPTIONS)
+
+install: all
+	meson configure build --prefix $(abspath $(PREFIX))
+	meson install -C build
+
+clean:
+	rm -rf build

@@ -1,0 +1,1 @@
+executable('workloads', 'main.c', 'transfers.c', dependencies: gpu_support)

@@ -1,0 +1,1 @@
+executable('thumbnail', 'thumbnail.c', dependencies: [registry, loader])

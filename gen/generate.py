@@ -1,0 +1,22 @@
+"""Writes every generated table. Usage: generate.py EXTENSION_LIST INERT_COMMAND_LIST OUTPUT_FOLDER"""
+
+import sys
+from pathlib import Path
+
+import capabilities
+import dispatch
+import enums
+import formats
+from registry import Api, read_list
+
+
+def main(extension_list: Path, inert_list: Path, folder: Path) -> None:
+    api = Api(extension_list)
+    files = capabilities.generate(api) | enums.generate(api) | formats.generate(api)
+    files |= dispatch.generate(api, read_list(inert_list))
+    for name, text in files.items():
+        (folder / name).write_text(text)
+
+
+if __name__ == "__main__":
+    main(*map(Path, sys.argv[1:]))

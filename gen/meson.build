@@ -1,0 +1,19 @@
+registry_pin = files('../requirements.txt')
+subdir('vulkan')
+
+generated = custom_target(
+  input: ['generate.py', '../src/device/extensions.txt', '../src/api/inert_commands.txt'],
+  output: [
+    'capability_tables.c', 'enum_tables.c', 'format_table.c', 'entry_point_table.c',
+    'capability_structs.h', 'enum_tables.h', 'format_count.h', 'entry_points.h', 'command_list.inc',
+  ],
+  command: [python, '-B', '@INPUT@', '@OUTDIR@'],
+  depend_files: [registry_pin, files('capabilities.py', 'dispatch.py', 'enums.py', 'formats.py', 'registry.py')],
+)
+generated_tables = [generated[0], generated[1], generated[2]]
+generated_dispatch = generated[3]
+
+registry = declare_dependency(
+  sources: [vulkan_core_h, generated[4], generated[5], generated[6], generated[7], generated[8]],
+  include_directories: '.',
+)

@@ -1,0 +1,74 @@
+#include "api/api.h"
+#include "exec/rendering.h"
+#include "exec/transfer_commands.h"
+#include "resource/buffer.h"
+#include "transfer/regions.h"
+
+void tuff_CmdFillBuffer(VkCommandBuffer commandBuffer, VkBuffer dstBuffer, VkDeviceSize dstOffset, VkDeviceSize size,
+                        uint32_t data)
+{
+    const struct buffer *dst = buffer_from_handle(dstBuffer);
+    uint64_t size_B = buffer_range_B(dst, dstOffset, size) & ~UINT64_C(3);
+    record_byte_fill(command_buffer_from_handle(commandBuffer),
+                     &(struct byte_fill){{dst->binding.memory, dst->binding.data + dstOffset, size_B}, data});
+}
+
+void tuff_CmdUpdateBuffer(VkCommandBuffer commandBuffer, VkBuffer dstBuffer, VkDeviceSize dstOffset,
+                          VkDeviceSize dataSize, const void *pData)
+{
+    struct command_buffer *commands = command_buffer_from_handle(commandBuffer);
+    const struct binding *dst = &buffer_from_handle(dstBuffer)->binding;
+    uint8_t *kept = command_buffer_alloc(commands, dataSize);
+    if (kept)
+        record_byte_copy(commands, &(struct byte_copy){{dst->memory, dst->data + dstOffset, dataSize},
+                                                       memcpy(kept, pData, dataSize)});
+}
+
+static void clear_range(struct command_buffer *commands, const struct image *image, const VkClearValue *value,
+                        const VkImageSubresourceRange *given)
+{
+    VkImageSubresourceRange range = image_resolve_range(image, given);
+    FOR_EACH_BIT (aspect, range.aspectMask) {
+        for (uint32_t i = 0; i < range.levelCount; i++) {
+            struct surface dst = image_surface(image, aspect, range.baseMipLevel + i);
+            uint32_t depth = image->layout.shape.type == VK_IMAGE_TYPE_3D ? dst.layout.slice_count : range.layerCount;
+            struct box box = {0, 0, range.baseArrayLayer, dst.layout.width_el, dst.layout.height_el, depth};
+            record_clear(commands, &(struct clear){dst, box, clear_value_of_aspect(value, aspect)});
+        }
+    }
+}
+
+void tuff_CmdClearColorImage(VkCommandBuffer commandBuffer, VkImage image, VkImageLayout imageLayout,
+                             const VkClearColorValue *pColor, uint32_t rangeCount,
+                             const VkImageSubresourceRange *pRanges)
+{
+    for (uint32_t i = 0; i < rangeCount; i++)
+        clear_range(command_buffer_from_handle(commandBuffer), image_from_handle(image),
+                    &(VkClearValue){.color = *pColor}, &pRanges[i]);
+}
+
+void tuff_CmdClearDepthStencilImage(VkCommandBuffer commandBuffer, VkImage image, VkImageLayout imageLayout,
+                                    const VkClearDepthStencilValue *pDepthStencil, uint32_t rangeCount,
+                                    const VkImageSubresourceRange *pRanges)
+{
+    for (uint32_t i = 0; i < rangeCount; i++)
+        clear_range(command_buffer_from_handle(commandBuffer), image_from_handle(image),
+                    &(VkClearValue){.depthStencil = *pDepthStencil}, &pRanges[i]);
+}
+
+void tuff_CmdClearAttachments(VkCommandBuffer commandBuffer, uint32_t attachmentCount,
+                              const VkClearAttachment *pAttachments, uint32_t rectCount, const VkClearRect *pRects)
+{
+    for (const VkClearAttachment *clear = pAttachments; clear < pAttachments + attachmentCount; clear++) {
+        FOR_EACH_BIT (aspect, clear->aspectMask) {
+            if (aspect == VK_IMAGE_ASPECT_COLOR_BIT && clear->colorAttachment >= MAX_COLOR_ATTACHMENTS)
+                continue;
+            uint32_t slot = aspect == VK_IMAGE_ASPECT_COLOR_BIT   ? clear->colorAttachment
+                            : aspect == VK_IMAGE_ASPECT_DEPTH_BIT ? DEPTH_SLOT
+                                                                  : STENCIL_SLOT;
+            for (uint32_t i = 0; i < rectCount; i++)
+                record_clear_attachment(command_buffer_from_handle(commandBuffer), slot, &clear->clearValue,
+                                        &pRects[i]);
+        }
+    }
+}

@@ -1,0 +1,98 @@
+#include <stdlib.h>
+
+#include "api/api.h"
+#include "base/text.h"
+
+VkResult tuff_CreateDebugUtilsMessengerEXT(VkInstance instance, const VkDebugUtilsMessengerCreateInfoEXT *pCreateInfo,
+                                           const VkAllocationCallbacks *pAllocator,
+                                           VkDebugUtilsMessengerEXT *pMessenger)
+{
+    struct instance *parent = instance_from_handle(instance);
+    struct messenger *messenger =
+        host_alloc(pAllocator ? pAllocator : &parent->allocator, sizeof(*messenger), VK_SYSTEM_ALLOCATION_SCOPE_OBJECT);
+    if (!messenger)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    object_init(&messenger->base, VK_OBJECT_TYPE_DEBUG_UTILS_MESSENGER_EXT);
+    messenger->info = *pCreateInfo;
+    pthread_mutex_lock(&parent->messenger_mutex);
+    list_append(&parent->messengers, &messenger->link);
+    pthread_mutex_unlock(&parent->messenger_mutex);
+    *pMessenger = messenger_handle(messenger);
+    return VK_SUCCESS;
+}
+
+void tuff_DestroyDebugUtilsMessengerEXT(VkInstance instance, VkDebugUtilsMessengerEXT messenger,
+                                        const VkAllocationCallbacks *pAllocator)
+{
+    struct instance *parent = instance_from_handle(instance);
+    struct messenger *object = messenger_from_handle(messenger);
+    if (!object)
+        return;
+    pthread_mutex_lock(&parent->messenger_mutex);
+    list_remove(&object->link);
+    pthread_mutex_unlock(&parent->messenger_mutex);
+    host_free(pAllocator ? pAllocator : &parent->allocator, object);
+}
+
+void tuff_SubmitDebugUtilsMessageEXT(VkInstance instance, VkDebugUtilsMessageSeverityFlagBitsEXT messageSeverity,
+                                     VkDebugUtilsMessageTypeFlagsEXT messageTypes,
+                                     const VkDebugUtilsMessengerCallbackDataEXT *pCallbackData)
+{
+    messengers_deliver(instance_from_handle(instance), messageSeverity, messageTypes, pCallbackData);
+}
+
+/* For these the program holds the loader's handle, and not every loader swaps it for the driver's. */
+static bool is_wrapped_by_loader(VkObjectType type)
+{
+    return type == VK_OBJECT_TYPE_INSTANCE || type == VK_OBJECT_TYPE_PHYSICAL_DEVICE ||
+           type == VK_OBJECT_TYPE_SURFACE_KHR || type == VK_OBJECT_TYPE_DEBUG_UTILS_MESSENGER_EXT ||
+           type == VK_OBJECT_TYPE_DEBUG_REPORT_CALLBACK_EXT;
+}
+
+VkResult tuff_SetDebugUtilsObjectNameEXT(VkDevice device, const VkDebugUtilsObjectNameInfoEXT *pNameInfo)
+{
+    struct object *object = object_from_handle(pNameInfo->objectHandle);
+    if (!object || is_wrapped_by_loader(pNameInfo->objectType))
+        return VK_SUCCESS;
+    char *name = NULL;
+    if (pNameInfo->pObjectName && *pNameInfo->pObjectName) {
+        name = strdup(pNameInfo->pObjectName);
+        if (!name)
+            return VK_ERROR_OUT_OF_HOST_MEMORY;
+        text_sanitize(name);
+    }
+    free(object->name);
+    object->name = name;
+    return VK_SUCCESS;
+}
+
+/* Tags and labels are for tools to read. No finding arises from a recorded command, so Tuff keeps neither. */
+
+VkResult tuff_SetDebugUtilsObjectTagEXT(VkDevice device, const VkDebugUtilsObjectTagInfoEXT *pTagInfo)
+{
+    return VK_SUCCESS;
+}
+
+void tuff_CmdBeginDebugUtilsLabelEXT(VkCommandBuffer commandBuffer, const VkDebugUtilsLabelEXT *pLabelInfo)
+{
+}
+
+void tuff_CmdEndDebugUtilsLabelEXT(VkCommandBuffer commandBuffer)
+{
+}
+
+void tuff_CmdInsertDebugUtilsLabelEXT(VkCommandBuffer commandBuffer, const VkDebugUtilsLabelEXT *pLabelInfo)
+{
+}
+
+void tuff_QueueBeginDebugUtilsLabelEXT(VkQueue queue, const VkDebugUtilsLabelEXT *pLabelInfo)
+{
+}
+
+void tuff_QueueEndDebugUtilsLabelEXT(VkQueue queue)
+{
+}
+
+void tuff_QueueInsertDebugUtilsLabelEXT(VkQueue queue, const VkDebugUtilsLabelEXT *pLabelInfo)
+{
+}

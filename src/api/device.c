@@ -1,0 +1,96 @@
+#include "api/api.h"
+#include "exec/scheduler.h"
+
+static VkResult enable_capabilities(struct device *device, const VkDeviceCreateInfo *info)
+{
+    memcpy(device->extensions, device->instance->extensions, sizeof(device->extensions));
+    const char *missing =
+        extensions_enable(false, info->ppEnabledExtensionNames, info->enabledExtensionCount, device->extensions);
+    if (missing)
+        return explain_failure(device->instance, VK_ERROR_EXTENSION_NOT_PRESENT,
+                               "vkCreateDevice: the device does not offer %s", missing);
+    missing = features_enable(&device->description->features, info, &device->features);
+    if (missing)
+        return explain_failure(device->instance, VK_ERROR_FEATURE_NOT_PRESENT,
+                               "vkCreateDevice: the device does not offer the feature %s", missing);
+    return VK_SUCCESS;
+}
+
+static VkResult check_queues(const struct device *device, const VkDeviceCreateInfo *info)
+{
+    const struct queue_model *queues = &device->description->queues;
+    for (uint32_t i = 0; i < info->queueCreateInfoCount; i++) {
+        const VkDeviceQueueCreateInfo *wanted = &info->pQueueCreateInfos[i];
+        uint32_t family = wanted->queueFamilyIndex;
+        uint32_t available = family < queues->family_count ? queues->families[family].queueCount : 0;
+        if (wanted->queueCount > available)
+            return explain_failure(device->instance, VK_ERROR_INITIALIZATION_FAILED,
+                                   "vkCreateDevice: queueCount is %u, but queue family %u has %u queues",
+                                   wanted->queueCount, family, available);
+    }
+    return VK_SUCCESS;
+}
+
+static VkResult device_init(struct device *device, struct physical_device *physical, const VkDeviceCreateInfo *info)
+{
+    const struct settings *settings = &physical->instance->settings;
+    object_init(&device->base, VK_OBJECT_TYPE_DEVICE);
+    device->instance = physical->instance;
+    device->physical = physical;
+    device->description = &physical->description;
+    device->checks = settings->checks;
+    device->simd = settings->simd;
+
+    VkResult result = enable_capabilities(device, info);
+    if (result == VK_SUCCESS)
+        result = check_queues(device, info);
+    if (result == VK_SUCCESS)
+        result = scheduler_create(device, info);
+    if (result != VK_SUCCESS)
+        return result;
+    pool_init(&device->pool, settings->thread_count);
+    pthread_mutex_init(&device->private_data_mutex, NULL);
+    return VK_SUCCESS;
+}
+
+VkResult tuff_CreateDevice(VkPhysicalDevice physicalDevice, const VkDeviceCreateInfo *pCreateInfo,
+                           const VkAllocationCallbacks *pAllocator, VkDevice *pDevice)
+{
+    struct physical_device *physical = physical_device_from_handle(physicalDevice);
+    const VkAllocationCallbacks *allocator = pAllocator ? pAllocator : &physical->instance->allocator;
+    struct device *device = host_alloc(allocator, sizeof(*device), VK_SYSTEM_ALLOCATION_SCOPE_DEVICE);
+    if (!device)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    device->allocator = *allocator;
+    VkResult result = device_init(device, physical, pCreateInfo);
+    if (result == VK_SUCCESS)
+        *pDevice = device_handle(device);
+    else
+        host_free(allocator, device);
+    return result;
+}
+
+void tuff_DestroyDevice(VkDevice device, const VkAllocationCallbacks *pAllocator)
+{
+    struct device *object = device_from_handle(device);
+    if (!object)
+        return;
+    VkAllocationCallbacks allocator = object->allocator;
+    scheduler_destroy(object);
+    pool_finish(&object->pool);
+    pthread_mutex_destroy(&object->private_data_mutex);
+    object_finish(&object->base, &allocator);
+    host_free(&allocator, object);
+}
+
+void tuff_GetDeviceGroupPeerMemoryFeatures(VkDevice device, uint32_t heapIndex, uint32_t localDeviceIndex,
+                                           uint32_t remoteDeviceIndex, VkPeerMemoryFeatureFlags *pPeerMemoryFeatures)
+{
+    *pPeerMemoryFeatures = VK_PEER_MEMORY_FEATURE_COPY_SRC_BIT | VK_PEER_MEMORY_FEATURE_COPY_DST_BIT |
+                           VK_PEER_MEMORY_FEATURE_GENERIC_SRC_BIT | VK_PEER_MEMORY_FEATURE_GENERIC_DST_BIT;
+}
+
+void tuff_CmdSetDeviceMask(VkCommandBuffer commandBuffer, uint32_t deviceMask)
+{
+    /* A group of one device has one valid mask. */
+}

@@ -1,0 +1,154 @@
+/* Queries of a physical device, but for those of formats. */
+#include "api/api.h"
+
+static const struct device_description *describe(VkPhysicalDevice handle)
+{
+    return &physical_device_from_handle(handle)->description;
+}
+
+VkResult tuff_EnumerateDeviceExtensionProperties(VkPhysicalDevice physicalDevice, const char *pLayerName,
+                                                 uint32_t *pPropertyCount, VkExtensionProperties *pProperties)
+{
+    return pLayerName ? VK_ERROR_LAYER_NOT_PRESENT : extensions_enumerate(false, pPropertyCount, pProperties);
+}
+
+void tuff_GetPhysicalDeviceFeatures2(VkPhysicalDevice physicalDevice, VkPhysicalDeviceFeatures2 *pFeatures)
+{
+    features_write_chain(&describe(physicalDevice)->features, pFeatures);
+}
+
+void tuff_GetPhysicalDeviceFeatures(VkPhysicalDevice physicalDevice, VkPhysicalDeviceFeatures *pFeatures)
+{
+    VkPhysicalDeviceFeatures2 features = {0};
+    tuff_GetPhysicalDeviceFeatures2(physicalDevice, &features);
+    *pFeatures = features.features;
+}
+
+static void write_host_copy_layouts(uint32_t *count, VkImageLayout *out)
+{
+    /* A layout never changes where texels lie, so the host can copy in any. */
+    static const VkImageLayout layouts[] = {
+        VK_IMAGE_LAYOUT_GENERAL,
+        VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_STENCIL_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL,
+        VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_STENCIL_ATTACHMENT_OPTIMAL,
+        VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL,
+        VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL,
+    };
+    enumerate_array(layouts, ARRAY_LEN(layouts), sizeof(layouts[0]), count, out);
+}
+
+void tuff_GetPhysicalDeviceProperties2(VkPhysicalDevice physicalDevice, VkPhysicalDeviceProperties2 *pProperties)
+{
+    properties_write_chain(&describe(physicalDevice)->properties, pProperties);
+    VkPhysicalDeviceHostImageCopyProperties *host =
+        FIND_IN_CHAIN(pProperties, PHYSICAL_DEVICE_HOST_IMAGE_COPY_PROPERTIES);
+    if (host) {
+        write_host_copy_layouts(&host->copySrcLayoutCount, host->pCopySrcLayouts);
+        write_host_copy_layouts(&host->copyDstLayoutCount, host->pCopyDstLayouts);
+    }
+    VkPhysicalDeviceVulkan14Properties *core = FIND_IN_CHAIN(pProperties, PHYSICAL_DEVICE_VULKAN_1_4_PROPERTIES);
+    if (core) {
+        write_host_copy_layouts(&core->copySrcLayoutCount, core->pCopySrcLayouts);
+        write_host_copy_layouts(&core->copyDstLayoutCount, core->pCopyDstLayouts);
+    }
+}
+
+void tuff_GetPhysicalDeviceProperties(VkPhysicalDevice physicalDevice, VkPhysicalDeviceProperties *pProperties)
+{
+    VkPhysicalDeviceProperties2 properties = {0};
+    tuff_GetPhysicalDeviceProperties2(physicalDevice, &properties);
+    *pProperties = properties.properties;
+}
+
+void tuff_GetPhysicalDeviceMemoryProperties(VkPhysicalDevice physicalDevice,
+                                            VkPhysicalDeviceMemoryProperties *pMemoryProperties)
+{
+    const struct memory_model *model = &describe(physicalDevice)->memory;
+    pMemoryProperties->memoryHeapCount = model->heap_count;
+    pMemoryProperties->memoryTypeCount = model->type_count;
+    memcpy(pMemoryProperties->memoryHeaps, model->heaps, sizeof(model->heaps));
+    for (uint32_t i = 0; i < VK_MAX_MEMORY_TYPES; i++)
+        pMemoryProperties->memoryTypes[i] = (VkMemoryType){model->types[i].flags, model->types[i].heap};
+}
+
+void tuff_GetPhysicalDeviceMemoryProperties2(VkPhysicalDevice physicalDevice,
+                                             VkPhysicalDeviceMemoryProperties2 *pMemoryProperties)
+{
+    struct physical_device *physical = physical_device_from_handle(physicalDevice);
+    tuff_GetPhysicalDeviceMemoryProperties(physicalDevice, &pMemoryProperties->memoryProperties);
+    VkPhysicalDeviceMemoryBudgetPropertiesEXT *budget =
+        FIND_IN_CHAIN(pMemoryProperties, PHYSICAL_DEVICE_MEMORY_BUDGET_PROPERTIES_EXT);
+    for (uint32_t i = 0; budget && i < VK_MAX_MEMORY_HEAPS; i++) {
+        budget->heapBudget[i] = physical->description.memory.heaps[i].size;
+        budget->heapUsage[i] = physical->heap_used_B[i];
+    }
+}
+
+void tuff_GetPhysicalDeviceQueueFamilyProperties(VkPhysicalDevice physicalDevice, uint32_t *pQueueFamilyPropertyCount,
+                                                 VkQueueFamilyProperties *pQueueFamilyProperties)
+{
+    const struct queue_model *queues = &describe(physicalDevice)->queues;
+    enumerate_array(queues->families, queues->family_count, sizeof(queues->families[0]), pQueueFamilyPropertyCount,
+                    pQueueFamilyProperties);
+}
+
+void tuff_GetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice physicalDevice, uint32_t *pQueueFamilyPropertyCount,
+                                                  VkQueueFamilyProperties2 *pQueueFamilyProperties)
+{
+    /* A priority is a hint, so all can be granted. */
+    static const VkQueueGlobalPriority all[] = {VK_QUEUE_GLOBAL_PRIORITY_LOW, VK_QUEUE_GLOBAL_PRIORITY_MEDIUM,
+                                                VK_QUEUE_GLOBAL_PRIORITY_HIGH, VK_QUEUE_GLOBAL_PRIORITY_REALTIME};
+    const struct queue_model *queues = &describe(physicalDevice)->queues;
+    enumerate_count(queues->family_count, pQueueFamilyPropertyCount, pQueueFamilyProperties);
+    for (uint32_t i = 0; pQueueFamilyProperties && i < *pQueueFamilyPropertyCount; i++) {
+        pQueueFamilyProperties[i].queueFamilyProperties = queues->families[i];
+        VkQueueFamilyGlobalPriorityProperties *priorities =
+            FIND_IN_CHAIN(&pQueueFamilyProperties[i], QUEUE_FAMILY_GLOBAL_PRIORITY_PROPERTIES);
+        if (priorities) {
+            priorities->priorityCount = ARRAY_LEN(all);
+            memcpy(priorities->priorities, all, sizeof(all));
+        }
+    }
+}
+
+VkResult tuff_GetPhysicalDeviceToolProperties(VkPhysicalDevice physicalDevice, uint32_t *pToolCount,
+                                              VkPhysicalDeviceToolProperties *pToolProperties)
+{
+    return enumerate_count(0, pToolCount, pToolProperties);
+}
+
+/* No handle type can be imported or exported. */
+
+void tuff_GetPhysicalDeviceExternalBufferProperties(VkPhysicalDevice physicalDevice,
+                                                    const VkPhysicalDeviceExternalBufferInfo *pExternalBufferInfo,
+                                                    VkExternalBufferProperties *pExternalBufferProperties)
+{
+    pExternalBufferProperties->externalMemoryProperties =
+        (VkExternalMemoryProperties){.compatibleHandleTypes = pExternalBufferInfo->handleType};
+}
+
+void tuff_GetPhysicalDeviceExternalFenceProperties(VkPhysicalDevice physicalDevice,
+                                                   const VkPhysicalDeviceExternalFenceInfo *pExternalFenceInfo,
+                                                   VkExternalFenceProperties *pExternalFenceProperties)
+{
+    VkExternalFenceProperties *out = pExternalFenceProperties;
+    *out = (VkExternalFenceProperties){.sType = out->sType, .pNext = out->pNext};
+}
+
+void tuff_GetPhysicalDeviceExternalSemaphoreProperties(
+    VkPhysicalDevice physicalDevice, const VkPhysicalDeviceExternalSemaphoreInfo *pExternalSemaphoreInfo,
+    VkExternalSemaphoreProperties *pExternalSemaphoreProperties)
+{
+    VkExternalSemaphoreProperties *out = pExternalSemaphoreProperties;
+    *out = (VkExternalSemaphoreProperties){.sType = out->sType, .pNext = out->pNext};
+}

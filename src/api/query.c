@@ -1,0 +1,149 @@
+/* Timestamp and occlusion queries. Only a draw could pass samples, so an occlusion query counts none. */
+#include "api/api.h"
+#include "check/access.h"
+#include "exec/replay.h"
+#include "exec/scheduler.h"
+#include "resource/buffer.h"
+
+struct query {
+    struct counter is_available;
+    uint64_t value;
+};
+
+struct query_pool {
+    struct object base;
+    VkQueryType type;
+    struct query queries[];
+};
+
+DEFINE_HANDLE_CASTS(query_pool, VkQueryPool, QUERY_POOL)
+
+struct query_range {
+    struct query_pool *pool;
+    uint32_t first, count;
+};
+
+struct query_copy {
+    struct query_range range;
+    struct binding dst;
+    uint64_t stride_B;
+    VkQueryResultFlags flags;
+};
+
+VkResult tuff_CreateQueryPool(VkDevice device, const VkQueryPoolCreateInfo *pCreateInfo,
+                              const VkAllocationCallbacks *pAllocator, VkQueryPool *pQueryPool)
+{
+    struct query_pool *pool =
+        NEW_OBJECT(device, pAllocator, query_pool, QUERY_POOL, pCreateInfo->queryCount * sizeof(struct query));
+    if (pool)
+        pool->type = pCreateInfo->queryType;
+    *pQueryPool = query_pool_handle(pool);
+    return created(pool);
+}
+
+DEFINE_PLAIN_DESTROY(QueryPool, queryPool)
+
+static void reset_queries(struct device *device, const struct query_range *range)
+{
+    for (uint32_t i = 0; i < range->count; i++)
+        sync_write(device_sync(device), &range->pool->queries[range->first + i].is_available, 0);
+}
+
+static void write_number(uint8_t *out, size_t size_B, uint64_t value)
+{
+    memcpy(out, &value, size_B); /* the low half comes first */
+}
+
+static VkResult copy_results(struct device *device, const struct query_copy *copy)
+{
+    size_t number_B = copy->flags & VK_QUERY_RESULT_64_BIT ? 8 : 4;
+    VkResult result = VK_SUCCESS;
+    for (uint32_t i = 0; i < copy->range.count; i++) {
+        struct query *query = &copy->range.pool->queries[copy->range.first + i];
+        uint8_t *out = copy->dst.data + i * copy->stride_B;
+        if (copy->flags & VK_QUERY_RESULT_WAIT_BIT)
+            sync_wait_for_point(device_sync(device), (struct sync_point){&query->is_available, 1});
+        bool is_available = sync_read(device_sync(device), &query->is_available);
+        if (is_available || (copy->flags & VK_QUERY_RESULT_PARTIAL_BIT))
+            write_number(out, number_B, is_available ? query->value : 0);
+        if (copy->flags & VK_QUERY_RESULT_WITH_AVAILABILITY_BIT)
+            write_number(out + number_B, number_B, is_available);
+        access_wrote_bytes(copy->dst.memory, out, 2 * number_B);
+        if (!is_available)
+            result = VK_NOT_READY;
+    }
+    return result;
+}
+
+void tuff_ResetQueryPool(VkDevice device, VkQueryPool queryPool, uint32_t firstQuery, uint32_t queryCount)
+{
+    reset_queries(device_from_handle(device),
+                  &(struct query_range){query_pool_from_handle(queryPool), firstQuery, queryCount});
+}
+
+VkResult tuff_GetQueryPoolResults(VkDevice device, VkQueryPool queryPool, uint32_t firstQuery, uint32_t queryCount,
+                                  size_t dataSize, void *pData, VkDeviceSize stride, VkQueryResultFlags flags)
+{
+    struct query_copy copy = {
+        {query_pool_from_handle(queryPool), firstQuery, queryCount}, {NULL, pData}, stride, flags};
+    return copy_results(device_from_handle(device), &copy);
+}
+
+static void replay_reset(struct replay *replay, const void *arguments)
+{
+    reset_queries(replay->device, arguments);
+}
+
+static void replay_copy(struct replay *replay, const void *arguments)
+{
+    copy_results(replay->device, arguments);
+}
+
+static void replay_end(struct replay *replay, const void *arguments)
+{
+    const struct query_range *range = arguments;
+    struct query *query = &range->pool->queries[range->first];
+    query->value = range->pool->type == VK_QUERY_TYPE_TIMESTAMP ? now_ns() : 0;
+    sync_write(device_sync(replay->device), &query->is_available, 1);
+}
+
+void tuff_CmdResetQueryPool(VkCommandBuffer commandBuffer, VkQueryPool queryPool, uint32_t firstQuery,
+                            uint32_t queryCount)
+{
+    struct query_range range = {query_pool_from_handle(queryPool), firstQuery, queryCount};
+    RECORD(command_buffer_from_handle(commandBuffer), replay_reset, &range);
+}
+
+void tuff_CmdBeginQuery(VkCommandBuffer commandBuffer, VkQueryPool queryPool, uint32_t query, VkQueryControlFlags flags)
+{
+}
+
+void tuff_CmdEndQuery(VkCommandBuffer commandBuffer, VkQueryPool queryPool, uint32_t query)
+{
+    struct query_range range = {query_pool_from_handle(queryPool), query, 1};
+    RECORD(command_buffer_from_handle(commandBuffer), replay_end, &range);
+}
+
+void tuff_CmdWriteTimestamp(VkCommandBuffer commandBuffer, VkPipelineStageFlagBits pipelineStage, VkQueryPool queryPool,
+                            uint32_t query)
+{
+    tuff_CmdEndQuery(commandBuffer, queryPool, query);
+}
+
+void tuff_CmdWriteTimestamp2(VkCommandBuffer commandBuffer, VkPipelineStageFlags2 stage, VkQueryPool queryPool,
+                             uint32_t query)
+{
+    tuff_CmdEndQuery(commandBuffer, queryPool, query);
+}
+
+void tuff_CmdCopyQueryPoolResults(VkCommandBuffer commandBuffer, VkQueryPool queryPool, uint32_t firstQuery,
+                                  uint32_t queryCount, VkBuffer dstBuffer, VkDeviceSize dstOffset, VkDeviceSize stride,
+                                  VkQueryResultFlags flags)
+{
+    struct query_copy copy = {{query_pool_from_handle(queryPool), firstQuery, queryCount},
+                              buffer_from_handle(dstBuffer)->binding,
+                              stride,
+                              flags};
+    copy.dst.data += dstOffset;
+    RECORD(command_buffer_from_handle(commandBuffer), replay_copy, &copy);
+}

@@ -1,0 +1,116 @@
+/* Fences, semaphores and events, from the host. */
+#include "api/api.h"
+#include "exec/scheduler.h"
+
+static struct sync_domain *domain_of(VkDevice device)
+{
+    return device_sync(device_from_handle(device));
+}
+
+static struct sync_object *new_sync_object(VkDevice device, const VkAllocationCallbacks *allocator, VkObjectType type,
+                                           uint64_t value)
+{
+    struct sync_object *object = device_new_object(device_from_handle(device), allocator, type, sizeof(*object));
+    if (object)
+        object->counter.value = value;
+    return object;
+}
+
+VkResult tuff_CreateFence(VkDevice device, const VkFenceCreateInfo *pCreateInfo,
+                          const VkAllocationCallbacks *pAllocator, VkFence *pFence)
+{
+    bool is_signaled = pCreateInfo->flags & VK_FENCE_CREATE_SIGNALED_BIT;
+    *pFence = (VkFence)new_sync_object(device, pAllocator, VK_OBJECT_TYPE_FENCE, is_signaled);
+    return created(*pFence);
+}
+
+DEFINE_PLAIN_DESTROY(Fence, fence)
+
+VkResult tuff_ResetFences(VkDevice device, uint32_t fenceCount, const VkFence *pFences)
+{
+    for (uint32_t i = 0; i < fenceCount; i++)
+        sync_write(domain_of(device), &fence_from_handle(pFences[i])->counter, 0);
+    return VK_SUCCESS;
+}
+
+VkResult tuff_GetFenceStatus(VkDevice device, VkFence fence)
+{
+    return sync_read(domain_of(device), &fence_from_handle(fence)->counter) ? VK_SUCCESS : VK_NOT_READY;
+}
+
+static struct sync_point fence_point(const void *fences, uint32_t index)
+{
+    return (struct sync_point){&fence_from_handle(((const VkFence *)fences)[index])->counter, 1};
+}
+
+VkResult tuff_WaitForFences(VkDevice device, uint32_t fenceCount, const VkFence *pFences, VkBool32 waitAll,
+                            uint64_t timeout)
+{
+    return sync_wait(domain_of(device), &(struct sync_wait){fence_point, pFences, fenceCount, !waitAll, timeout});
+}
+
+VkResult tuff_CreateSemaphore(VkDevice device, const VkSemaphoreCreateInfo *pCreateInfo,
+                              const VkAllocationCallbacks *pAllocator, VkSemaphore *pSemaphore)
+{
+    const VkSemaphoreTypeCreateInfo *type = FIND_IN_CHAIN(pCreateInfo, SEMAPHORE_TYPE_CREATE_INFO);
+    bool is_timeline = type && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE;
+    struct sync_object *semaphore =
+        new_sync_object(device, pAllocator, VK_OBJECT_TYPE_SEMAPHORE, is_timeline ? type->initialValue : 0);
+    if (semaphore)
+        semaphore->is_binary_semaphore = !is_timeline;
+    *pSemaphore = (VkSemaphore)semaphore;
+    return created(semaphore);
+}
+
+DEFINE_PLAIN_DESTROY(Semaphore, semaphore)
+
+VkResult tuff_GetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphore, uint64_t *pValue)
+{
+    *pValue = sync_read(domain_of(device), &semaphore_from_handle(semaphore)->counter);
+    return VK_SUCCESS;
+}
+
+VkResult tuff_SignalSemaphore(VkDevice device, const VkSemaphoreSignalInfo *pSignalInfo)
+{
+    sync_write(domain_of(device), &semaphore_from_handle(pSignalInfo->semaphore)->counter, pSignalInfo->value);
+    return VK_SUCCESS;
+}
+
+static struct sync_point semaphore_point(const void *context, uint32_t index)
+{
+    const VkSemaphoreWaitInfo *info = context;
+    return (struct sync_point){&semaphore_from_handle(info->pSemaphores[index])->counter, info->pValues[index]};
+}
+
+VkResult tuff_WaitSemaphores(VkDevice device, const VkSemaphoreWaitInfo *pWaitInfo, uint64_t timeout)
+{
+    bool any = pWaitInfo->flags & VK_SEMAPHORE_WAIT_ANY_BIT;
+    return sync_wait(domain_of(device),
+                     &(struct sync_wait){semaphore_point, pWaitInfo, pWaitInfo->semaphoreCount, any, timeout});
+}
+
+VkResult tuff_CreateEvent(VkDevice device, const VkEventCreateInfo *pCreateInfo,
+                          const VkAllocationCallbacks *pAllocator, VkEvent *pEvent)
+{
+    *pEvent = (VkEvent)new_sync_object(device, pAllocator, VK_OBJECT_TYPE_EVENT, 0);
+    return created(*pEvent);
+}
+
+DEFINE_PLAIN_DESTROY(Event, event)
+
+VkResult tuff_GetEventStatus(VkDevice device, VkEvent event)
+{
+    return sync_read(domain_of(device), &event_from_handle(event)->counter) ? VK_EVENT_SET : VK_EVENT_RESET;
+}
+
+VkResult tuff_SetEvent(VkDevice device, VkEvent event)
+{
+    sync_write(domain_of(device), &event_from_handle(event)->counter, 1);
+    return VK_SUCCESS;
+}
+
+VkResult tuff_ResetEvent(VkDevice device, VkEvent event)
+{
+    sync_write(domain_of(device), &event_from_handle(event)->counter, 0);
+    return VK_SUCCESS;
+}

@@ -1,0 +1,21 @@
+/* What the host's processors offer. */
+#pragma once
+
+#include <stdint.h>
+
+enum simd_level {
+    SIMD_PORTABLE,
+    SIMD_AVX2,
+    SIMD_AVX512,
+    SIMD_LEVEL_COUNT
+};
+
+extern const char *const simd_level_names[SIMD_LEVEL_COUNT];
+
+enum simd_level cpu_simd_level(void);
+
+/* The processors that this process may run on. */
+uint32_t cpu_count(void);
+
+/* CLOCK_MONOTONIC. */
+uint64_t now_ns(void);

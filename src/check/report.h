@@ -1,0 +1,23 @@
+/* Raising findings. Thread-safe. */
+#pragma once
+
+#include "check/finding.h"
+#include "device/device.h"
+
+/* The Vulkan call that is being checked. */
+struct call {
+    struct device *device;
+    const char *command;
+    /* Where it is set, this takes the findings in place of the report. */
+    void (*listener)(const struct call *call, const struct finding *finding);
+    void *listener_context;
+};
+
+/* Raises an error, and returns false. */
+bool rule_broken(const struct call *call, const char *id, const char *format, ...) PRINTF_LIKE(3);
+
+/* States a valid-usage rule, and yields whether it holds. Needs a `call` in scope. */
+#define RULE(holds, id, ...) ((holds) ? true : rule_broken(call, id, __VA_ARGS__))
+
+/* Tells the tuff command, if there is one, that this process has opened the driver. */
+void report_driver_opened(void);

@@ -1,0 +1,94 @@
+#include "cli/gather.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/text.h"
+#include "check/journal.h"
+
+bool gathering_begin(struct gathering *gathering)
+{
+    /* The program may change its folder, so the path must be absolute. */
+    const char *wanted = getenv("TMPDIR");
+    const char *folder = wanted && wanted[0] == '/' && access(wanted, W_OK) == 0 ? wanted : "/tmp";
+    *gathering = (struct gathering){0};
+    snprintf(gathering->journal_path, sizeof(gathering->journal_path), "%s/tuff-XXXXXX", folder);
+    int fd = mkstemp(gathering->journal_path);
+    if (fd < 0) {
+        log_line("cannot make a temporary file in %s: %s", folder, strerror(errno));
+        return false;
+    }
+    close(fd);
+    gathering->findings = json_array();
+    gathering->by_place = json_object();
+    setenv(JOURNAL_VARIABLE, gathering->journal_path, 1);
+    return true;
+}
+
+/* The report's element for a record, which is added and printed where it is new. NULL where it is no finding. */
+static json_t *fold(struct gathering *gathering, json_t *record)
+{
+    struct finding finding;
+    if (!finding_from_json(&finding, record))
+        return NULL;
+    char place[sizeof(finding)];
+    snprintf(place, sizeof(place), "%s\n%s\n%s:%u\n%s+%" PRIx64, finding.id, finding.command, finding.site.file,
+             finding.site.line, finding.site.line ? "" : finding.site.module, finding.site.offset);
+    json_t *element = json_object_get(gathering->by_place, place);
+    if (!element) {
+        finding_print(stderr, &finding);
+        element = finding_to_json(&finding);
+        json_object_set_new(element, "count", json_integer(0));
+        json_object_set(gathering->by_place, place, element);
+        json_array_append_new(gathering->findings, element);
+    }
+    return element;
+}
+
+static void print_record(void *gathering, json_t *record, uint64_t count)
+{
+    fold(gathering, record);
+}
+
+static void count_record(void *context, json_t *record, uint64_t count)
+{
+    struct gathering *gathering = context;
+    json_t *total = json_object_get(fold(gathering, record), "count");
+    if (total)
+        json_integer_set(total, json_integer_value(total) + (json_int_t)count);
+    gathering->process_count += json_object_get(record, "opened_by") != NULL;
+}
+
+void gathering_poll(struct gathering *gathering)
+{
+    gathering->read_to = journal_read(gathering->journal_path, gathering->read_to, print_record, gathering);
+}
+
+void gathering_end(struct gathering *gathering)
+{
+    journal_read(gathering->journal_path, 0, count_record, gathering);
+    /* A process that outlives the run then prints its own findings. */
+    unlink(gathering->journal_path);
+}
+
+void gathering_release(struct gathering *gathering)
+{
+    json_decref(gathering->findings);
+    json_decref(gathering->by_place);
+}
+
+struct tally gathering_tally(const struct gathering *gathering, enum severity severity)
+{
+    struct tally tally = {0};
+    for (size_t i = 0; i < json_array_size(gathering->findings); i++) {
+        json_t *finding = json_array_get(gathering->findings, i);
+        if (strcmp(json_string_value(json_object_get(finding, "severity")), severity_names[severity]) == 0) {
+            tally.places++;
+            tally.repeats += (uint64_t)json_integer_value(json_object_get(finding, "count"));
+        }
+    }
+    return tally;
+}

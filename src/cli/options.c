@@ -1,0 +1,34 @@
+#include <stdio.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "cli/cli.h"
+
+int next_option(int argc, char **argv, const struct option *options)
+{
+    const char *word = argv[MIN(optind, argc - 1)];
+    int option = getopt_long(argc, argv, "+:h", options, NULL);
+    if (option == ':')
+        log_line("%s needs a value; see 'tuff %s --help'", word, argv[0]);
+    else if (option == '?')
+        log_line("unknown option '%s'; see 'tuff %s --help'", word, argv[0]);
+    return option == ':' ? OPTION_WRONG : option;
+}
+
+int option_choice(const char *option, const char *const *words, size_t count)
+{
+    int index = find_word(optarg, words, count);
+    if (index >= 0)
+        return index;
+    char choices[256] = "";
+    for (size_t i = 0; i < count; i++) {
+        size_t length = strlen(choices);
+        snprintf(choices + length, sizeof(choices) - length, "%s%s",
+                 i == 0          ? ""
+                 : i + 1 < count ? ", "
+                                 : " or ",
+                 words[i]);
+    }
+    log_line("%s is '%s', but must be %s", option, optarg, choices);
+    return -1;
+}

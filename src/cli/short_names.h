@@ -1,0 +1,10 @@
+/* Vulkan's names as people type them: "transfer-src" for VK_IMAGE_USAGE_TRANSFER_SRC_BIT. */
+#pragma once
+
+#include "base/enum_names.h"
+
+/* The short names of the bits, joined by ", ". `prefix` is what the full names begin with. */
+struct enum_text short_flags_text(const struct enum_table *table, const char *prefix, uint64_t flags);
+
+/* Takes a full or a short name in any case. False where nothing offered has it. */
+bool parse_short_name(const struct enum_table *table, const char *prefix, const char *name, int64_t *value);

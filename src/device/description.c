@@ -1,0 +1,165 @@
+#include "device/description.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <xxhash.h>
+
+#include "base/text.h"
+#include "device/engine_support.h"
+
+#define DEVICE_LOCAL VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT
+#define VISIBLE VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT
+#define COHERENT VK_MEMORY_PROPERTY_HOST_COHERENT_BIT
+#define CACHED VK_MEMORY_PROPERTY_HOST_CACHED_BIT
+#define LAZY VK_MEMORY_PROPERTY_LAZILY_ALLOCATED_BIT
+#define LINEAR_RESOURCES (RESOURCE_BUFFER | RESOURCE_LINEAR_IMAGE)
+#define ALL_RESOURCES (LINEAR_RESOURCES | RESOURCE_OPTIMAL_IMAGE | RESOURCE_TRANSIENT_IMAGE)
+#define COMPUTE_QUEUE (VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT)
+#define UNIVERSAL_QUEUE (VK_QUEUE_GRAPHICS_BIT | COMPUTE_QUEUE)
+
+/* What sets a built-in device apart. The rest of its description is what the engines support. */
+struct builtin_device {
+    const char *name, *summary;
+    struct memory_model memory;
+    struct layout_rules layout;
+    struct queue_model queues;
+    VkFormat missing_formats[4];
+};
+
+static const struct builtin_device strict = {
+    .name = "strict",
+    .summary = "as unforgiving as the specification allows",
+    .memory.heap_count = 3,
+    .memory.heaps = {{8 * GIB, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT},
+                     {8 * GIB, 0},
+                     {256 * MIB, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT}},
+    .memory.type_count = 6,
+    .memory.types = {{DEVICE_LOCAL, 0, ALL_RESOURCES},
+                     {VISIBLE | CACHED, 1, LINEAR_RESOURCES},
+                     {VISIBLE | COHERENT, 1, LINEAR_RESOURCES},
+                     {VISIBLE | COHERENT | CACHED, 1, LINEAR_RESOURCES},
+                     {DEVICE_LOCAL | VISIBLE | COHERENT, 2, LINEAR_RESOURCES},
+                     {DEVICE_LOCAL | LAZY, 0, RESOURCE_TRANSIENT_IMAGE}},
+    .memory.max_resource_B = 8 * GIB,
+    .memory.max_allocation_count = 4096,
+    .memory.buffer_image_granularity_B = 65536,
+    .memory.non_coherent_atom_B = 256,
+    .layout.buffer_alignment_B = 256,
+    .layout.linear_alignment_B = 256,
+    .layout.optimal_alignment_B = 4096,
+    .layout.descriptor_offset_alignment_B = 256,
+    .layout.row_alignment_B = 256,
+    .layout.always_pads_rows = true,
+    .queues.family_count = 3,
+    .queues.families = {{UNIVERSAL_QUEUE, 2, 64, {1, 1, 1}},
+                        {COMPUTE_QUEUE, 2, 64, {1, 1, 1}},
+                        {VK_QUEUE_TRANSFER_BIT, 1, 64, {16, 16, 8}}},
+    .missing_formats = {VK_FORMAT_D24_UNORM_S8_UINT},
+};
+
+static const struct builtin_device plain = {
+    .name = "plain",
+    .summary = "one heap, coherent memory, one queue family, every format",
+    .memory.heap_count = 1,
+    .memory.heaps = {{16 * GIB, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT}},
+    .memory.type_count = 1,
+    .memory.types = {{DEVICE_LOCAL | VISIBLE | COHERENT | CACHED, 0, ALL_RESOURCES}},
+    .memory.max_resource_B = 16 * GIB,
+    .memory.max_allocation_count = UINT32_MAX,
+    .memory.buffer_image_granularity_B = 1,
+    .memory.non_coherent_atom_B = 64,
+    .layout.buffer_alignment_B = 64,
+    .layout.linear_alignment_B = 64,
+    .layout.optimal_alignment_B = 64,
+    .layout.descriptor_offset_alignment_B = 16,
+    .layout.row_alignment_B = 64,
+    .queues.family_count = 1,
+    .queues.families = {{UNIVERSAL_QUEUE, 4, 64, {1, 1, 1}}},
+};
+
+static const struct builtin_device *const builtin_devices[] = {&strict, &plain};
+
+const char *builtin_device_name(size_t index)
+{
+    return index < ARRAY_LEN(builtin_devices) ? builtin_devices[index]->name : NULL;
+}
+
+static void write_uuid(uint8_t uuid[VK_UUID_SIZE], const char *text)
+{
+    XXH128_canonical_t hash;
+    XXH128_canonicalFromHash(&hash, XXH3_128bits(text, strlen(text)));
+    memcpy(uuid, hash.digest, VK_UUID_SIZE);
+}
+
+/* Repeats the memory model and the layout rules where Vulkan reports them. */
+static void derive_properties(struct device_description *description)
+{
+    struct properties *properties = &description->properties;
+    VkPhysicalDeviceLimits *limits = &properties->limits;
+    uint32_t offset_alignment_B = description->layout.descriptor_offset_alignment_B;
+
+    snprintf(properties->deviceName, sizeof(properties->deviceName), "Tuff (%s)", description->name);
+    write_uuid(properties->deviceUUID, properties->deviceName);
+    write_uuid(properties->driverUUID, "Tuff " TUFF_VERSION);
+    write_uuid(properties->pipelineCacheUUID, "Tuff pipelines " TUFF_VERSION);
+    write_uuid(properties->optimalTilingLayoutUUID, "Tuff tiling " TUFF_VERSION);
+
+    properties->maxBufferSize = description->memory.max_resource_B;
+    properties->maxMemoryAllocationSize = description->memory.max_resource_B;
+    properties->storageTexelBufferOffsetAlignmentBytes = offset_alignment_B;
+    properties->uniformTexelBufferOffsetAlignmentBytes = offset_alignment_B;
+    limits->maxMemoryAllocationCount = description->memory.max_allocation_count;
+    limits->bufferImageGranularity = description->memory.buffer_image_granularity_B;
+    limits->nonCoherentAtomSize = description->memory.non_coherent_atom_B;
+    limits->minTexelBufferOffsetAlignment = offset_alignment_B;
+    limits->minUniformBufferOffsetAlignment = offset_alignment_B;
+    limits->minStorageBufferOffsetAlignment = offset_alignment_B;
+}
+
+static void describe_builtin(struct device_description *description, const struct builtin_device *builtin)
+{
+    *description = (struct device_description){
+        .name = builtin->name,
+        .summary = builtin->summary,
+        .memory = builtin->memory,
+        .layout = builtin->layout,
+        .queues = builtin->queues,
+        .features = engine_features,
+        .properties = engine_properties,
+    };
+    for (size_t i = 0; i < FORMAT_COUNT; i++)
+        description->formats[i] = engine_format_features(&format_table[i]);
+    for (size_t i = 0; i < ARRAY_LEN(builtin->missing_formats) && builtin->missing_formats[i]; i++)
+        description->formats[format_index(format_get(builtin->missing_formats[i]))] = (struct format_features){0};
+    derive_properties(description);
+}
+
+bool description_load(struct device_description *description, const char *name)
+{
+    char known[256] = "";
+    for (size_t i = 0; i < ARRAY_LEN(builtin_devices); i++) {
+        if (strcmp(name, builtin_devices[i]->name) == 0) {
+            describe_builtin(description, builtin_devices[i]);
+            return true;
+        }
+        size_t length = strlen(known);
+        snprintf(known + length, sizeof(known) - length, "%s%s", i ? ", " : "", builtin_devices[i]->name);
+    }
+    log_line("unknown device '%s'; the devices are %s", name, known);
+    return false;
+}
+
+uint32_t description_memory_types(const struct device_description *description, enum resource_kind kind)
+{
+    uint32_t bits = 0;
+    for (uint32_t i = 0; i < description->memory.type_count; i++)
+        if (description->memory.types[i].holds & kind)
+            bits |= 1u << i;
+    return bits;
+}
+
+struct format_features description_format_features(const struct device_description *description, VkFormat id)
+{
+    const struct format *format = format_get(id);
+    return format ? description->formats[format_index(format)] : (struct format_features){0};
+}

@@ -1,0 +1,70 @@
+/* A device as data. The rest of the driver reads these values and assumes none of them. */
+#pragma once
+
+#include "device/capabilities.h"
+#include "format/format.h"
+
+#define DEFAULT_DEVICE "strict"
+#define MAX_QUEUE_FAMILIES 8
+
+/* What a memory type can hold. */
+enum resource_kind {
+    RESOURCE_BUFFER = 1 << 0,
+    RESOURCE_LINEAR_IMAGE = 1 << 1,
+    RESOURCE_OPTIMAL_IMAGE = 1 << 2,
+    RESOURCE_TRANSIENT_IMAGE = 1 << 3, /* optimal, with VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT */
+};
+
+struct memory_type {
+    VkMemoryPropertyFlags flags;
+    uint32_t heap;
+    uint32_t holds; /* enum resource_kind */
+};
+
+struct memory_model {
+    uint32_t heap_count, type_count;
+    VkMemoryHeap heaps[VK_MAX_MEMORY_HEAPS];
+    struct memory_type types[VK_MAX_MEMORY_TYPES];
+    uint64_t max_resource_B; /* of one buffer, image or allocation */
+    uint32_t max_allocation_count;
+    uint32_t buffer_image_granularity_B, non_coherent_atom_B;
+};
+
+/* Alignments are powers of two, from 16 to 4096. */
+struct layout_rules {
+    uint32_t buffer_alignment_B, linear_alignment_B, optimal_alignment_B;
+    uint32_t descriptor_offset_alignment_B; /* at most buffer_alignment_B */
+    uint32_t row_alignment_B;               /* of linear images */
+    bool always_pads_rows;
+};
+
+struct queue_model {
+    uint32_t family_count;
+    VkQueueFamilyProperties families[MAX_QUEUE_FAMILIES];
+};
+
+struct format_features {
+    VkFormatFeatureFlags2 linear, optimal, buffer;
+};
+
+struct device_description {
+    const char *name, *summary;
+    struct memory_model memory;
+    struct layout_rules layout;
+    struct queue_model queues;
+    struct features features;
+    struct properties properties;
+    struct format_features formats[FORMAT_COUNT]; /* by format_index() */
+};
+
+/* The name of a built-in device, or NULL past the last. */
+const char *builtin_device_name(size_t index);
+
+/* False, with a line on stderr, where there is no such device. */
+bool description_load(struct device_description *description, const char *name);
+
+/* A bit for each memory type that can hold the kind. */
+uint32_t description_memory_types(const struct device_description *description, enum resource_kind kind);
+
+/* All zero for a format that the device lacks. */
+struct format_features description_format_features(const struct device_description *description, VkFormat id);

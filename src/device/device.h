@@ -1,0 +1,60 @@
+/* The instance, its one physical device, and logical devices: the state that every layer shares. */
+#pragma once
+
+#include <stdatomic.h>
+
+#include "base/object.h"
+#include "base/pool.h"
+#include "device/description.h"
+#include "device/settings.h"
+
+struct physical_device {
+    struct object base;
+    struct instance *instance;
+    struct device_description description;
+    atomic_uint_fast64_t heap_used_B[VK_MAX_MEMORY_HEAPS];
+};
+
+struct instance {
+    struct object base;
+    VkAllocationCallbacks allocator;
+    uint32_t api_version; /* that the program asked for */
+    bool extensions[EXTENSION_COUNT];
+    struct settings settings;
+    pthread_mutex_t messenger_mutex;
+    struct list messengers;
+    struct physical_device physical_device;
+};
+
+struct device {
+    struct object base;
+    struct instance *instance;
+    struct physical_device *physical;
+    const struct device_description *description;
+    VkAllocationCallbacks allocator;
+    bool extensions[EXTENSION_COUNT]; /* the instance's too */
+    struct features features;         /* as enabled */
+    enum check_level checks;
+    enum simd_level simd;
+    struct pool pool;
+    struct scheduler *scheduler; /* exec/scheduler.h */
+    atomic_uint_fast64_t allocation_count;
+    pthread_mutex_t private_data_mutex;
+    atomic_uint_fast64_t last_private_slot_id;
+};
+
+DEFINE_HANDLE_CASTS(instance, VkInstance, INSTANCE)
+DEFINE_HANDLE_CASTS(physical_device, VkPhysicalDevice, PHYSICAL_DEVICE)
+DEFINE_HANDLE_CASTS(device, VkDevice, DEVICE)
+
+static inline const VkAllocationCallbacks *device_allocator(const struct device *device,
+                                                            const VkAllocationCallbacks *given)
+{
+    return given ? given : &device->allocator;
+}
+
+/* A zeroed child object of `size_B` bytes that begins with a `struct object`, or NULL. `allocator` may be NULL. */
+void *device_new_object(struct device *device, const VkAllocationCallbacks *allocator, VkObjectType type,
+                        size_t size_B);
+/* Accepts NULL. */
+void device_free_object(struct device *device, const VkAllocationCallbacks *allocator, void *object);

@@ -1,0 +1,79 @@
+#include "device/engine_support.h"
+
+#define FEATURE(name) VK_FORMAT_FEATURE_2_##name##_BIT
+
+static const VkFormatFeatureFlags2 copyable =
+    FEATURE(TRANSFER_SRC) | FEATURE(TRANSFER_DST) | FEATURE(HOST_IMAGE_TRANSFER);
+static const VkFormatFeatureFlags2 readable = FEATURE(SAMPLED_IMAGE) | FEATURE(BLIT_SRC);
+
+static bool is_scaled(const struct format *format)
+{
+    return format->numeric == NUMERIC_USCALED || format->numeric == NUMERIC_SSCALED;
+}
+
+/* Whether shaders and attachments can write the format, a whole aligned texel at a time. */
+static bool is_writable(const struct format *format)
+{
+    return is_power_of_two(format->block_B) && !is_scaled(format) && format->id != VK_FORMAT_E5B9G9R9_UFLOAT_PACK32;
+}
+
+static bool is_storable(const struct format *format)
+{
+    return is_writable(format) && format->numeric != NUMERIC_SRGB;
+}
+
+static VkFormatFeatureFlags2 color_features(const struct format *format)
+{
+    VkFormatFeatureFlags2 features = readable | FEATURE(BLIT_DST);
+    if (!format_is_integer(format))
+        features |= FEATURE(SAMPLED_IMAGE_FILTER_LINEAR);
+    if (is_writable(format))
+        features |= FEATURE(COLOR_ATTACHMENT) | (format_is_integer(format) ? 0 : FEATURE(COLOR_ATTACHMENT_BLEND));
+    if (is_storable(format))
+        features |=
+            FEATURE(STORAGE_IMAGE) | FEATURE(STORAGE_READ_WITHOUT_FORMAT) | FEATURE(STORAGE_WRITE_WITHOUT_FORMAT);
+    if (format->block_B == 4 && format->channels[0].bits == 32 && format_is_integer(format))
+        features |= FEATURE(STORAGE_IMAGE_ATOMIC);
+    return features;
+}
+
+static VkFormatFeatureFlags2 depth_stencil_features(const struct format *format)
+{
+    VkFormatFeatureFlags2 features = readable | FEATURE(BLIT_DST) | FEATURE(DEPTH_STENCIL_ATTACHMENT);
+    if (format->aspects & VK_IMAGE_ASPECT_DEPTH_BIT)
+        features |= FEATURE(SAMPLED_IMAGE_FILTER_LINEAR) | FEATURE(SAMPLED_IMAGE_DEPTH_COMPARISON);
+    return features;
+}
+
+static VkFormatFeatureFlags2 ycbcr_features(const struct format *format)
+{
+    return FEATURE(SAMPLED_IMAGE) | FEATURE(SAMPLED_IMAGE_FILTER_LINEAR) | FEATURE(MIDPOINT_CHROMA_SAMPLES) |
+           FEATURE(COSITED_CHROMA_SAMPLES) | (format_is_multi_planar(format) ? FEATURE(DISJOINT) : 0);
+}
+
+static VkFormatFeatureFlags2 buffer_features(const struct format *format, VkFormatFeatureFlags2 image_features)
+{
+    VkFormatFeatureFlags2 features = FEATURE(VERTEX_BUFFER) | FEATURE(UNIFORM_TEXEL_BUFFER);
+    if (is_storable(format))
+        features |= FEATURE(STORAGE_TEXEL_BUFFER) | FEATURE(STORAGE_READ_WITHOUT_FORMAT) |
+                    FEATURE(STORAGE_WRITE_WITHOUT_FORMAT);
+    if (image_features & FEATURE(STORAGE_IMAGE_ATOMIC))
+        features |= FEATURE(STORAGE_TEXEL_BUFFER_ATOMIC);
+    return features;
+}
+
+struct format_features engine_format_features(const struct format *format)
+{
+    VkFormatFeatureFlags2 image = copyable, buffer = 0;
+    if (format->is_compressed) {
+        image |= readable | FEATURE(SAMPLED_IMAGE_FILTER_LINEAR);
+    } else if (format_is_depth_or_stencil(format)) {
+        image |= depth_stencil_features(format);
+    } else if (format->chroma != CHROMA_NONE) {
+        image |= ycbcr_features(format);
+    } else if (!format_is_64_bit(format)) {
+        image |= color_features(format);
+        buffer = buffer_features(format, image);
+    }
+    return (struct format_features){.linear = image, .optimal = image, .buffer = buffer};
+}

@@ -1,0 +1,14 @@
+/* The most that any device can offer: what Tuff's engines implement. */
+#pragma once
+
+#include "device/description.h"
+
+#define MAX_COLOR_ATTACHMENTS 8
+#define ENGINE_SAMPLE_COUNTS \
+    (VK_SAMPLE_COUNT_1_BIT | VK_SAMPLE_COUNT_2_BIT | VK_SAMPLE_COUNT_4_BIT | VK_SAMPLE_COUNT_8_BIT)
+
+extern const struct features engine_features;
+/* Without the values that follow from a device's memory model and layout rules. */
+extern const struct properties engine_properties;
+
+struct format_features engine_format_features(const struct format *format);

@@ -1,0 +1,185 @@
+#include "device/image_support.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "base/chain.h"
+#include "base/enum_names.h"
+
+#define ATTACHMENT_FEATURES \
+    (VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT)
+
+static const VkImageCreateFlags supported_flags =
+    VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT | VK_IMAGE_CREATE_ALIAS_BIT |
+    VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT | VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT |
+    VK_IMAGE_CREATE_EXTENDED_USAGE_BIT | VK_IMAGE_CREATE_DISJOINT_BIT;
+
+/* A usage needs any one of its features. */
+static const struct {
+    VkImageUsageFlags usage;
+    VkFormatFeatureFlags2 features;
+} usage_features[] = {
+    {VK_IMAGE_USAGE_TRANSFER_SRC_BIT, VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT},
+    {VK_IMAGE_USAGE_TRANSFER_DST_BIT, VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT},
+    {VK_IMAGE_USAGE_SAMPLED_BIT, VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT},
+    {VK_IMAGE_USAGE_STORAGE_BIT, VK_FORMAT_FEATURE_2_STORAGE_IMAGE_BIT},
+    {VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT, VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT},
+    {VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT, VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT},
+    {VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT, ATTACHMENT_FEATURES},
+    {VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT, ATTACHMENT_FEATURES},
+    {VK_IMAGE_USAGE_HOST_TRANSFER_BIT, VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT},
+};
+
+static void read_chain(struct image_query *query, const void *chain)
+{
+    const VkImageStencilUsageCreateInfo *stencil = chain_find(chain, VK_STRUCTURE_TYPE_IMAGE_STENCIL_USAGE_CREATE_INFO);
+    const VkImageFormatListCreateInfo *list = chain_find(chain, VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO);
+    const struct format *format = format_get(query->format);
+    bool has_stencil = format && (format->aspects & VK_IMAGE_ASPECT_STENCIL_BIT);
+    query->stencil_usage = stencil && has_stencil ? stencil->stencilUsage : query->usage;
+    query->view_formats = list && list->viewFormatCount && list->pViewFormats ? list : NULL;
+}
+
+struct image_query image_query_from_create_info(const VkImageCreateInfo *info)
+{
+    const VkExternalMemoryImageCreateInfo *external = FIND_IN_CHAIN(info, EXTERNAL_MEMORY_IMAGE_CREATE_INFO);
+    struct image_query query = {.format = info->format,
+                                .type = info->imageType,
+                                .tiling = info->tiling,
+                                .flags = info->flags,
+                                .usage = info->usage,
+                                .handle_types = external ? external->handleTypes : 0};
+    read_chain(&query, info->pNext);
+    return query;
+}
+
+struct image_query image_query_from_format_info(const VkPhysicalDeviceImageFormatInfo2 *info)
+{
+    const VkPhysicalDeviceExternalImageFormatInfo *external =
+        FIND_IN_CHAIN(info, PHYSICAL_DEVICE_EXTERNAL_IMAGE_FORMAT_INFO);
+    struct image_query query = {.format = info->format,
+                                .type = info->type,
+                                .tiling = info->tiling,
+                                .flags = info->flags,
+                                .usage = info->usage,
+                                .handle_types = external ? external->handleType : 0};
+    read_chain(&query, info->pNext);
+    return query;
+}
+
+VkFormatFeatureFlags2 image_format_features(const struct device_description *description, VkFormat format,
+                                            VkImageTiling tiling)
+{
+    struct format_features features = description_format_features(description, format);
+    return tiling == VK_IMAGE_TILING_OPTIMAL  ? features.optimal
+           : tiling == VK_IMAGE_TILING_LINEAR ? features.linear
+                                              : 0;
+}
+
+static bool is_listed(const VkImageFormatListCreateInfo *list, VkFormat format)
+{
+    for (uint32_t i = 0; i < list->viewFormatCount; i++)
+        if (list->pViewFormats[i] == format)
+            return true;
+    return false;
+}
+
+/* With extended usage, a usage needs only one of the formats that a view can have. */
+static VkImageUsageFlags possible_usage(const struct device_description *description, const struct image_query *query,
+                                        const struct format *format)
+{
+    VkFormatFeatureFlags2 features = image_format_features(description, format->id, query->tiling);
+    if (query->flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT)
+        for (const struct format *view = format_table; view < format_table + FORMAT_COUNT; view++)
+            if (format_allows_view(format, query->flags, view) &&
+                (!query->view_formats || is_listed(query->view_formats, view->id)))
+                features |= image_format_features(description, view->id, query->tiling);
+
+    VkImageUsageFlags usage = 0;
+    for (size_t i = 0; i < ARRAY_LEN(usage_features); i++)
+        if (features & usage_features[i].features)
+            usage |= usage_features[i].usage;
+    return usage;
+}
+
+PRINTF_LIKE(2) static bool refuse(struct image_support *support, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(support->refusal, sizeof(support->refusal), format, arguments);
+    va_end(arguments);
+    return false;
+}
+
+static bool accepts(const struct device_description *description, const struct image_query *query,
+                    struct image_support *support)
+{
+    const struct format *format = format_get(query->format);
+    if (!image_format_features(description, query->format, query->tiling))
+        return refuse(support, "the format has no features with %s",
+                      enum_text(&VkImageTiling_names, query->tiling).text);
+    if ((uint32_t)query->type > VK_IMAGE_TYPE_3D)
+        return refuse(support, "%d is no image type", query->type);
+    if (format->chroma != CHROMA_NONE && query->type != VK_IMAGE_TYPE_2D)
+        return refuse(support, "Y'CbCr images must be 2D");
+    if ((query->flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT) && query->type != VK_IMAGE_TYPE_2D)
+        return refuse(support, "cube images must be 2D");
+    if (query->flags & ~supported_flags)
+        return refuse(support, "it lacks %s",
+                      flags_text(&VkImageCreateFlagBits_names, query->flags & ~supported_flags).text);
+    if (query->handle_types)
+        return refuse(support, "it has no external memory of handle types %#x", query->handle_types);
+
+    VkImageUsageFlags impossible = (query->usage | query->stencil_usage) & ~possible_usage(description, query, format);
+    if (impossible)
+        return refuse(support, "the format does not allow %s",
+                      flags_text(&VkImageUsageFlagBits_names, impossible).text);
+    return true;
+}
+
+static VkExtent3D max_extent_px(const VkPhysicalDeviceLimits *limits, const struct image_query *query)
+{
+    if (query->type == VK_IMAGE_TYPE_1D)
+        return (VkExtent3D){limits->maxImageDimension1D, 1, 1};
+    if (query->type == VK_IMAGE_TYPE_3D)
+        return (VkExtent3D){limits->maxImageDimension3D, limits->maxImageDimension3D, limits->maxImageDimension3D};
+    if (query->flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT)
+        return (VkExtent3D){limits->maxImageDimensionCube, limits->maxImageDimensionCube, 1};
+    return (VkExtent3D){limits->maxImageDimension2D, limits->maxImageDimension2D, 1};
+}
+
+static VkSampleCountFlags sample_counts(const struct device_description *description, const struct image_query *query,
+                                        const struct format *format)
+{
+    const VkPhysicalDeviceLimits *limits = &description->properties.limits;
+    if (query->tiling == VK_IMAGE_TILING_LINEAR || query->type != VK_IMAGE_TYPE_2D ||
+        (query->flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT) ||
+        !(image_format_features(description, format->id, query->tiling) & ATTACHMENT_FEATURES))
+        return VK_SAMPLE_COUNT_1_BIT;
+
+    VkSampleCountFlags counts = format_is_depth_or_stencil(format) ? limits->framebufferDepthSampleCounts
+                                                                   : limits->framebufferColorSampleCounts;
+    if ((query->usage | query->stencil_usage) & VK_IMAGE_USAGE_STORAGE_BIT)
+        counts &= limits->storageImageSampleCounts;
+    return counts;
+}
+
+void image_support_query(const struct device_description *description, const struct image_query *query,
+                         struct image_support *support)
+{
+    support->limits = (VkImageFormatProperties){0};
+    support->is_supported = accepts(description, query, support);
+    if (!support->is_supported)
+        return;
+
+    const struct format *format = format_get(query->format);
+    const VkPhysicalDeviceLimits *limits = &description->properties.limits;
+    VkExtent3D extent_px = max_extent_px(limits, query);
+    support->limits = (VkImageFormatProperties){
+        .maxExtent = extent_px,
+        .maxMipLevels = format->chroma == CHROMA_NONE ? full_level_count(extent_px) : 1,
+        .maxArrayLayers = query->type == VK_IMAGE_TYPE_3D ? 1 : limits->maxImageArrayLayers,
+        .sampleCounts = sample_counts(description, query, format),
+        .maxResourceSize = description->memory.max_resource_B,
+    };
+}

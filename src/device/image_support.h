@@ -1,0 +1,35 @@
+/* Which images a device can create. One function answers the format queries and the rules of vkCreateImage. */
+#pragma once
+
+#include "device/description.h"
+
+struct image_query {
+    VkFormat format;
+    VkImageType type;
+    VkImageTiling tiling;
+    VkImageCreateFlags flags;
+    VkImageUsageFlags usage, stencil_usage;
+    VkExternalMemoryHandleTypeFlags handle_types;
+    const VkImageFormatListCreateInfo *view_formats; /* or NULL */
+};
+
+struct image_query image_query_from_create_info(const VkImageCreateInfo *info);
+struct image_query image_query_from_format_info(const VkPhysicalDeviceImageFormatInfo2 *info);
+
+VkFormatFeatureFlags2 image_format_features(const struct device_description *description, VkFormat format,
+                                            VkImageTiling tiling);
+
+struct image_support {
+    bool is_supported;
+    VkImageFormatProperties limits; /* zero where unsupported */
+    char refusal[256];              /* the reason, where unsupported */
+};
+
+void image_support_query(const struct device_description *description, const struct image_query *query,
+                         struct image_support *support);
+
+/* The levels of a complete mip chain. */
+static inline uint32_t full_level_count(VkExtent3D extent_px)
+{
+    return log2_floor(extent_px.width | extent_px.height | extent_px.depth | 1) + 1;
+}

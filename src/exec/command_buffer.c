@@ -1,0 +1,71 @@
+#include "exec/command_buffer.h"
+
+#include <stdalign.h>
+#include <string.h>
+
+struct command {
+    struct command *next;
+    command_function *function;
+    alignas(max_align_t) uint8_t arguments[];
+};
+
+struct command_buffer *command_buffer_create(struct device *device, struct command_pool *pool)
+{
+    struct command_buffer *buffer =
+        device_new_object(device, &pool->allocator, VK_OBJECT_TYPE_COMMAND_BUFFER, sizeof(*buffer));
+    if (!buffer)
+        return NULL;
+    buffer->device = device;
+    buffer->arena.allocator = &pool->allocator;
+    buffer->end = &buffer->first;
+    list_append(&pool->buffers, &buffer->link);
+    return buffer;
+}
+
+void command_buffer_destroy(struct command_buffer *buffer)
+{
+    if (!buffer)
+        return;
+    list_remove(&buffer->link);
+    arena_release(&buffer->arena);
+    device_free_object(buffer->device, buffer->arena.allocator, buffer);
+}
+
+void command_buffer_reset(struct command_buffer *buffer, bool release_memory)
+{
+    if (release_memory)
+        arena_release(&buffer->arena);
+    else
+        arena_reset(&buffer->arena);
+    buffer->first = NULL;
+    buffer->end = &buffer->first;
+    buffer->result = VK_SUCCESS;
+    buffer->pass = (struct pass_recording){0};
+}
+
+void *command_buffer_alloc(struct command_buffer *buffer, size_t size_B)
+{
+    void *memory = arena_alloc(&buffer->arena, size_B);
+    if (!memory)
+        buffer->result = VK_ERROR_OUT_OF_HOST_MEMORY;
+    return memory;
+}
+
+void command_buffer_add(struct command_buffer *buffer, command_function *function, const void *arguments,
+                        size_t arguments_B)
+{
+    struct command *command = command_buffer_alloc(buffer, sizeof(*command) + arguments_B);
+    if (!command)
+        return;
+    command->function = function;
+    if (arguments_B)
+        memcpy(command->arguments, arguments, arguments_B);
+    *buffer->end = command;
+    buffer->end = &command->next;
+}
+
+void command_buffer_replay(const struct command_buffer *buffer, struct replay *replay)
+{
+    for (const struct command *command = buffer->first; command; command = command->next)
+        command->function(replay, command->arguments);
+}

@@ -1,0 +1,51 @@
+/* Command pools and command buffers. A recorded command is a function and its arguments, which queues replay. */
+#pragma once
+
+#include "device/device.h"
+
+struct replay;
+
+typedef void command_function(struct replay *replay, const void *arguments);
+
+struct command_pool {
+    struct object base;
+    VkAllocationCallbacks allocator;
+    struct list buffers;
+};
+
+/* The render pass instance that is being recorded. */
+struct pass_recording {
+    const struct render_pass *pass;
+    uint32_t subpass;
+    VkRect2D area;
+    uint32_t layer_count;
+    struct pass_attachment *attachments; /* in the arena */
+};
+
+struct command_buffer {
+    struct object base;
+    struct device *device;
+    struct list link; /* in the pool */
+    struct arena arena;
+    struct command *first, **end;
+    VkResult result; /* of recording so far */
+    struct pass_recording pass;
+};
+
+DEFINE_HANDLE_CASTS(command_pool, VkCommandPool, COMMAND_POOL)
+DEFINE_HANDLE_CASTS(command_buffer, VkCommandBuffer, COMMAND_BUFFER)
+
+/* NULL where memory ran out. */
+struct command_buffer *command_buffer_create(struct device *device, struct command_pool *pool);
+void command_buffer_destroy(struct command_buffer *buffer);
+void command_buffer_reset(struct command_buffer *buffer, bool release_memory);
+
+/* Zeroed memory that lasts until the reset. NULL where memory ran out, which vkEndCommandBuffer then reports. */
+void *command_buffer_alloc(struct command_buffer *buffer, size_t size_B);
+
+/* Appends a command with a copy of its arguments. */
+void command_buffer_add(struct command_buffer *buffer, command_function *function, const void *arguments,
+                        size_t arguments_B);
+#define RECORD(buffer, function, arguments) command_buffer_add(buffer, function, arguments, sizeof(*(arguments)))
+
+void command_buffer_replay(const struct command_buffer *buffer, struct replay *replay);

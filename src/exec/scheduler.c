@@ -1,0 +1,114 @@
+#include "exec/scheduler.h"
+
+#include <stdlib.h>
+
+#include "base/thread.h"
+#include "exec/replay.h"
+
+static void run_submission(struct queue *queue, const struct submission *submission)
+{
+    struct sync_domain *sync = device_sync(queue->device);
+    struct replay replay = {.device = queue->device};
+    for (const struct step *step = submission->steps; step < submission->steps + submission->step_count; step++) {
+        if (step->kind == STEP_WAIT)
+            sync_wait_for_point(sync, step->point);
+        else if (step->kind == STEP_SIGNAL)
+            sync_write(sync, step->point.counter, step->point.value);
+        else
+            command_buffer_replay(step->commands, &replay);
+    }
+}
+
+static void *queue_main(void *argument)
+{
+    struct queue *queue = argument;
+    struct sync_domain *sync = device_sync(queue->device);
+    pthread_mutex_lock(&sync->mutex);
+    while (queue->first || !sync->is_closing) {
+        struct submission *submission = queue->first;
+        if (!submission) {
+            pthread_cond_wait(&queue->has_work, &sync->mutex);
+            continue;
+        }
+        queue->first = submission->next;
+        if (!queue->first)
+            queue->end = &queue->first;
+        if (!sync->is_closing) {
+            pthread_mutex_unlock(&sync->mutex);
+            run_submission(queue, submission);
+            pthread_mutex_lock(&sync->mutex);
+        }
+        free(submission);
+        queue->done.value++;
+        pthread_cond_broadcast(&sync->changed);
+    }
+    pthread_mutex_unlock(&sync->mutex);
+    return NULL;
+}
+
+VkResult scheduler_create(struct device *device, const VkDeviceCreateInfo *info)
+{
+    size_t count = 0;
+    for (uint32_t i = 0; i < info->queueCreateInfoCount; i++)
+        count += info->pQueueCreateInfos[i].queueCount;
+    struct scheduler *scheduler = host_alloc(&device->allocator, sizeof(*scheduler) + count * sizeof(struct queue),
+                                             VK_SYSTEM_ALLOCATION_SCOPE_DEVICE);
+    if (!scheduler)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+
+    sync_domain_init(&scheduler->sync);
+    for (uint32_t i = 0; i < info->queueCreateInfoCount; i++) {
+        const VkDeviceQueueCreateInfo *family = &info->pQueueCreateInfos[i];
+        for (uint32_t index = 0; index < family->queueCount; index++) {
+            struct queue *queue = &scheduler->queues[scheduler->queue_count++];
+            *queue = (struct queue){.device = device,
+                                    .flags = family->flags,
+                                    .family = family->queueFamilyIndex,
+                                    .index = index,
+                                    .end = &queue->first};
+            object_init(&queue->base, VK_OBJECT_TYPE_QUEUE);
+            pthread_cond_init(&queue->has_work, NULL);
+        }
+    }
+    device->scheduler = scheduler;
+    return VK_SUCCESS;
+}
+
+void scheduler_destroy(struct device *device)
+{
+    struct scheduler *scheduler = device->scheduler;
+    sync_domain_close(&scheduler->sync);
+    for (struct queue *queue = scheduler->queues; queue < scheduler->queues + scheduler->queue_count; queue++) {
+        pthread_cond_signal(&queue->has_work);
+        if (queue->has_thread)
+            pthread_join(queue->thread, NULL);
+        pthread_cond_destroy(&queue->has_work);
+        object_finish(&queue->base, &device->allocator);
+    }
+    sync_domain_finish(&scheduler->sync);
+    host_free(&device->allocator, scheduler);
+}
+
+struct submission *queue_new_submission(struct queue *queue, size_t max_steps)
+{
+    if (!queue->has_thread)
+        queue->has_thread = thread_start(&queue->thread, "tuff-queue", queue_main, queue);
+    /* The queue's thread frees it, and the program's allocator may be called only on the program's threads. */
+    return queue->has_thread ? calloc(1, sizeof(struct submission) + max_steps * sizeof(struct step)) : NULL;
+}
+
+void queue_submit(struct queue *queue, struct submission *submission)
+{
+    struct sync_domain *sync = device_sync(queue->device);
+    pthread_mutex_lock(&sync->mutex);
+    *queue->end = submission;
+    queue->end = &submission->next;
+    queue->submitted++;
+    pthread_mutex_unlock(&sync->mutex);
+    pthread_cond_signal(&queue->has_work);
+}
+
+void queue_wait_idle(struct queue *queue)
+{
+    sync_wait_for_point(device_sync(queue->device), (struct sync_point){&queue->done, queue->submitted});
+}

@@ -1,0 +1,59 @@
+/* Queues. Each has a thread, from its first submission on, that carries out its steps strictly in order. Barriers
+ * therefore need no work, and only semaphores, fences and events order one queue against another or the host. */
+#pragma once
+
+#include "exec/command_buffer.h"
+#include "exec/sync.h"
+
+struct step {
+    enum {
+        STEP_WAIT,
+        STEP_REPLAY,
+        STEP_SIGNAL
+    } kind;
+    struct sync_point point;
+    const struct command_buffer *commands;
+};
+
+struct submission {
+    struct submission *next;
+    size_t step_count;
+    struct step steps[];
+};
+
+struct queue {
+    struct object base;
+    struct device *device;
+    VkDeviceQueueCreateFlags flags;
+    uint32_t family, index;
+    bool has_thread;
+    pthread_t thread;
+    /* Guarded by the mutex of the sync domain. */
+    pthread_cond_t has_work;
+    struct submission *first, **end;
+    struct counter done;
+    uint64_t submitted;
+};
+
+struct scheduler {
+    struct sync_domain sync;
+    uint32_t queue_count;
+    struct queue queues[];
+};
+
+DEFINE_HANDLE_CASTS(queue, VkQueue, QUEUE)
+
+static inline struct sync_domain *device_sync(const struct device *device)
+{
+    return &device->scheduler->sync;
+}
+
+/* Sets `device->scheduler`. */
+VkResult scheduler_create(struct device *device, const VkDeviceCreateInfo *info);
+/* Drops the work that has not begun. */
+void scheduler_destroy(struct device *device);
+
+/* An empty submission with room for `max_steps`, or NULL. It cannot fail once it exists, and must be submitted. */
+struct submission *queue_new_submission(struct queue *queue, size_t max_steps);
+void queue_submit(struct queue *queue, struct submission *submission);
+void queue_wait_idle(struct queue *queue);

@@ -1,0 +1,98 @@
+/* Facts about formats, from the registry. */
+#pragma once
+
+#include <vulkan/vulkan_core.h>
+
+#include "base/util.h"
+#include "format_count.h"
+
+#define MAX_PLANES 3
+#define MAX_BLOCK_B 32
+
+enum numeric {
+    NUMERIC_NONE, /* of a channel that the format lacks */
+    NUMERIC_UNORM,
+    NUMERIC_SNORM,
+    NUMERIC_USCALED,
+    NUMERIC_SSCALED,
+    NUMERIC_UINT,
+    NUMERIC_SINT,
+    NUMERIC_UFLOAT,
+    NUMERIC_SFLOAT,
+    NUMERIC_SRGB,
+};
+
+enum chroma {
+    CHROMA_NONE, /* the format needs no Y'CbCr conversion */
+    CHROMA_444,
+    CHROMA_422,
+    CHROMA_420,
+};
+
+struct format_channel {
+    uint8_t numeric; /* enum numeric */
+    uint8_t bits;    /* 0 where compressed */
+    uint8_t shift;   /* of the lowest bit, in a little-endian texel */
+};
+
+struct format_plane {
+    VkFormat format;
+    uint8_t width_divisor, height_divisor;
+};
+
+struct format {
+    VkFormat id;
+    const char *name;
+    uint8_t class_id; /* equal for compatible formats */
+    uint8_t block_B, block_width_px, block_height_px;
+    VkImageAspectFlags aspects; /* colour, depth and stencil; never planes */
+    bool is_compressed;
+    enum chroma chroma;
+    enum numeric numeric; /* of colour, else of depth */
+    /* How the format is stored. Depth and stencil are a plane each; a simple format is its own only plane. */
+    uint8_t plane_count;
+    struct format_plane planes[MAX_PLANES];
+    struct format_channel channels[4]; /* R, G, B, A; depth or stencil is R */
+};
+
+extern const struct format format_table[FORMAT_COUNT];
+
+/* NULL for VK_FORMAT_UNDEFINED and for formats that Tuff does not offer. */
+const struct format *format_get(VkFormat id);
+
+static inline size_t format_index(const struct format *format)
+{
+    return (size_t)(format - format_table);
+}
+
+static inline bool format_is_depth_or_stencil(const struct format *format)
+{
+    return format->aspects != VK_IMAGE_ASPECT_COLOR_BIT;
+}
+
+static inline bool format_is_multi_planar(const struct format *format)
+{
+    return format->plane_count > 1 && !format_is_depth_or_stencil(format);
+}
+
+static inline bool format_is_integer(const struct format *format)
+{
+    return format->numeric == NUMERIC_UINT || format->numeric == NUMERIC_SINT;
+}
+
+static inline bool format_is_64_bit(const struct format *format)
+{
+    return format->channels[0].bits == 64;
+}
+
+/* The plane that holds one aspect. */
+static inline uint32_t format_aspect_plane(const struct format *format, VkImageAspectFlags aspect)
+{
+    uint32_t plane = aspect == VK_IMAGE_ASPECT_PLANE_2_BIT                                            ? 2
+                     : aspect == VK_IMAGE_ASPECT_PLANE_1_BIT || aspect == VK_IMAGE_ASPECT_STENCIL_BIT ? 1
+                                                                                                      : 0;
+    return MIN(plane, format->plane_count - 1u);
+}
+
+/* Whether an image of `format` with these create flags may have a view of `view`, on any aspect. */
+bool format_allows_view(const struct format *format, VkImageCreateFlags flags, const struct format *view);

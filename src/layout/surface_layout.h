@@ -1,0 +1,71 @@
+/* Where each texel block of one mip level of one plane lies.
+ *
+ * A surface is a stack of slices (layers, or the depth of a 3D level). A slice is a grid of tiles in row order. A tile
+ * holds a small row-major picture for each sample, one after the other. Linear tiling is the case of tiles that are
+ * one row high and as wide as any image, so one formula serves both. */
+#pragma once
+
+#include "base/util.h"
+
+struct tiling {
+    uint32_t block_B;
+    uint32_t width_log2, height_log2; /* of a tile, in blocks */
+    uint32_t row_B;                   /* from a row of a tile to the next; 0 where linear */
+    uint32_t sample_B;                /* from a sample's picture to the next */
+    uint32_t tile_B;
+};
+
+struct surface_layout {
+    struct tiling tiling;
+    uint32_t width_el, height_el, slice_count, sample_count;
+    uint64_t tile_row_pitch_B, slice_pitch_B;
+};
+
+struct tiling tiling_linear(uint32_t block_B);
+struct tiling tiling_optimal(uint32_t block_B, uint32_t sample_count);
+
+static inline bool tiling_is_linear(const struct tiling *tiling)
+{
+    return tiling->height_log2 == 0;
+}
+
+/* The offset of a block is the sum of a part for x and a part for the rest. */
+static inline uint64_t surface_column_offset_B(const struct surface_layout *layout, uint32_t x_el)
+{
+    const struct tiling *tiling = &layout->tiling;
+    uint32_t in_tile_el = x_el & ((1u << tiling->width_log2) - 1);
+    return (uint64_t)(x_el >> tiling->width_log2) * tiling->tile_B + (uint64_t)in_tile_el * tiling->block_B;
+}
+
+static inline uint64_t surface_row_offset_B(const struct surface_layout *layout, uint32_t y_el, uint32_t slice,
+                                            uint32_t sample)
+{
+    const struct tiling *tiling = &layout->tiling;
+    uint32_t in_tile_el = y_el & ((1u << tiling->height_log2) - 1);
+    return slice * layout->slice_pitch_B + (y_el >> tiling->height_log2) * layout->tile_row_pitch_B +
+           (uint64_t)sample * tiling->sample_B + (uint64_t)in_tile_el * tiling->row_B;
+}
+
+static inline uint64_t surface_offset_B(const struct surface_layout *layout, uint32_t x_el, uint32_t y_el,
+                                        uint32_t slice, uint32_t sample)
+{
+    return surface_row_offset_B(layout, y_el, slice, sample) + surface_column_offset_B(layout, x_el);
+}
+
+/* From (x, y), the columns and the rows that lie at constant steps of block_B and surface_row_step_B(). */
+static inline uint32_t surface_regular_width_el(const struct surface_layout *layout, uint32_t x_el)
+{
+    uint32_t width_el = 1u << layout->tiling.width_log2;
+    return width_el - (x_el & (width_el - 1));
+}
+
+static inline uint32_t surface_regular_height_el(const struct surface_layout *layout, uint32_t y_el)
+{
+    uint32_t height_el = 1u << layout->tiling.height_log2;
+    return tiling_is_linear(&layout->tiling) ? UINT32_MAX : height_el - (y_el & (height_el - 1));
+}
+
+static inline uint64_t surface_row_step_B(const struct surface_layout *layout)
+{
+    return tiling_is_linear(&layout->tiling) ? layout->tile_row_pitch_B : layout->tiling.row_B;
+}

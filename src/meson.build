@@ -1,0 +1,134 @@
+core_sources = files(
+  'base/alloc.c',
+  'base/cpu.c',
+  'base/enum_names.c',
+  'base/object.c',
+  'base/pages.c',
+  'base/pool.c',
+  'base/text.c',
+  'base/thread.c',
+  'format/decode.c',
+  'format/decode_astc.c',
+  'format/decode_astc_block.c',
+  'format/decode_astc_endpoints.c',
+  'format/decode_astc_ise.c',
+  'format/decode_bc1_5.c',
+  'format/decode_bc6h.c',
+  'format/decode_bc7.c',
+  'format/decode_bptc.c',
+  'format/decode_etc.c',
+  'format/format.c',
+  'format/srgb.c',
+  'device/capabilities.c',
+  'device/description.c',
+  'device/device.c',
+  'device/engine_features.c',
+  'device/engine_formats.c',
+  'device/engine_properties.c',
+  'device/image_support.c',
+  'device/messages.c',
+  'device/settings.c',
+  'layout/image_layout.c',
+  'layout/surface_layout.c',
+  'resource/buffer.c',
+  'resource/descriptor.c',
+  'resource/host_cache.c',
+  'resource/image.c',
+  'resource/memory.c',
+  'check/access.c',
+  'check/call_site.c',
+  'check/finding.c',
+  'check/journal.c',
+  'check/report.c',
+  'check/rules_buffer.c',
+  'check/rules_image.c',
+  'check/rules_sharing.c',
+  'transfer/blit.c',
+  'transfer/blit_shortcuts.c',
+  'transfer/block_cache.c',
+  'transfer/clear.c',
+  'transfer/copy.c',
+  'transfer/kernels.c',
+  'transfer/regions.c',
+  'transfer/resolve.c',
+  'transfer/split.c',
+  'exec/command_buffer.c',
+  'exec/rendering.c',
+  'exec/scheduler.c',
+  'exec/sync.c',
+  'exec/transfer_commands.c',
+)
+
+kernel_sources = files(
+  'transfer/kernels/bytes.c',
+  'transfer/kernels/texels.c',
+)
+
+api_sources = files(
+  'api/buffer.c',
+  'api/cmd_clear.c',
+  'api/cmd_copy.c',
+  'api/cmd_render_pass.c',
+  'api/cmd_sync.c',
+  'api/command_buffer.c',
+  'api/debug_utils.c',
+  'api/descriptor_layout.c',
+  'api/descriptor_pool.c',
+  'api/descriptor_update.c',
+  'api/device.c',
+  'api/dispatch.c',
+  'api/format_queries.c',
+  'api/host_copy.c',
+  'api/image.c',
+  'api/instance.c',
+  'api/memory.c',
+  'api/physical_device.c',
+  'api/pipeline.c',
+  'api/private_data.c',
+  'api/query.c',
+  'api/queue.c',
+  'api/render_pass.c',
+  'api/sampler.c',
+  'api/sparse.c',
+  'api/sync.c',
+)
+
+cli_sources = files(
+  'cli/child.c',
+  'cli/devices.c',
+  'cli/gather.c',
+  'cli/layout.c',
+  'cli/main.c',
+  'cli/options.c',
+  'cli/output_file.c',
+  'cli/run.c',
+  'cli/short_names.c',
+)
+
+headers = declare_dependency(include_directories: '.', dependencies: registry)
+
+simd_levels = {'portable': []}
+if host_machine.cpu_family() == 'x86_64'
+  simd_levels += {
+    'avx2': ['-DSIMD_TARGET_AVX2', '-mavx2'],
+    'avx512': ['-DSIMD_TARGET_AVX512', '-mavx512f', '-mavx512bw', '-mavx512dq', '-mavx512vl'],
+  }
+endif
+kernels = []
+foreach level, flags : simd_levels
+  kernels += static_library('kernels_' + level, kernel_sources, c_args: flags, dependencies: headers)
+endforeach
+
+libraries = [headers, libm, threads, jansson, libdw, xxhash]
+core = declare_dependency(
+  link_with: static_library('core', core_sources, generated_tables, dependencies: libraries, link_whole: kernels),
+  dependencies: libraries,
+)
+
+# Under share/tuff, where no loader looks: Tuff is never a driver of the whole system.
+configure_file(
+  input: 'api/manifest.json.in',
+  output: 'tuff_icd.json',
+  configuration: {'folder': '../..' / get_option('libdir') / 'tuff'},
+  install_dir: get_option('datadir') / 'tuff',
+)

@@ -1,0 +1,51 @@
+/* Images and their views. */
+#pragma once
+
+#include "layout/image_layout.h"
+#include "resource/surface.h"
+
+struct image {
+    struct object base;
+    VkImageCreateFlags flags;
+    VkImageUsageFlags usage;
+    struct image_layout layout;
+    struct binding bindings[MAX_PLANES]; /* all the same unless the image is disjoint */
+};
+
+struct image_view {
+    struct object base;
+    const struct image *image;
+    VkImageViewType type;
+    const struct format *format;
+    VkComponentMapping swizzle;
+    /* Without VK_REMAINING_*. In a 2D view of a 3D image, the layers are slices. */
+    VkImageSubresourceRange range;
+};
+
+DEFINE_HANDLE_CASTS(image, VkImage, IMAGE)
+DEFINE_HANDLE_CASTS(image_view, VkImageView, IMAGE_VIEW)
+
+/* Fills in all but `base`, and needs no cleaning up. Returns NULL, or the reason why there is no such image. */
+const char *image_init(struct image *image, const struct device_description *description,
+                       const VkImageCreateInfo *info);
+
+/* Of one plane where the image is disjoint, else of the whole. */
+VkMemoryRequirements image_memory_requirements(const struct image *image, const struct device_description *description,
+                                               VkImageAspectFlags plane_aspect);
+VkResult image_bind(struct device *device, struct image *image, VkImageAspectFlags plane_aspect, struct memory *memory,
+                    uint64_t offset_B);
+
+/* One level of one aspect, with all its layers. */
+struct surface image_surface(const struct image *image, VkImageAspectFlags aspect, uint32_t level);
+
+/* Resolves VK_REMAINING_MIP_LEVELS and VK_REMAINING_ARRAY_LAYERS. */
+static inline uint32_t remaining_count(uint32_t count, uint32_t first, uint32_t total)
+{
+    return count == VK_REMAINING_ARRAY_LAYERS ? total - MIN(first, total) : count;
+}
+
+VkImageSubresourceRange image_resolve_range(const struct image *image, const VkImageSubresourceRange *range);
+
+void image_view_init(struct image_view *view, const VkImageViewCreateInfo *info);
+/* The view's first level of one aspect, in the view's format. Slice 0 is the view's first layer. */
+struct surface image_view_surface(const struct image_view *view, VkImageAspectFlags aspect);

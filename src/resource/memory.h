@@ -1,0 +1,36 @@
+/* Device memory: the only storage that resources have. A device address is a host pointer into it. */
+#pragma once
+
+#include "device/device.h"
+#include "resource/host_cache.h"
+
+struct memory {
+    struct object base;
+    const struct memory_type *type;
+    uint64_t size_B;
+    uint8_t *data;                 /* as the device sees it */
+    struct host_cache *host_cache; /* NULL where the host sees `data` too */
+    uint64_t mapping_end_B;        /* of the current mapping */
+    atomic_bool is_bound;          /* a resource has been bound to it */
+};
+
+DEFINE_HANDLE_CASTS(memory, VkDeviceMemory, DEVICE_MEMORY)
+
+/* Where a resource, or a plane of one, lies. */
+struct binding {
+    struct memory *memory;
+    uint8_t *data;
+};
+
+/* The memory begins zeroed. */
+VkResult memory_init(struct memory *memory, struct device *device, uint32_t type_index, uint64_t size_B);
+void memory_finish(struct memory *memory, struct device *device);
+
+static inline uint8_t *memory_host_data(const struct memory *memory)
+{
+    return memory->host_cache ? host_cache_data(memory->host_cache) : memory->data;
+}
+
+/* Refuses a range that leaves the memory, since the resource would then reach the program's own data. */
+VkResult memory_bind(struct device *device, struct binding *binding, struct memory *memory, uint64_t offset_B,
+                     uint64_t size_B);

@@ -1,0 +1,23 @@
+cmocka = dependency('cmocka')
+
+gpu_support = declare_dependency(
+  link_with: static_library('gpu', 'support/gpu.c', dependencies: registry),
+  include_directories: '.',
+  dependencies: [registry, libm],
+)
+
+foreach name : ['decode', 'kernels', 'layout']
+  test(name, executable('test_' + name, 'unit/test_@0@.c'.format(name), dependencies: [core, cmocka]), timeout: 300)
+endforeach
+
+foreach name : ['attachments', 'blits', 'copies', 'create_rules', 'device', 'memory', 'resources', 'sync']
+  test(
+    name,
+    executable('test_' + name, 'driver/test_@0@.c'.format(name), dependencies: [gpu_support, cmocka]),
+    env: {'VK_DRIVER_FILES': meson.project_build_root() / 'tuff_icd.json', 'VK_LOADER_LAYERS_DISABLE': '~implicit~'},
+    depends: driver,
+    timeout: 300,
+  )
+endforeach
+
+executable('subject', 'cli/subject.c', dependencies: gpu_support)
