@@ -68,11 +68,11 @@ void tuff_CmdBeginRenderPass(VkCommandBuffer commandBuffer, const VkRenderPassBe
     const VkRenderPassAttachmentBeginInfo *imageless = FIND_IN_CHAIN(info, RENDER_PASS_ATTACHMENT_BEGIN_INFO);
     const struct render_pass *pass = render_pass_from_handle(info->renderPass);
     const struct framebuffer *framebuffer = framebuffer_from_handle(info->framebuffer);
-    const VkImageView *views = imageless && imageless->attachmentCount ? imageless->pAttachments : framebuffer->views;
+    bool is_imageless = imageless && imageless->attachmentCount;
 
     struct pass_attachment *attachments = command_buffer_alloc(commands, pass->attachment_count * sizeof(*attachments));
     for (uint32_t i = 0; attachments && i < pass->attachment_count; i++) {
-        attachments[i].view = image_view_from_handle(views[i]);
+        attachments[i].view = image_view_from_handle(is_imageless ? imageless->pAttachments[i] : framebuffer->views[i]);
         if (i < info->clearValueCount && pass->attachments[i].cleared_aspects)
             attachments[i].clear_value = info->pClearValues[i];
     }

@@ -4,7 +4,8 @@
 
 #include "api/api.h"
 
-/* Every allocation is zeroed and has an address, and a dedicated one is like any other, so the chain changes nothing.
+/* Every allocation is zeroed, has an address and is never evicted, and a dedicated one is like any other. So the
+ * chain changes nothing.
  */
 VkResult tuff_AllocateMemory(VkDevice device, const VkMemoryAllocateInfo *pAllocateInfo,
                              const VkAllocationCallbacks *pAllocator, VkDeviceMemory *pMemory)

@@ -1,5 +1,6 @@
 /* Queries of a physical device, but for those of formats. */
 #include "api/api.h"
+#include "resource/memory.h"
 
 static const struct device_description *describe(VkPhysicalDevice handle)
 {
@@ -84,13 +85,12 @@ void tuff_GetPhysicalDeviceMemoryProperties(VkPhysicalDevice physicalDevice,
 void tuff_GetPhysicalDeviceMemoryProperties2(VkPhysicalDevice physicalDevice,
                                              VkPhysicalDeviceMemoryProperties2 *pMemoryProperties)
 {
-    struct physical_device *physical = physical_device_from_handle(physicalDevice);
     tuff_GetPhysicalDeviceMemoryProperties(physicalDevice, &pMemoryProperties->memoryProperties);
     VkPhysicalDeviceMemoryBudgetPropertiesEXT *budget =
         FIND_IN_CHAIN(pMemoryProperties, PHYSICAL_DEVICE_MEMORY_BUDGET_PROPERTIES_EXT);
     for (uint32_t i = 0; budget && i < VK_MAX_MEMORY_HEAPS; i++) {
-        budget->heapBudget[i] = physical->description.memory.heaps[i].size;
-        budget->heapUsage[i] = physical->heap_used_B[i];
+        budget->heapBudget[i] = describe(physicalDevice)->memory.heaps[i].size;
+        budget->heapUsage[i] = heap_usage_B(i);
     }
 }
 

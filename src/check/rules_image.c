@@ -310,11 +310,10 @@ static void check_format_list(const struct call *call, const VkImageCreateInfo *
     bool is_mutable = info->flags & FLAG(MUTABLE_FORMAT);
     RULE(is_mutable || list->viewFormatCount <= 1, "VUID-VkImageCreateInfo-flags-04738",
          "viewFormatCount is %u, but flags lacks VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT", list->viewFormatCount);
-    if (!RULE(list->pViewFormats || !list->viewFormatCount, "VUID-VkImageFormatListCreateInfo-pViewFormats-parameter",
-              "viewFormatCount is %u, but pViewFormats is NULL", list->viewFormatCount))
-        return;
+    RULE(list->pViewFormats || !list->viewFormatCount, "VUID-VkImageFormatListCreateInfo-pViewFormats-parameter",
+         "viewFormatCount is %u, but pViewFormats is NULL", list->viewFormatCount);
 
-    for (uint32_t i = 0; i < list->viewFormatCount; i++) {
+    for (uint32_t i = 0; list->pViewFormats && i < list->viewFormatCount; i++) {
         if (!RULE(list->pViewFormats[i] != VK_FORMAT_UNDEFINED,
                   "VUID-VkImageFormatListCreateInfo-viewFormatCount-09540", "pViewFormats[%u] is VK_FORMAT_UNDEFINED",
                   i))

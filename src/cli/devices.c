@@ -63,16 +63,12 @@ static void print_limits(const struct device_description *device)
 
 static void print_missing_formats(const struct device_description *device)
 {
-    bool has_all_formats = true;
-    puts("\nMissing formats");
-    for (size_t i = 0; i < FORMAT_COUNT; i++) {
-        if (!device->formats[i].linear && !device->formats[i].optimal && !device->formats[i].buffer) {
-            printf("  %s\n", format_table[i].name);
-            has_all_formats = false;
-        }
-    }
-    if (has_all_formats)
-        puts("  none");
+    uint32_t missing = 0;
+    puts("\nFormats without images");
+    for (size_t i = 0; i < FORMAT_COUNT; i++)
+        if (!device->formats[i].linear && !device->formats[i].optimal)
+            printf(missing++ % 2 ? "  %s\n" : "  %-40s", format_table[i].name);
+    fputs(!missing ? "  none\n" : missing % 2 ? "\n" : "", stdout);
 }
 
 int devices_command(int argc, char **argv)

@@ -24,6 +24,7 @@ struct builtin_device {
     struct layout_rules layout;
     struct queue_model queues;
     VkFormat missing_formats[4];
+    bool lacks_scaled_images; /* USCALED and SSCALED are then formats of buffers alone, as on most GPUs */
 };
 
 static const struct builtin_device strict = {
@@ -55,6 +56,7 @@ static const struct builtin_device strict = {
                         {COMPUTE_QUEUE, 2, 64, {1, 1, 1}},
                         {VK_QUEUE_TRANSFER_BIT, 1, 64, {16, 16, 8}}},
     .missing_formats = {VK_FORMAT_D24_UNORM_S8_UINT},
+    .lacks_scaled_images = true,
 };
 
 static const struct builtin_device plain = {
@@ -127,8 +129,11 @@ static void describe_builtin(struct device_description *description, const struc
         .features = engine_features,
         .properties = engine_properties,
     };
-    for (size_t i = 0; i < FORMAT_COUNT; i++)
+    for (size_t i = 0; i < FORMAT_COUNT; i++) {
         description->formats[i] = engine_format_features(&format_table[i]);
+        if (builtin->lacks_scaled_images && format_is_scaled(&format_table[i]))
+            description->formats[i].linear = description->formats[i].optimal = 0;
+    }
     for (size_t i = 0; i < ARRAY_LEN(builtin->missing_formats) && builtin->missing_formats[i]; i++)
         description->formats[format_index(format_get(builtin->missing_formats[i]))] = (struct format_features){0};
     derive_properties(description);

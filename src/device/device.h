@@ -12,7 +12,6 @@ struct physical_device {
     struct object base;
     struct instance *instance;
     struct device_description description;
-    atomic_uint_fast64_t heap_used_B[VK_MAX_MEMORY_HEAPS];
 };
 
 struct instance {

@@ -5,6 +5,7 @@ const struct features engine_features = {
     .bufferDeviceAddress = true,
     .hostImageCopy = true,
     .imageCubeArray = true,
+    .memoryPriority = true,
     .zeroInitializeDeviceMemory = true,
 
     /* Formats */

@@ -6,15 +6,11 @@ static const VkFormatFeatureFlags2 copyable =
     FEATURE(TRANSFER_SRC) | FEATURE(TRANSFER_DST) | FEATURE(HOST_IMAGE_TRANSFER);
 static const VkFormatFeatureFlags2 readable = FEATURE(SAMPLED_IMAGE) | FEATURE(BLIT_SRC);
 
-static bool is_scaled(const struct format *format)
-{
-    return format->numeric == NUMERIC_USCALED || format->numeric == NUMERIC_SSCALED;
-}
-
 /* Whether shaders and attachments can write the format, a whole aligned texel at a time. */
 static bool is_writable(const struct format *format)
 {
-    return is_power_of_two(format->block_B) && !is_scaled(format) && format->id != VK_FORMAT_E5B9G9R9_UFLOAT_PACK32;
+    return is_power_of_two(format->block_B) && !format_is_scaled(format) &&
+           format->id != VK_FORMAT_E5B9G9R9_UFLOAT_PACK32;
 }
 
 static bool is_storable(const struct format *format)

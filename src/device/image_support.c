@@ -33,11 +33,9 @@ static const struct {
 static void read_chain(struct image_query *query, const void *chain)
 {
     const VkImageStencilUsageCreateInfo *stencil = chain_find(chain, VK_STRUCTURE_TYPE_IMAGE_STENCIL_USAGE_CREATE_INFO);
-    const VkImageFormatListCreateInfo *list = chain_find(chain, VK_STRUCTURE_TYPE_IMAGE_FORMAT_LIST_CREATE_INFO);
     const struct format *format = format_get(query->format);
     bool has_stencil = format && (format->aspects & VK_IMAGE_ASPECT_STENCIL_BIT);
     query->stencil_usage = stencil && has_stencil ? stencil->stencilUsage : query->usage;
-    query->view_formats = list && list->viewFormatCount && list->pViewFormats ? list : NULL;
 }
 
 struct image_query image_query_from_create_info(const VkImageCreateInfo *info)
@@ -76,23 +74,15 @@ VkFormatFeatureFlags2 image_format_features(const struct device_description *des
                                               : 0;
 }
 
-static bool is_listed(const VkImageFormatListCreateInfo *list, VkFormat format)
-{
-    for (uint32_t i = 0; i < list->viewFormatCount; i++)
-        if (list->pViewFormats[i] == format)
-            return true;
-    return false;
-}
-
-/* With extended usage, a usage needs only one of the formats that a view can have. */
+/* With extended usage, a usage needs only one of the compatible formats. A format list does not narrow these: the
+ * conformance suite expects that. */
 static VkImageUsageFlags possible_usage(const struct device_description *description, const struct image_query *query,
                                         const struct format *format)
 {
     VkFormatFeatureFlags2 features = image_format_features(description, format->id, query->tiling);
     if (query->flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT)
         for (const struct format *view = format_table; view < format_table + FORMAT_COUNT; view++)
-            if (format_allows_view(format, query->flags, view) &&
-                (!query->view_formats || is_listed(query->view_formats, view->id)))
+            if (format_allows_view(format, query->flags, view))
                 features |= image_format_features(description, view->id, query->tiling);
 
     VkImageUsageFlags usage = 0;

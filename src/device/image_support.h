@@ -10,7 +10,6 @@ struct image_query {
     VkImageCreateFlags flags;
     VkImageUsageFlags usage, stencil_usage;
     VkExternalMemoryHandleTypeFlags handle_types;
-    const VkImageFormatListCreateInfo *view_formats; /* or NULL */
 };
 
 struct image_query image_query_from_create_info(const VkImageCreateInfo *info);

@@ -41,8 +41,8 @@ struct format_plane {
 };
 
 struct format {
-    VkFormat id;
     const char *name;
+    VkFormat id;
     uint8_t class_id; /* equal for compatible formats */
     uint8_t block_B, block_width_px, block_height_px;
     VkImageAspectFlags aspects; /* colour, depth and stencil; never planes */
@@ -78,6 +78,11 @@ static inline bool format_is_multi_planar(const struct format *format)
 static inline bool format_is_integer(const struct format *format)
 {
     return format->numeric == NUMERIC_UINT || format->numeric == NUMERIC_SINT;
+}
+
+static inline bool format_is_scaled(const struct format *format)
+{
+    return format->numeric == NUMERIC_USCALED || format->numeric == NUMERIC_SSCALED;
 }
 
 static inline bool format_is_64_bit(const struct format *format)

@@ -7,6 +7,14 @@
 #include "base/text.h"
 #include "device/messages.h"
 
+/* Like a real GPU's, the heaps are shared by all instances of a process. */
+static atomic_uint_fast64_t heap_used_B[VK_MAX_MEMORY_HEAPS];
+
+uint64_t heap_usage_B(uint32_t heap)
+{
+    return heap_used_B[heap];
+}
+
 /* Adds `amount` unless the sum would pass `limit`. */
 static bool reserve(atomic_uint_fast64_t *used, uint64_t amount, uint64_t limit)
 {
@@ -21,7 +29,7 @@ static bool reserve(atomic_uint_fast64_t *used, uint64_t amount, uint64_t limit)
 static VkResult charge_heap(struct device *device, uint32_t heap, uint64_t size_B)
 {
     const struct memory_model *model = &device->description->memory;
-    atomic_uint_fast64_t *used_B = &device->physical->heap_used_B[heap];
+    atomic_uint_fast64_t *used_B = &heap_used_B[heap];
     if (!reserve(&device->allocation_count, 1, model->max_allocation_count))
         return explain_failure(device->instance, VK_ERROR_TOO_MANY_OBJECTS,
                                "vkAllocateMemory: %u allocations exist, which is maxMemoryAllocationCount",
@@ -70,7 +78,7 @@ void memory_finish(struct memory *memory, struct device *device)
 {
     host_cache_destroy(memory->host_cache);
     pages_free(memory->data, memory->size_B);
-    device->physical->heap_used_B[memory->type->heap] -= memory->size_B;
+    heap_used_B[memory->type->heap] -= memory->size_B;
     device->allocation_count--;
 }
 

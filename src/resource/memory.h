@@ -22,6 +22,8 @@ struct binding {
     uint8_t *data;
 };
 
+uint64_t heap_usage_B(uint32_t heap);
+
 /* The memory begins zeroed. */
 VkResult memory_init(struct memory *memory, struct device *device, uint32_t type_index, uint64_t size_B);
 void memory_finish(struct memory *memory, struct device *device);

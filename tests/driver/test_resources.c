@@ -79,7 +79,7 @@ static void only_plain_has_d24s8(void **state)
     assert_int_equal(properties.optimalTilingFeatures != 0, strcmp(gpu.properties.deviceName, "Tuff (plain)") == 0);
 }
 
-static void extended_usage_takes_the_usage_of_a_listed_view(void **state)
+static void extended_usage_takes_the_usage_of_a_compatible_format(void **state)
 {
     VkFormat views[] = {VK_FORMAT_R8G8B8A8_SRGB, RGBA8};
     VkImageFormatListCreateInfo list = {STYPE(IMAGE_FORMAT_LIST_CREATE_INFO), NULL, 2, views};
@@ -94,9 +94,6 @@ static void extended_usage_takes_the_usage_of_a_listed_view(void **state)
                      VK_ERROR_FORMAT_NOT_SUPPORTED);
     info.flags |= VK_IMAGE_CREATE_EXTENDED_USAGE_BIT;
     assert_int_equal(vkGetPhysicalDeviceImageFormatProperties2(gpu.physical, &info, &out), VK_SUCCESS);
-    list.viewFormatCount = 1;
-    assert_int_equal(vkGetPhysicalDeviceImageFormatProperties2(gpu.physical, &info, &out),
-                     VK_ERROR_FORMAT_NOT_SUPPORTED);
 }
 
 static void sizes_past_the_limit_get_an_error_code(void **state)
@@ -221,7 +218,7 @@ int main(void)
         ON_STRICT(format_queries_agree_with_creation),
         ON_STRICT(only_plain_has_d24s8),
         ON_PLAIN(only_plain_has_d24s8),
-        ON_STRICT(extended_usage_takes_the_usage_of_a_listed_view),
+        ON_STRICT(extended_usage_takes_the_usage_of_a_compatible_format),
         ON_STRICT(sizes_past_the_limit_get_an_error_code),
         ON_STRICT(linear_texels_lie_where_the_layout_says),
         ON_PLAIN(optimal_images_are_really_tiled),

@@ -145,7 +145,7 @@ static void byte_kernels_write_the_right_bytes_and_no_others(void **state)
         random_byte_case(&random, &test);
         /* Of the exact size, so that a sanitizer sees a read past the end. */
         size_t src_B = test.piece.src_step_B * test.piece.rows * (test.kernel == HALVE ? 2 : 1);
-        uint8_t *src = random_fill(&random, malloc(src_B), src_B), expected[AREA_B] = {0};
+        uint8_t *src = random_fill(&random, calloc(src_B, 1), src_B), expected[AREA_B] = {0};
         size_t start_B = random_between(&random, 0, 64);
         test.piece.src = src;
         for (uint64_t y = 0; y < test.piece.rows; y++)
