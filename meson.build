@@ -49,7 +49,7 @@ driver = shared_library(
   generated_dispatch,
   c_args: '-DVK_NO_PROTOTYPES',
   dependencies: core,
-  link_args: ['-Wl,-Bsymbolic', '-Wl,--version-script=' + meson.project_source_root() / 'src/api/exports.map'],
+  link_args: ['-Wl,-Bsymbolic', '-Wl,--build-id', '-Wl,--version-script=' + meson.project_source_root() / 'src/api/exports.map'],
   link_depends: 'src/api/exports.map',
   install: true,
   install_dir: get_option('libdir') / 'tuff',

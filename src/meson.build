@@ -1,5 +1,6 @@
 core_sources = files(
   'base/alloc.c',
+  'base/build_id.c',
   'base/cpu.c',
   'base/enum_names.c',
   'base/object.c',
@@ -105,6 +106,9 @@ cli_sources = files(
   'cli/short_names.c',
 )
 
+subdir('texture')
+subdir('shader')
+
 headers = declare_dependency(include_directories: '.', dependencies: registry)
 
 simd_levels = {'portable': []}
@@ -116,12 +120,12 @@ if host_machine.cpu_family() == 'x86_64'
 endif
 kernels = []
 foreach level, flags : simd_levels
-  kernels += static_library('kernels_' + level, kernel_sources, c_args: flags, dependencies: headers)
+  kernels += static_library('kernels_' + level, kernel_sources, texture_kernel_sources, c_args: flags, dependencies: headers)
 endforeach
 
 libraries = [headers, libm, threads, jansson, libdw, xxhash]
 core = declare_dependency(
-  link_with: static_library('core', core_sources, generated_tables, dependencies: libraries, link_whole: kernels),
+  link_with: static_library('core', core_sources, texture_sources, generated_tables, dependencies: libraries, link_whole: kernels),
   dependencies: libraries,
 )
 

@@ -21,3 +21,5 @@ foreach name : ['attachments', 'blits', 'copies', 'create_rules', 'device', 'mem
 endforeach
 
 executable('subject', 'cli/subject.c', dependencies: gpu_support)
+
+subdir('texture')

@@ -21,6 +21,7 @@ static VkResult instance_init(struct instance *instance, const VkInstanceCreateI
         !description_load(&instance->physical_device.description, instance->settings.device))
         return VK_ERROR_INITIALIZATION_FAILED;
 
+    description_set_subgroup_size(&instance->physical_device.description, simd_lanes(instance->settings.simd));
     object_init(&instance->base, VK_OBJECT_TYPE_INSTANCE);
     object_init(&instance->physical_device.base, VK_OBJECT_TYPE_PHYSICAL_DEVICE);
     instance->physical_device.instance = instance;

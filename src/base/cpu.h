@@ -14,6 +14,12 @@ extern const char *const simd_level_names[SIMD_LEVEL_COUNT];
 
 enum simd_level cpu_simd_level(void);
 
+/* The 32-bit words in a vector, which is also the size of a subgroup. */
+static inline uint32_t simd_lanes(enum simd_level level)
+{
+    return 4u << level;
+}
+
 /* The processors that this process may run on. */
 uint32_t cpu_count(void);
 

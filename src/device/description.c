@@ -1,9 +1,11 @@
 #include "device/description.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 #include <xxhash.h>
 
+#include "base/build_id.h"
 #include "base/text.h"
 #include "device/engine_support.h"
 
@@ -103,7 +105,6 @@ static void derive_properties(struct device_description *description)
     snprintf(properties->deviceName, sizeof(properties->deviceName), "Tuff (%s)", description->name);
     write_uuid(properties->deviceUUID, properties->deviceName);
     write_uuid(properties->driverUUID, "Tuff " TUFF_VERSION);
-    write_uuid(properties->pipelineCacheUUID, "Tuff pipelines " TUFF_VERSION);
     write_uuid(properties->optimalTilingLayoutUUID, "Tuff tiling " TUFF_VERSION);
 
     properties->maxBufferSize = description->memory.max_resource_B;
@@ -152,6 +153,18 @@ bool description_load(struct device_description *description, const char *name)
     }
     log_line("unknown device '%s'; the devices are %s", name, known);
     return false;
+}
+
+void description_set_subgroup_size(struct device_description *description, uint32_t lanes)
+{
+    struct properties *properties = &description->properties;
+    properties->subgroupSize = properties->minSubgroupSize = properties->maxSubgroupSize = lanes;
+    properties->maxComputeWorkgroupSubgroups = properties->limits.maxComputeWorkGroupInvocations / lanes;
+
+    /* Cached machine code suits one build of the compiler and one width. */
+    char identity[128];
+    snprintf(identity, sizeof(identity), "Tuff " TUFF_VERSION " %016" PRIx64 " %u", build_id(), lanes);
+    write_uuid(properties->pipelineCacheUUID, identity);
 }
 
 uint32_t description_memory_types(const struct device_description *description, enum resource_kind kind)

@@ -63,6 +63,9 @@ const char *builtin_device_name(size_t index);
 /* False, with a line on stderr, where there is no such device. */
 bool description_load(struct device_description *description, const char *name);
 
+/* Subgroups are as wide as the host's vectors, whatever the device. */
+void description_set_subgroup_size(struct device_description *description, uint32_t lanes);
+
 /* A bit for each memory type that can hold the kind. */
 uint32_t description_memory_types(const struct device_description *description, enum resource_kind kind);
 

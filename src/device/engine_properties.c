@@ -21,7 +21,7 @@ const struct properties engine_properties = {
     .limits.maxImageArrayLayers = 2048,
     .limits.maxTexelBufferElements = 1u << 27,
     .limits.maxUniformBufferRange = 65536,
-    .limits.maxStorageBufferRange = 1u << 30,
+    .limits.maxStorageBufferRange = INT32_MAX, /* gathers take signed 32-bit offsets */
     .limits.minMemoryMapAlignment = PAGES_ALIGNMENT_B,
     .limits.optimalBufferCopyOffsetAlignment = 64,
     .limits.optimalBufferCopyRowPitchAlignment = 64,
@@ -97,12 +97,31 @@ const struct properties engine_properties = {
     .limits.maxComputeWorkGroupCount = {65535, 65535, 65535},
     .limits.maxComputeWorkGroupInvocations = 1024,
     .limits.maxComputeWorkGroupSize = {1024, 1024, 1024},
-    .subgroupSize = 8,
-    .minSubgroupSize = 8,
-    .maxSubgroupSize = 8,
-    .maxComputeWorkgroupSubgroups = 128,
     .subgroupSupportedStages = VK_SHADER_STAGE_COMPUTE_BIT,
-    .subgroupSupportedOperations = VK_SUBGROUP_FEATURE_BASIC_BIT,
+    .requiredSubgroupSizeStages = VK_SHADER_STAGE_COMPUTE_BIT,
+    .subgroupSupportedOperations = VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_VOTE_BIT |
+                                   VK_SUBGROUP_FEATURE_ARITHMETIC_BIT | VK_SUBGROUP_FEATURE_BALLOT_BIT |
+                                   VK_SUBGROUP_FEATURE_SHUFFLE_BIT | VK_SUBGROUP_FEATURE_SHUFFLE_RELATIVE_BIT |
+                                   VK_SUBGROUP_FEATURE_CLUSTERED_BIT | VK_SUBGROUP_FEATURE_QUAD_BIT |
+                                   VK_SUBGROUP_FEATURE_ROTATE_BIT | VK_SUBGROUP_FEATURE_ROTATE_CLUSTERED_BIT,
+    .denormBehaviorIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
+    .roundingModeIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
+    .shaderSignedZeroInfNanPreserveFloat16 = true,
+    .shaderSignedZeroInfNanPreserveFloat32 = true,
+    .shaderSignedZeroInfNanPreserveFloat64 = true,
+    .shaderDenormPreserveFloat16 = true,
+    .shaderDenormPreserveFloat32 = true,
+    .shaderDenormPreserveFloat64 = true,
+    .shaderRoundingModeRTEFloat16 = true,
+    .shaderRoundingModeRTEFloat32 = true,
+    .shaderRoundingModeRTEFloat64 = true,
+    .robustBufferAccessUpdateAfterBind = true,
+    .robustStorageBufferAccessSizeAlignment = 1,
+    .robustUniformBufferAccessSizeAlignment = 1,
+    .defaultRobustnessStorageBuffers = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED,
+    .defaultRobustnessUniformBuffers = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED,
+    .defaultRobustnessVertexInputs = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED,
+    .defaultRobustnessImages = VK_PIPELINE_ROBUSTNESS_IMAGE_BEHAVIOR_ROBUST_IMAGE_ACCESS_2,
 
     /* Attachments */
     .limits.maxFramebufferWidth = MAX_EXTENT_PX,

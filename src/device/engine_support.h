@@ -8,7 +8,7 @@
     (VK_SAMPLE_COUNT_1_BIT | VK_SAMPLE_COUNT_2_BIT | VK_SAMPLE_COUNT_4_BIT | VK_SAMPLE_COUNT_8_BIT)
 
 extern const struct features engine_features;
-/* Without the values that follow from a device's memory model and layout rules. */
+/* Without the values that follow from a device's memory model and layout rules, or from the host's vectors. */
 extern const struct properties engine_properties;
 
 struct format_features engine_format_features(const struct format *format);
