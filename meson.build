@@ -38,6 +38,21 @@ jansson = dependency('jansson')
 libdw = dependency('libdw')
 xxhash = dependency('libxxhash')
 loader = dependency('vulkan')
+# Meson's own search for LLVM does not know version 19.
+llvm_config = find_program('llvm-config-19', 'llvm-config', version: ['>= 19', '< 20'])
+llvm = declare_dependency(
+  compile_args: ['-isystem', run_command(llvm_config, '--includedir', check: true).stdout().strip()],
+  link_args: run_command(llvm_config, '--ldflags', '--libs', '--link-shared', check: true).stdout().split(),
+)
+
+# The Python packages of requirements.txt unpack SPIR-V's headers and tools here.
+spirv_prefix = run_command(python, '-c', 'import sysconfig; print(sysconfig.get_path("platlib"))', check: true)
+spirv_prefix = spirv_prefix.stdout().strip() / 'cmeel.prefix'
+spirv_grammar = spirv_prefix / 'include/spirv/unified1/spirv.core.grammar.json'
+spirv_tools = declare_dependency(
+  compile_args: ['-isystem', spirv_prefix / 'include'],
+  link_args: [spirv_prefix / 'lib/libSPIRV-Tools.a', '-l:libstdc++.so.6'],
+)
 
 subdir('gen')
 subdir('src')
@@ -48,7 +63,7 @@ driver = shared_library(
   api_sources,
   generated_dispatch,
   c_args: '-DVK_NO_PROTOTYPES',
-  dependencies: core,
+  dependencies: [executor, core],
   link_args: ['-Wl,-Bsymbolic', '-Wl,--build-id', '-Wl,--version-script=' + meson.project_source_root() / 'src/api/exports.map'],
   link_depends: 'src/api/exports.map',
   install: true,

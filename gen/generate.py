@@ -1,4 +1,4 @@
-"""Writes every generated table. Usage: generate.py EXTENSION_LIST INERT_COMMAND_LIST OUTPUT_FOLDER"""
+"""Writes every generated table. Usage: generate.py EXTENSION_LIST INERT_COMMAND_LIST SPIRV_GRAMMAR OUTPUT_FOLDER"""
 
 import sys
 from pathlib import Path
@@ -7,13 +7,15 @@ import capabilities
 import dispatch
 import enums
 import formats
+import spirv
 from registry import Api, read_list
 
 
-def main(extension_list: Path, inert_list: Path, folder: Path) -> None:
+def main(extension_list: Path, inert_list: Path, spirv_grammar: Path, folder: Path) -> None:
     api = Api(extension_list)
     files = capabilities.generate(api) | enums.generate(api) | formats.generate(api)
     files |= dispatch.generate(api, read_list(inert_list))
+    files |= spirv.generate(api, spirv_grammar, files["capability_structs.h"])
     for name, text in files.items():
         (folder / name).write_text(text)
 

@@ -2,15 +2,17 @@ registry_pin = files('../requirements.txt')
 subdir('vulkan')
 
 generated = custom_target(
-  input: ['generate.py', '../src/device/extensions.txt', '../src/api/inert_commands.txt'],
+  input: ['generate.py', '../src/device/extensions.txt', '../src/api/inert_commands.txt', spirv_grammar],
   output: [
     'capability_tables.c', 'enum_tables.c', 'format_table.c', 'entry_point_table.c',
     'capability_structs.h', 'enum_tables.h', 'format_count.h', 'entry_points.h', 'command_list.inc',
+    'spirv_capabilities.c',
   ],
   command: [python, '-B', '@INPUT@', '@OUTDIR@'],
-  depend_files: [registry_pin, files('capabilities.py', 'dispatch.py', 'enums.py', 'formats.py', 'registry.py')],
+  depend_files: [registry_pin, files('capabilities.py', 'dispatch.py', 'enums.py', 'formats.py', 'registry.py', 'spirv.py')],
 )
 generated_tables = [generated[0], generated[1], generated[2]]
+generated_capabilities = generated[9]
 generated_dispatch = generated[3]
 
 registry = declare_dependency(

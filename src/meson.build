@@ -53,7 +53,11 @@ core_sources = files(
   'transfer/regions.c',
   'transfer/resolve.c',
   'transfer/split.c',
+)
+
+exec_sources = files(
   'exec/command_buffer.c',
+  'exec/compute.c',
   'exec/rendering.c',
   'exec/scheduler.c',
   'exec/sync.c',
@@ -68,6 +72,7 @@ kernel_sources = files(
 api_sources = files(
   'api/buffer.c',
   'api/cmd_clear.c',
+  'api/cmd_compute.c',
   'api/cmd_copy.c',
   'api/cmd_render_pass.c',
   'api/cmd_sync.c',
@@ -85,6 +90,7 @@ api_sources = files(
   'api/memory.c',
   'api/physical_device.c',
   'api/pipeline.c',
+  'api/pipeline_cache.c',
   'api/private_data.c',
   'api/query.c',
   'api/queue.c',
@@ -127,6 +133,18 @@ libraries = [headers, libm, threads, jansson, libdw, xxhash]
 core = declare_dependency(
   link_with: static_library('core', core_sources, texture_sources, generated_tables, dependencies: libraries, link_whole: kernels),
   dependencies: libraries,
+)
+
+# Apart from the core, so that the command does not load LLVM.
+executor = declare_dependency(
+  link_with: static_library(
+    'executor',
+    exec_sources,
+    shader_sources,
+    generated_capabilities,
+    dependencies: [libraries, llvm, spirv_tools],
+  ),
+  dependencies: [llvm, spirv_tools],
 )
 
 # Under share/tuff, where no loader looks: Tuff is never a driver of the whole system.

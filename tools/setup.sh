@@ -20,6 +20,8 @@ is_present() {
     ninja-build) command -v ninja ;;
     pkgconf) command -v pkg-config ;;
     python3-venv) python3 -c 'import ensurepip, sys; sys.exit(sys.version_info < (3, 11))' ;;
+    llvm-19-dev) llvm-config-19 --version || llvm-config --version | grep '^19[.]' ;;
+    glslang-tools) command -v glslangValidator ;;
     vulkan-tools) command -v vulkaninfo ;;
     mesa-vulkan-drivers) ls /usr/share/vulkan/icd.d/lvp_icd*.json ;;
     chromium-common) ls /usr/lib*/chromium*/vk_swiftshader_icd.json ;;

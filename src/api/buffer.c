@@ -59,8 +59,14 @@ void tuff_GetDeviceBufferMemoryRequirements(VkDevice device, const VkDeviceBuffe
 VkResult tuff_BindBufferMemory(VkDevice device, VkBuffer buffer, VkDeviceMemory memory, VkDeviceSize memoryOffset)
 {
     struct buffer *object = buffer_from_handle(buffer);
-    return memory_bind(device_from_handle(device), &object->binding, memory_from_handle(memory), memoryOffset,
-                       object->size_B);
+    const VkBufferUsageFlags2 storage = VK_BUFFER_USAGE_2_STORAGE_BUFFER_BIT |
+                                        VK_BUFFER_USAGE_2_STORAGE_TEXEL_BUFFER_BIT |
+                                        VK_BUFFER_USAGE_2_SHADER_DEVICE_ADDRESS_BIT;
+    VkResult result = memory_bind(device_from_handle(device), &object->binding, memory_from_handle(memory),
+                                  memoryOffset, object->size_B);
+    if (result == VK_SUCCESS && (object->usage & storage))
+        memory_allow_storage(device_from_handle(device), &object->binding, object->size_B);
+    return result;
 }
 
 VkResult tuff_BindBufferMemory2(VkDevice device, uint32_t bindInfoCount, const VkBindBufferMemoryInfo *pBindInfos)

@@ -19,6 +19,7 @@ void tuff_CmdPipelineBarrier(VkCommandBuffer commandBuffer, VkPipelineStageFlags
 static void write_event(struct replay *replay, const void *arguments)
 {
     const struct sync_point *point = arguments;
+    replay_publish(replay);
     sync_write(device_sync(replay->device), point->counter, point->value);
 }
 

@@ -49,6 +49,8 @@ static VkResult device_init(struct device *device, struct physical_device *physi
     if (result != VK_SUCCESS)
         return result;
     pool_init(&device->pool, settings->thread_count);
+    pthread_mutex_init(&device->cached_memory_mutex, NULL);
+    list_init(&device->cached_memory);
     pthread_mutex_init(&device->private_data_mutex, NULL);
     return VK_SUCCESS;
 }
@@ -78,6 +80,7 @@ void tuff_DestroyDevice(VkDevice device, const VkAllocationCallbacks *pAllocator
     VkAllocationCallbacks allocator = object->allocator;
     scheduler_destroy(object);
     pool_finish(&object->pool);
+    pthread_mutex_destroy(&object->cached_memory_mutex);
     pthread_mutex_destroy(&object->private_data_mutex);
     object_finish(&object->base, &allocator);
     host_free(&allocator, object);

@@ -25,6 +25,18 @@ void access_wrote_box(const struct surface *surface, const struct box *box)
     apply_to_box(surface, box, host_cache_device_wrote);
 }
 
+void access_shaders_wrote(struct device *device)
+{
+    pthread_mutex_lock(&device->cached_memory_mutex);
+    for (struct list *link = device->cached_memory.next; link != &device->cached_memory; link = link->next) {
+        const struct memory *memory = CONTAINER_OF(link, struct memory, link);
+        if (memory->storage_end_B)
+            host_cache_device_wrote(memory->host_cache, memory->storage_start_B,
+                                    memory->storage_end_B - memory->storage_start_B);
+    }
+    pthread_mutex_unlock(&device->cached_memory_mutex);
+}
+
 void access_begin_coherent(const struct surface *surface, const struct box *box)
 {
     apply_to_box(surface, box, host_cache_flush);

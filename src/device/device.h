@@ -38,6 +38,8 @@ struct device {
     struct pool pool;
     struct scheduler *scheduler; /* exec/scheduler.h */
     atomic_uint_fast64_t allocation_count;
+    pthread_mutex_t cached_memory_mutex;
+    struct list cached_memory; /* each `struct memory` that has a host cache */
     pthread_mutex_t private_data_mutex;
     atomic_uint_fast64_t last_private_slot_id;
 };

@@ -40,6 +40,7 @@ void command_buffer_reset(struct command_buffer *buffer, bool release_memory)
     buffer->first = NULL;
     buffer->end = &buffer->first;
     buffer->result = VK_SUCCESS;
+    buffer->pushed_count = 0;
     buffer->pass = (struct pass_recording){0};
 }
 

@@ -30,6 +30,8 @@ struct command_buffer {
     struct command *first, **end;
     VkResult result; /* of recording so far */
     struct pass_recording pass;
+    const union descriptor *pushed; /* the last that were pushed for compute; in the arena */
+    uint32_t pushed_count;
 };
 
 DEFINE_HANDLE_CASTS(command_pool, VkCommandPool, COMMAND_POOL)

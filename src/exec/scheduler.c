@@ -9,6 +9,7 @@ static void run_submission(struct queue *queue, const struct submission *submiss
 {
     struct sync_domain *sync = device_sync(queue->device);
     struct replay replay = {.device = queue->device};
+    shader_environment_init(&replay.compute.environment, queue->device->simd);
     for (const struct step *step = submission->steps; step < submission->steps + submission->step_count; step++) {
         if (step->kind == STEP_WAIT)
             sync_wait_for_point(sync, step->point);
@@ -16,6 +17,7 @@ static void run_submission(struct queue *queue, const struct submission *submiss
             sync_write(sync, step->point.counter, step->point.value);
         else
             command_buffer_replay(step->commands, &replay);
+        replay_publish(&replay);
     }
 }
 

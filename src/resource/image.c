@@ -41,6 +41,8 @@ VkResult image_bind(struct device *device, struct image *image, VkImageAspectFla
     VkResult result = memory_bind(device, &binding, memory, offset_B, binding_size_B(image, plane_aspect));
     if (result != VK_SUCCESS)
         return result;
+    if (image->usage & VK_IMAGE_USAGE_STORAGE_BIT)
+        memory_allow_storage(device, &binding, binding_size_B(image, plane_aspect));
 
     if (shape->is_disjoint && plane_aspect) {
         image->bindings[format_aspect_plane(shape->format, plane_aspect)] = binding;

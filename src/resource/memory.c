@@ -66,6 +66,11 @@ VkResult memory_init(struct memory *memory, struct device *device, uint32_t type
     memory->data = pages_alloc(size_B);
     if (memory->data && needs_cache)
         memory->host_cache = host_cache_create(memory->data, size_B, model->non_coherent_atom_B);
+    if (memory->host_cache) {
+        pthread_mutex_lock(&device->cached_memory_mutex);
+        list_append(&device->cached_memory, &memory->link);
+        pthread_mutex_unlock(&device->cached_memory_mutex);
+    }
     if (memory->data && (memory->host_cache || !needs_cache))
         return VK_SUCCESS;
 
@@ -76,6 +81,11 @@ VkResult memory_init(struct memory *memory, struct device *device, uint32_t type
 
 void memory_finish(struct memory *memory, struct device *device)
 {
+    if (memory->host_cache) {
+        pthread_mutex_lock(&device->cached_memory_mutex);
+        list_remove(&memory->link);
+        pthread_mutex_unlock(&device->cached_memory_mutex);
+    }
     host_cache_destroy(memory->host_cache);
     pages_free(memory->data, memory->size_B);
     heap_used_B[memory->type->heap] -= memory->size_B;
@@ -94,4 +104,16 @@ VkResult memory_bind(struct device *device, struct binding *binding, struct memo
     *binding = (struct binding){memory, memory->data + offset_B};
     atomic_store_explicit(&memory->is_bound, true, memory_order_relaxed);
     return VK_SUCCESS;
+}
+
+void memory_allow_storage(struct device *device, const struct binding *binding, uint64_t size_B)
+{
+    struct memory *memory = binding->memory;
+    if (!memory->host_cache)
+        return;
+    uint64_t offset_B = binding->data - memory->data;
+    pthread_mutex_lock(&device->cached_memory_mutex);
+    memory->storage_start_B = memory->storage_end_B ? MIN(memory->storage_start_B, offset_B) : offset_B;
+    memory->storage_end_B = MAX(memory->storage_end_B, offset_B + size_B);
+    pthread_mutex_unlock(&device->cached_memory_mutex);
 }

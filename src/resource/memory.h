@@ -12,6 +12,9 @@ struct memory {
     struct host_cache *host_cache; /* NULL where the host sees `data` too */
     uint64_t mapping_end_B;        /* of the current mapping */
     atomic_bool is_bound;          /* a resource has been bound to it */
+    /* With a host cache, under the device's cached_memory_mutex */
+    struct list link;
+    uint64_t storage_start_B, storage_end_B; /* around every resource that shaders may write */
 };
 
 DEFINE_HANDLE_CASTS(memory, VkDeviceMemory, DEVICE_MEMORY)
@@ -36,3 +39,5 @@ static inline uint8_t *memory_host_data(const struct memory *memory)
 /* Refuses a range that leaves the memory, since the resource would then reach the program's own data. */
 VkResult memory_bind(struct device *device, struct binding *binding, struct memory *memory, uint64_t offset_B,
                      uint64_t size_B);
+/* Notes that shaders may write a range that is bound. */
+void memory_allow_storage(struct device *device, const struct binding *binding, uint64_t size_B);

@@ -1,0 +1,131 @@
+/* Binding for compute pipelines, and dispatches. What is bound for graphics is dropped, since nothing draws. */
+#include "api/api.h"
+#include "api/descriptor_update.h"
+#include "exec/compute.h"
+
+static VkShaderStageFlags stages_of(VkPipelineBindPoint point)
+{
+    return point == VK_PIPELINE_BIND_POINT_COMPUTE ? VK_SHADER_STAGE_COMPUTE_BIT : VK_SHADER_STAGE_ALL_GRAPHICS;
+}
+
+void tuff_CmdBindPipeline(VkCommandBuffer commandBuffer, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline)
+{
+    if (pipelineBindPoint == VK_PIPELINE_BIND_POINT_COMPUTE)
+        record_bind_pipeline(command_buffer_from_handle(commandBuffer), pipeline_from_handle(pipeline));
+}
+
+void tuff_CmdBindDescriptorSets2(VkCommandBuffer commandBuffer, const VkBindDescriptorSetsInfo *pBindDescriptorSetsInfo)
+{
+    const VkBindDescriptorSetsInfo *info = pBindDescriptorSetsInfo;
+    if (!(info->stageFlags & VK_SHADER_STAGE_COMPUTE_BIT))
+        return;
+    for (uint32_t i = 0, offsets_used = 0; i < info->descriptorSetCount && info->firstSet + i < MAX_SETS; i++) {
+        const struct descriptor_set *set = descriptor_set_from_handle(info->pDescriptorSets[i]);
+        if (!set)
+            continue;
+        struct bound_set bound = {info->firstSet + i, set->descriptors, set->descriptor_count};
+        for (uint32_t k = 0;
+             k < MIN(set->layout->dynamic_count, MAX_DYNAMIC_BUFFERS) && offsets_used < info->dynamicOffsetCount; k++)
+            bound.dynamic_offsets[k] = info->pDynamicOffsets[offsets_used++];
+        record_bind_set(command_buffer_from_handle(commandBuffer), &bound);
+    }
+}
+
+void tuff_CmdBindDescriptorSets(VkCommandBuffer commandBuffer, VkPipelineBindPoint pipelineBindPoint,
+                                VkPipelineLayout layout, uint32_t firstSet, uint32_t descriptorSetCount,
+                                const VkDescriptorSet *pDescriptorSets, uint32_t dynamicOffsetCount,
+                                const uint32_t *pDynamicOffsets)
+{
+    tuff_CmdBindDescriptorSets2(commandBuffer,
+                                &(VkBindDescriptorSetsInfo){0, NULL, stages_of(pipelineBindPoint), layout, firstSet,
+                                                            descriptorSetCount, pDescriptorSets, dynamicOffsetCount,
+                                                            pDynamicOffsets});
+}
+
+void tuff_CmdPushConstants(VkCommandBuffer commandBuffer, VkPipelineLayout layout, VkShaderStageFlags stageFlags,
+                           uint32_t offset, uint32_t size, const void *pValues)
+{
+    if (stageFlags & VK_SHADER_STAGE_COMPUTE_BIT)
+        record_push_constants(command_buffer_from_handle(commandBuffer), offset, size, pValues);
+}
+
+void tuff_CmdPushConstants2(VkCommandBuffer commandBuffer, const VkPushConstantsInfo *pPushConstantsInfo)
+{
+    const VkPushConstantsInfo *info = pPushConstantsInfo;
+    tuff_CmdPushConstants(commandBuffer, info->layout, info->stageFlags, info->offset, info->size, info->pValues);
+}
+
+/* Binds a copy of what was pushed before, for the caller to write to. False where there is nothing to write. */
+static bool begin_push(VkCommandBuffer handle, VkShaderStageFlags stages, VkPipelineLayout layout, uint32_t set,
+                       struct descriptor_array *array)
+{
+    struct command_buffer *commands = command_buffer_from_handle(handle);
+    const struct set_layout *set_layout = set < MAX_SETS ? pipeline_layout_from_handle(layout)->sets[set] : NULL;
+    if (!(stages & VK_SHADER_STAGE_COMPUTE_BIT) || !set_layout)
+        return false;
+    uint32_t count = set_layout->descriptor_count;
+    *array =
+        (struct descriptor_array){set_layout, command_buffer_alloc(commands, count * sizeof(union descriptor)), count};
+    if (!array->descriptors)
+        return false;
+    for (uint32_t i = 0; i < MIN(count, commands->pushed_count); i++)
+        array->descriptors[i] = commands->pushed[i];
+    set_layout_write_immutable_samplers(set_layout, array->descriptors, count);
+    commands->pushed = array->descriptors;
+    commands->pushed_count = count;
+    record_bind_set(commands, &(struct bound_set){set, array->descriptors, count});
+    return true;
+}
+
+void tuff_CmdPushDescriptorSet2(VkCommandBuffer commandBuffer, const VkPushDescriptorSetInfo *pPushDescriptorSetInfo)
+{
+    const VkPushDescriptorSetInfo *info = pPushDescriptorSetInfo;
+    struct descriptor_array array;
+    if (begin_push(commandBuffer, info->stageFlags, info->layout, info->set, &array))
+        for (uint32_t i = 0; i < info->descriptorWriteCount; i++)
+            descriptors_write(&array, &info->pDescriptorWrites[i]);
+}
+
+void tuff_CmdPushDescriptorSet(VkCommandBuffer commandBuffer, VkPipelineBindPoint pipelineBindPoint,
+                               VkPipelineLayout layout, uint32_t set, uint32_t descriptorWriteCount,
+                               const VkWriteDescriptorSet *pDescriptorWrites)
+{
+    tuff_CmdPushDescriptorSet2(commandBuffer, &(VkPushDescriptorSetInfo){0, NULL, stages_of(pipelineBindPoint), layout,
+                                                                         set, descriptorWriteCount, pDescriptorWrites});
+}
+
+void tuff_CmdPushDescriptorSetWithTemplate(VkCommandBuffer commandBuffer,
+                                           VkDescriptorUpdateTemplate descriptorUpdateTemplate, VkPipelineLayout layout,
+                                           uint32_t set, const void *pData)
+{
+    const struct update_template *template = update_template_from_handle(descriptorUpdateTemplate);
+    struct descriptor_array array;
+    if (begin_push(commandBuffer, stages_of(template->bind_point), layout, set, &array))
+        descriptors_write_by_template(&array, template, pData);
+}
+
+void tuff_CmdPushDescriptorSetWithTemplate2(
+    VkCommandBuffer commandBuffer, const VkPushDescriptorSetWithTemplateInfo *pPushDescriptorSetWithTemplateInfo)
+{
+    const VkPushDescriptorSetWithTemplateInfo *info = pPushDescriptorSetWithTemplateInfo;
+    tuff_CmdPushDescriptorSetWithTemplate(commandBuffer, info->descriptorUpdateTemplate, info->layout, info->set,
+                                          info->pData);
+}
+
+void tuff_CmdDispatchBase(VkCommandBuffer commandBuffer, uint32_t baseGroupX, uint32_t baseGroupY, uint32_t baseGroupZ,
+                          uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ)
+{
+    record_dispatch(command_buffer_from_handle(commandBuffer),
+                    &(struct dispatch){{baseGroupX, baseGroupY, baseGroupZ}, {groupCountX, groupCountY, groupCountZ}});
+}
+
+void tuff_CmdDispatch(VkCommandBuffer commandBuffer, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ)
+{
+    tuff_CmdDispatchBase(commandBuffer, 0, 0, 0, groupCountX, groupCountY, groupCountZ);
+}
+
+void tuff_CmdDispatchIndirect(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset)
+{
+    record_dispatch(command_buffer_from_handle(commandBuffer),
+                    &(struct dispatch){.indirect = buffer_from_handle(buffer)->binding.data + offset});
+}

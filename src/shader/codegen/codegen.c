@@ -1,0 +1,159 @@
+/* LLVM's part: the target, the passes and the object file. Nothing here leaves before LLVM's objects are freed. */
+#include "shader/codegen/codegen.h"
+
+#include <llvm-c/Analysis.h>
+#include <llvm-c/Target.h>
+#include <llvm-c/TargetMachine.h>
+#include <llvm-c/Transforms/PassBuilder.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "shader/codegen/emitter.h"
+
+#define MAX_SCRATCH_B (256 * MIB)
+
+/* The IR arrives scalarised and vectorised, so little is left to do. The second SROA takes the private arrays whose
+ * loops were unrolled. */
+static const char passes[] = "function(sroa<modify-cfg>,early-cse,simplifycfg,instcombine<no-verify-fixpoint>,"
+                             "loop-mssa(loop-rotate,licm),loop-unroll<O2;no-runtime;no-partial;no-peeling>,"
+                             "sroa<modify-cfg>,early-cse<memssa>,instcombine<no-verify-fixpoint>,simplifycfg)";
+
+static const struct target {
+    const char *cpu, *tuning, *features;
+} targets[SIMD_LEVEL_COUNT] = {
+    [SIMD_PORTABLE] = {"", "generic", ""},
+    [SIMD_AVX2] = {"x86-64", "skylake", "+avx2,+fma,+f16c,+popcnt"},
+    [SIMD_AVX512] = {"x86-64-v4", "skylake-avx512", ""},
+};
+
+static void initialize_target(void)
+{
+    LLVMInitializeNativeTarget();
+    LLVMInitializeNativeAsmPrinter();
+}
+
+void codegen_start_llvm(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, initialize_target);
+}
+
+static LLVMTargetMachineRef create_machine(const struct target *target, LLVMModuleRef module)
+{
+    char *triple = LLVMGetDefaultTargetTriple();
+    LLVMTargetRef backend;
+    LLVMTargetMachineRef machine = NULL;
+    if (LLVMGetTargetFromTriple(triple, &backend, NULL) == 0) {
+        machine = LLVMCreateTargetMachine(backend, triple, target->cpu, target->features, LLVMCodeGenLevelDefault,
+                                          LLVMRelocPIC, LLVMCodeModelSmall);
+        LLVMTargetDataRef layout = LLVMCreateTargetDataLayout(machine);
+        LLVMSetModuleDataLayout(module, layout);
+        LLVMSetTarget(module, triple);
+        LLVMDisposeTargetData(layout);
+    }
+    LLVMDisposeMessage(triple);
+    return machine;
+}
+
+static void add_attribute(struct emitter *e, LLVMAttributeIndex index, const char *name, uint64_t value)
+{
+    LLVMAddAttributeAtIndex(
+        e->function, index,
+        LLVMCreateEnumAttribute(e->context, LLVMGetEnumAttributeKindForName(name, strlen(name)), value));
+}
+
+static void declare_function(struct emitter *e, const struct target *target)
+{
+    LLVMTypeRef word = scalar_type(e, IR_I32),
+                parameters[] = {e->pointer_type, e->pointer_type, word, word, word, word};
+    e->function =
+        LLVMAddFunction(e->module, SHADER_SYMBOL,
+                        LLVMFunctionType(LLVMVoidTypeInContext(e->context), parameters, ARRAY_LEN(parameters), false));
+    add_attribute(e, LLVMAttributeFunctionIndex, "nounwind", 0);
+    add_attribute(e, 1, "dereferenceable", sizeof(struct shader_environment));
+    add_attribute(e, 2, "align", SCRATCH_ALIGNMENT_B);
+    LLVMAddTargetDependentFunctionAttr(e->function, "tune-cpu", target->tuning);
+    LLVMAddTargetDependentFunctionAttr(e->function, "prefer-vector-width", "512");
+}
+
+/* Keeps LLVM's message for the failure that follows. */
+static bool note_failure(char reason[SHADER_MESSAGE_B], bool has_failed, char *message, void (*dispose)(char *))
+{
+    if (has_failed)
+        snprintf(reason, SHADER_MESSAGE_B, "%s", message ? message : "no reason is known");
+    if (message)
+        dispose(message);
+    return has_failed;
+}
+
+static LLVMMemoryBufferRef emit_object(LLVMModuleRef module, LLVMTargetMachineRef machine,
+                                       char reason[SHADER_MESSAGE_B])
+{
+    char *message = NULL;
+    bool is_broken = LLVMVerifyModule(module, LLVMReturnStatusAction, &message);
+    if (note_failure(reason, is_broken, message, LLVMDisposeMessage))
+        return NULL;
+
+    LLVMPassBuilderOptionsRef options = LLVMCreatePassBuilderOptions();
+    LLVMErrorRef error = LLVMRunPasses(module, getenv("XP") ? getenv("XP") : passes, machine, options);
+    LLVMDisposePassBuilderOptions(options);
+    if (note_failure(reason, error, error ? LLVMGetErrorMessage(error) : NULL, LLVMDisposeErrorMessage))
+        return NULL;
+    if (getenv("XD")) {
+        LLVMDumpModule(module);
+        LLVMTargetMachineEmitToFile(machine, LLVMCloneModule(module), "/tmp/x.s", LLVMAssemblyFile, &message);
+    }
+
+    LLVMMemoryBufferRef object = NULL;
+    message = NULL;
+    bool has_failed = LLVMTargetMachineEmitToMemoryBuffer(machine, module, LLVMObjectFile, &message, &object);
+    return note_failure(reason, has_failed, message, LLVMDisposeMessage) ? NULL : object;
+}
+
+static struct shader_binary *make_binary(const struct ir_shader *shader, uint64_t scratch_B, LLVMMemoryBufferRef object)
+{
+    struct shader_binary *binary = malloc(sizeof(*binary) + LLVMGetBufferSize(object));
+    if (!binary) {
+        shader->compilation->result = VK_ERROR_OUT_OF_HOST_MEMORY;
+        return NULL;
+    }
+    memcpy(binary, shader->info, sizeof(*binary));
+    binary->object_B = LLVMGetBufferSize(object);
+    binary->scratch_B = (uint32_t)scratch_B;
+    memcpy(binary->object, LLVMGetBufferStart(object), binary->object_B);
+    return binary;
+}
+
+struct shader_binary *codegen_compile(struct ir_shader *shader)
+{
+    codegen_start_llvm();
+    const struct target *target = &targets[shader->compilation->source->simd];
+    struct emitter e = {.shader = shader, .lanes = shader->compilation->lanes, .context = LLVMContextCreate()};
+    LLVMContextSetDiscardValueNames(e.context, true);
+    e.module = LLVMModuleCreateWithNameInContext("shader", e.context);
+    e.builder = LLVMCreateBuilderInContext(e.context);
+    e.entry_builder = LLVMCreateBuilderInContext(e.context);
+    e.pointer_type = LLVMPointerTypeInContext(e.context, 0);
+    e.mask_type = vector_type(&e, IR_BOOL);
+    LLVMTargetMachineRef machine = create_machine(target, e.module);
+    declare_function(&e, target);
+    uint64_t scratch_B = emit_function(&e);
+
+    char reason[SHADER_MESSAGE_B] = "";
+    if (scratch_B > MAX_SCRATCH_B)
+        snprintf(reason, sizeof(reason), "a workgroup's variables take more than %d MiB", (int)(MAX_SCRATCH_B / MIB));
+    LLVMMemoryBufferRef object = machine && !*reason ? emit_object(e.module, machine, reason) : NULL;
+    struct shader_binary *binary = object ? make_binary(shader, scratch_B, object) : NULL;
+    if (object)
+        LLVMDisposeMemoryBuffer(object);
+    if (machine)
+        LLVMDisposeTargetMachine(machine);
+    LLVMDisposeBuilder(e.entry_builder);
+    LLVMDisposeBuilder(e.builder);
+    LLVMContextDispose(e.context);
+    if (!binary)
+        compilation_fail(shader->compilation, "no machine code could be made: %s",
+                         *reason ? reason : "out of memory, or no target");
+    return binary;
+}

@@ -1,0 +1,97 @@
+/* The state of code generation, and what its files share.
+ *
+ * A varying value is a vector with an element for each lane. A linear one is the scalar of lane 0. A value that leaves
+ * its block goes through a stack slot, which LLVM turns back into SSA for the graph that the subgroup really follows.
+ */
+#pragma once
+
+#include <llvm-c/Core.h>
+
+#include "shader/ir/ir.h"
+
+struct emitter {
+    const struct ir_shader *shader;
+    uint32_t lanes;
+    LLVMContextRef context;
+    LLVMModuleRef module;
+    LLVMBuilderRef builder, entry_builder;
+    LLVMValueRef function;
+    LLVMTypeRef pointer_type, mask_type;
+
+    LLVMValueRef environment, scratch, group_id[3], subgroup_id;
+    LLVMValueRef frame;     /* the subgroup's part of the scratch memory */
+    LLVMValueRef all_lanes; /* those that are invocations */
+    const struct ir_block *block;
+    LLVMValueRef active;                        /* the lanes that run the block */
+    LLVMValueRef zeroes, sink, texture_request; /* on the stack */
+};
+
+/* values.c */
+LLVMTypeRef scalar_type(const struct emitter *e, enum ir_type type);
+LLVMTypeRef vector_type(const struct emitter *e, enum ir_type type);
+/* A vector where the value is varying. */
+LLVMTypeRef value_type(const struct emitter *e, const struct ir_value *value);
+/* Of an integer type, or of a vector of them. */
+LLVMValueRef constant_like(LLVMTypeRef type, uint64_t bits);
+LLVMValueRef constant_i32(const struct emitter *e, uint64_t bits);
+/* first, first + step, ... */
+LLVMValueRef constant_ramp(LLVMTypeRef element, uint32_t count, int64_t first, int64_t step);
+LLVMValueRef splat(struct emitter *e, LLVMValueRef scalar, uint32_t count);
+LLVMValueRef shuffle(struct emitter *e, LLVMValueRef a, LLVMValueRef b, const uint32_t *indices, uint32_t count);
+LLVMValueRef stack_slot(struct emitter *e, LLVMTypeRef type);
+LLVMValueRef at_offset(struct emitter *e, LLVMValueRef pointer, LLVMValueRef offset_B);
+LLVMBasicBlockRef new_block(struct emitter *e);
+/* `types` are those in which the intrinsic is overloaded. */
+LLVMValueRef intrinsic(struct emitter *e, const char *name, LLVMTypeRef *types, uint32_t type_count, LLVMValueRef *args,
+                       uint32_t arg_count);
+/* For an intrinsic that is overloaded in the type of its first argument. */
+LLVMValueRef simple_intrinsic(struct emitter *e, const char *name, LLVMValueRef *args, uint32_t arg_count);
+
+/* The value as it is kept: a vector if it is varying, else lane 0. */
+LLVMValueRef get(struct emitter *e, const struct ir_value *value);
+LLVMValueRef get_vector(struct emitter *e, const struct ir_value *value);
+/* Inactive lanes are false whatever `condition` holds there. */
+LLVMValueRef where_active(struct emitter *e, LLVMValueRef condition);
+/* A mask as a bit for each lane, in 32 bits. */
+LLVMValueRef mask_bits(struct emitter *e, LLVMValueRef mask);
+
+/* arithmetic.c */
+LLVMValueRef emit_arithmetic(struct emitter *e, const struct ir_value *value);
+/* For two scalars or two vectors. */
+LLVMValueRef emit_binary(struct emitter *e, enum ir_op op, LLVMValueRef a, LLVMValueRef b);
+LLVMValueRef emit_across_lanes(struct emitter *e, const struct ir_value *value);
+
+/* memory.c. Several results are given as an LLVM array. */
+LLVMValueRef emit_load(struct emitter *e, const struct ir_value *load);
+void emit_store(struct emitter *e, const struct ir_value *store);
+/* The address of one component of an access, with the lanes in which it is in bounds. */
+LLVMValueRef lane_addresses(struct emitter *e, const struct ir_value *access, uint32_t component, LLVMValueRef *mask);
+/* Where the address is uniform. It leads to `otherwise` where it is out of bounds. */
+LLVMValueRef uniform_address(struct emitter *e, const struct ir_value *access, uint32_t component,
+                             LLVMValueRef otherwise);
+bool has_uniform_address(const struct ir_value *access);
+
+/* atomics.c */
+LLVMValueRef emit_atomic(struct emitter *e, const struct ir_value *atomic);
+
+/* texture.c */
+LLVMValueRef emit_texture(struct emitter *e, const struct ir_value *call);
+
+/* blocks.c */
+struct block_exits {
+    LLVMBasicBlockRef finished;
+    /* Emits what follows a block that ends in a barrier. */
+    void (*suspend)(struct emitter *e, const struct ir_block *block, void *context);
+    void *context;
+};
+
+void create_slots(struct emitter *e);
+/* Ends what the slots held for the subgroup before, and marks every block as having no lanes waiting. */
+void reset_slots(struct emitter *e);
+void emit_values(struct emitter *e, const struct ir_block *block);
+void emit_block(struct emitter *e, const struct ir_block *block, const struct block_exits *exits);
+/* Sends all active lanes on to the only target. */
+void emit_jump(struct emitter *e, const struct ir_block *block, struct ir_block *target);
+
+/* workgroups.c. Returns the bytes of scratch memory that the function needs. */
+uint64_t emit_function(struct emitter *e);

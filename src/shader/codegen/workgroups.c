@@ -1,0 +1,254 @@
+/* The loops around the shader: over workgroups, over the stretches between barriers, and over subgroups.
+ *
+ * At a barrier a subgroup saves what it needs in its frame, notes where to resume, and yields to the next one. Rounds
+ * go on until all have finished. The scratch memory is the shared variables, then the frames. */
+#include "shader/codegen/emitter.h"
+
+/* A private variable up to this size stays on the stack, where LLVM may turn it into registers. */
+#define MAX_STACK_VARIABLE_B 256
+#define FINISHED UINT32_MAX
+
+struct loops {
+    uint32_t subgroup_count;
+    bool has_barriers;
+    uint64_t saves_offset_B, frame_B;
+    LLVMValueRef resume_switch, is_unfinished;
+    LLVMBasicBlockRef next_subgroup;
+};
+
+/* A loop that runs at least once. */
+struct counted_loop {
+    LLVMValueRef counter, index;
+    LLVMBasicBlockRef body;
+};
+
+static struct counted_loop begin_loop(struct emitter *e)
+{
+    struct counted_loop loop = {stack_slot(e, scalar_type(e, IR_I32)), NULL, new_block(e)};
+    LLVMBuildStore(e->builder, constant_i32(e, 0), loop.counter);
+    LLVMBuildBr(e->builder, loop.body);
+    LLVMPositionBuilderAtEnd(e->builder, loop.body);
+    loop.index = LLVMBuildLoad2(e->builder, scalar_type(e, IR_I32), loop.counter, "");
+    return loop;
+}
+
+static void end_loop_unless(struct emitter *e, const struct counted_loop *loop, LLVMValueRef next, LLVMValueRef goes_on)
+{
+    LLVMBasicBlockRef after = new_block(e);
+    LLVMBuildStore(e->builder, next, loop->counter);
+    LLVMBuildCondBr(e->builder, goes_on, loop->body, after);
+    LLVMPositionBuilderAtEnd(e->builder, after);
+}
+
+static void end_loop(struct emitter *e, const struct counted_loop *loop, LLVMValueRef count)
+{
+    LLVMValueRef next = emit_binary(e, IR_ADD, loop->index, constant_i32(e, 1));
+    end_loop_unless(e, loop, next, emit_binary(e, IR_ULT, next, count));
+}
+
+static bool is_on_stack(const struct ir_variable *variable)
+{
+    return variable->is_in_memory && variable->size_B <= MAX_STACK_VARIABLE_B;
+}
+
+/* Moves slots to or from the frame, or only measures them. */
+struct frame_cursor {
+    enum {
+        MEASURE,
+        SAVE,
+        RESTORE
+    } action;
+    uint64_t offset_B;
+};
+
+static void move_slot(struct emitter *e, struct frame_cursor *cursor, LLVMValueRef slot, uint64_t size_B)
+{
+    uint32_t alignment_B = is_power_of_two(size_B) ? MIN(size_B, SCRATCH_ALIGNMENT_B) : SCRATCH_ALIGNMENT_B;
+    cursor->offset_B = size_align(cursor->offset_B, alignment_B);
+    if (cursor->action != MEASURE) {
+        LLVMValueRef place = at_offset(e, e->frame, constant_i32(e, cursor->offset_B));
+        LLVMValueRef from = cursor->action == SAVE ? slot : place, to = cursor->action == SAVE ? place : slot;
+        LLVMTypeRef type = LLVMGetAllocatedType(slot);
+        if (LLVMGetTypeKind(type) == LLVMArrayTypeKind) {
+            LLVMBuildMemCpy(e->builder, to, alignment_B, from, alignment_B, constant_i32(e, size_B));
+        } else {
+            LLVMValueRef value = LLVMBuildLoad2(e->builder, type, from, "");
+            LLVMSetAlignment(value, alignment_B);
+            LLVMSetAlignment(LLVMBuildStore(e->builder, value, to), alignment_B);
+        }
+    }
+    cursor->offset_B += size_B;
+}
+
+static uint64_t value_size_B(const struct emitter *e, const struct ir_value *value)
+{
+    return div_round_up(ir_bits(value->type) * (ir_is_varying(value) ? e->lanes : 1), 8);
+}
+
+/* Returns the end of what is moved. */
+static uint64_t move_state(struct emitter *e, const struct ir_block *barrier, struct frame_cursor cursor)
+{
+    uint32_t mask_B = div_round_up(e->lanes, 8);
+    for (uint32_t i = 0; i < barrier->saved.count; i++) {
+        const struct ir_value *value = barrier->saved.items[i];
+        move_slot(e, &cursor, value->slot, value_size_B(e, value));
+    }
+    if (barrier->pending.count)
+        move_slot(e, &cursor, barrier->mask_slot, mask_B);
+    for (uint32_t i = 0; i < barrier->pending.count; i++) {
+        move_slot(e, &cursor, barrier->pending.blocks[i]->mask_slot, mask_B);
+        for (const struct ir_value *phi = barrier->pending.blocks[i]->first; phi && phi->op == IR_PHI; phi = phi->next)
+            move_slot(e, &cursor, phi->phi_slot, value_size_B(e, phi));
+    }
+    for (uint32_t i = 0; i < e->shader->variables.count; i++) {
+        const struct ir_variable *variable = e->shader->variables.items[i];
+        if (is_on_stack(variable))
+            move_slot(e, &cursor, variable->address, (uint64_t)variable->size_B * e->lanes);
+    }
+    return cursor.offset_B;
+}
+
+static void suspend(struct emitter *e, const struct ir_block *block, void *context)
+{
+    const struct loops *loops = context;
+    /* The block's own slot is free now, so it carries the active lanes over. */
+    if (block->pending.count)
+        LLVMBuildStore(e->builder, e->active, block->mask_slot);
+    move_state(e, block, (struct frame_cursor){SAVE, loops->saves_offset_B});
+    LLVMBuildStore(e->builder, constant_i32(e, block->index), e->frame);
+    LLVMBuildStore(e->builder, constant_like(scalar_type(e, IR_BOOL), 1), loops->is_unfinished);
+    LLVMBuildBr(e->builder, loops->next_subgroup);
+
+    LLVMBasicBlockRef resume = new_block(e);
+    LLVMAddCase(loops->resume_switch, constant_i32(e, block->index), resume);
+    LLVMPositionBuilderAtEnd(e->builder, resume);
+    move_state(e, block, (struct frame_cursor){RESTORE, loops->saves_offset_B});
+    if (block->pending.count) {
+        e->active = LLVMBuildLoad2(e->builder, e->mask_type, block->mask_slot, "");
+        LLVMBuildStore(e->builder, LLVMConstNull(e->mask_type), block->mask_slot);
+    }
+    emit_jump(e, block, block->targets[0]);
+}
+
+/* A frame is the place to resume, the large private variables, and what the barrier with the most saves. */
+static void plan_frames(struct emitter *e, struct loops *loops)
+{
+    uint64_t end_B = SCRATCH_ALIGNMENT_B;
+    for (uint32_t i = 0; i < e->shader->variables.count; i++) {
+        struct ir_variable *variable = e->shader->variables.items[i];
+        uint64_t size_B = (uint64_t)variable->size_B * e->lanes;
+        if (is_on_stack(variable)) {
+            variable->address = stack_slot(e, LLVMArrayType2(scalar_type(e, IR_I8), size_B));
+            LLVMSetAlignment(variable->address, SCRATCH_ALIGNMENT_B);
+        } else if (variable->is_in_memory) {
+            variable->frame_offset_B = (uint32_t)end_B;
+            end_B = size_align(end_B + size_B, SCRATCH_ALIGNMENT_B);
+        }
+    }
+    loops->saves_offset_B = loops->frame_B = end_B;
+    for (uint32_t i = 0; i < e->shader->blocks.count; i++) {
+        const struct ir_block *block = ir_block_at(e->shader, i);
+        end_B =
+            block->ends_in_barrier ? move_state(e, block, (struct frame_cursor){MEASURE, loops->saves_offset_B}) : 0;
+        loops->frame_B = MAX(loops->frame_B, size_align(end_B, SCRATCH_ALIGNMENT_B));
+        loops->has_barriers |= block->ends_in_barrier;
+    }
+}
+
+static uint32_t invocation_count(const struct emitter *e)
+{
+    const uint32_t *size = e->shader->info->group_size;
+    return size[0] * size[1] * size[2];
+}
+
+static uint64_t frames_offset_B(const struct emitter *e)
+{
+    return size_align(e->shader->shared_B, SCRATCH_ALIGNMENT_B);
+}
+
+static void begin_subgroup(struct emitter *e, const struct loops *loops, LLVMValueRef index)
+{
+    e->subgroup_id = index;
+    LLVMValueRef frame_B = emit_binary(e, IR_MUL, index, constant_i32(e, loops->has_barriers ? loops->frame_B : 0));
+    e->frame = at_offset(e, e->scratch, emit_binary(e, IR_ADD, frame_B, constant_i32(e, frames_offset_B(e))));
+    for (uint32_t i = 0; i < e->shader->variables.count; i++) {
+        struct ir_variable *variable = e->shader->variables.items[i];
+        if (variable->is_in_memory && !is_on_stack(variable))
+            variable->address = at_offset(e, e->frame, constant_i32(e, variable->frame_offset_B));
+    }
+
+    LLVMValueRef left = emit_binary(e, IR_SUB, constant_i32(e, invocation_count(e)),
+                                    emit_binary(e, IR_MUL, index, constant_i32(e, e->lanes)));
+    e->all_lanes =
+        invocation_count(e) % e->lanes == 0
+            ? LLVMConstAllOnes(e->mask_type)
+            : emit_binary(e, IR_ULT, constant_ramp(scalar_type(e, IR_I32), e->lanes, 0, 1), splat(e, left, e->lanes));
+    reset_slots(e);
+}
+
+static void emit_round(struct emitter *e, struct loops *loops, LLVMValueRef round)
+{
+    struct counted_loop subgroups = begin_loop(e);
+    begin_subgroup(e, loops, subgroups.index);
+    LLVMBasicBlockRef start = ir_block_at(e->shader, 1)->code;
+    struct block_exits exits = {new_block(e), suspend, loops};
+    loops->next_subgroup = new_block(e);
+    if (loops->has_barriers) {
+        LLVMValueRef noted = LLVMBuildLoad2(e->builder, scalar_type(e, IR_I32), e->frame, "");
+        LLVMValueRef place =
+            LLVMBuildSelect(e->builder, emit_binary(e, IR_EQ, round, constant_i32(e, 0)), round, noted, "");
+        loops->resume_switch = LLVMBuildSwitch(e->builder, place, loops->next_subgroup, 1);
+        LLVMAddCase(loops->resume_switch, constant_i32(e, 0), start);
+    } else {
+        LLVMBuildBr(e->builder, start);
+    }
+
+    for (uint32_t i = 1; i < e->shader->blocks.count; i++)
+        emit_block(e, ir_block_at(e->shader, i), &exits);
+    LLVMPositionBuilderAtEnd(e->builder, exits.finished);
+    if (loops->has_barriers)
+        LLVMBuildStore(e->builder, constant_i32(e, FINISHED), e->frame);
+    LLVMBuildBr(e->builder, loops->next_subgroup);
+    LLVMPositionBuilderAtEnd(e->builder, loops->next_subgroup);
+    end_loop(e, &subgroups, constant_i32(e, loops->subgroup_count));
+}
+
+static void emit_workgroup(struct emitter *e, struct loops *loops)
+{
+    LLVMTypeRef flag = scalar_type(e, IR_BOOL);
+    if (e->shader->zeroes_shared)
+        LLVMBuildMemSet(e->builder, e->scratch, LLVMConstNull(scalar_type(e, IR_I8)),
+                        constant_i32(e, e->shader->shared_B), SCRATCH_ALIGNMENT_B);
+    struct counted_loop rounds = begin_loop(e);
+    loops->is_unfinished = stack_slot(e, flag);
+    LLVMBuildStore(e->builder, LLVMConstNull(flag), loops->is_unfinished);
+    emit_round(e, loops, rounds.index);
+    end_loop_unless(e, &rounds, constant_i32(e, 1), LLVMBuildLoad2(e->builder, flag, loops->is_unfinished, ""));
+}
+
+uint64_t emit_function(struct emitter *e)
+{
+    LLVMBasicBlockRef slots = new_block(e), start = new_block(e);
+    LLVMPositionBuilderAtEnd(e->entry_builder, slots);
+    LLVMPositionBuilderAtEnd(e->builder, start);
+    e->environment = LLVMGetParam(e->function, 0);
+    e->scratch = LLVMGetParam(e->function, 1);
+    e->zeroes = stack_slot(e, scalar_type(e, IR_I64));
+    e->sink = stack_slot(e, scalar_type(e, IR_I64));
+    LLVMBuildStore(e->builder, LLVMConstNull(scalar_type(e, IR_I64)), e->zeroes);
+
+    struct loops loops = {.subgroup_count = div_round_up(invocation_count(e), e->lanes)};
+    create_slots(e);
+    plan_frames(e, &loops);
+    emit_values(e, e->shader->prologue);
+
+    struct counted_loop groups = begin_loop(e);
+    for (int axis = 0; axis < 3; axis++)
+        e->group_id[axis] = LLVMGetParam(e->function, 2 + axis);
+    e->group_id[0] = emit_binary(e, IR_ADD, e->group_id[0], groups.index);
+    emit_workgroup(e, &loops);
+    end_loop(e, &groups, LLVMGetParam(e->function, 5));
+    LLVMBuildRetVoid(e->builder);
+    LLVMBuildBr(e->entry_builder, start);
+    return frames_offset_B(e) + loops.frame_B * (loops.has_barriers ? loops.subgroup_count : 1);
+}

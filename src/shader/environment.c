@@ -1,0 +1,31 @@
+#include <string.h>
+
+#include "shader/shader.h"
+
+/* Serves the lanes in groups that agree on the view and the sampler. */
+static void nonuniform_texture(struct nonuniform_request *lanes, uint32_t key, texture_function *texture)
+{
+    struct texture_request *request = &lanes->request;
+    uint32_t given[4][MAX_LANES], results[4][MAX_LANES] = {{0}};
+    memcpy(given, request->rows[ROW_TEXEL], sizeof(given));
+    for (uint32_t waiting = request->active_lanes; waiting; waiting &= ~request->active_lanes) {
+        request->view = lanes->views[__builtin_ctz(waiting)];
+        request->sampler = lanes->samplers[__builtin_ctz(waiting)];
+        request->active_lanes = 0;
+        FOR_EACH_BIT (bit, waiting)
+            if (lanes->views[log2_floor(bit)] == request->view && lanes->samplers[log2_floor(bit)] == request->sampler)
+                request->active_lanes |= bit;
+
+        memcpy(request->rows[ROW_TEXEL], given, sizeof(given));
+        texture(request, key);
+        FOR_EACH_BIT (bit, request->active_lanes)
+            for (int row = 0; row < 4; row++)
+                results[row][log2_floor(bit)] = request->rows[ROW_TEXEL + row][log2_floor(bit)];
+    }
+    memcpy(request->rows[ROW_TEXEL], results, sizeof(results));
+}
+
+void shader_environment_init(struct shader_environment *environment, enum simd_level simd)
+{
+    *environment = (struct shader_environment){.texture = texture_unit(simd), .nonuniform_texture = nonuniform_texture};
+}

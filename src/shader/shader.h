@@ -1,0 +1,66 @@
+/* The compiler from SPIR-V to machine code, and what that code expects of its caller. Thread-safe. */
+#pragma once
+
+#include "resource/descriptor.h"
+#include "texture/texture.h"
+
+#define SHADER_MESSAGE_B 768
+
+struct shader_source {
+    const uint32_t *words;
+    size_t word_count;
+    const char *entry_point;
+    const VkSpecializationInfo *specialization; /* or NULL */
+    const struct pipeline_layout *layout;
+    const struct device_description *description;
+    enum simd_level simd;
+    bool checks_bounds; /* a load outside a buffer gives 0, and a store is dropped */
+};
+
+/* Machine code, and what a dispatch must know of it. One block without pointers, so that a cache can store it. */
+struct shader_binary {
+    uint64_t object_B;
+    uint32_t group_size[3];
+    uint32_t scratch_B;
+    uint32_t descriptors_needed[MAX_SETS]; /* the least that each bound set must have */
+    uint8_t object[];                      /* ELF */
+};
+
+/* The binary is malloc'ed. A failure gives VK_ERROR_OUT_OF_HOST_MEMORY or VK_ERROR_UNKNOWN, and names its cause. */
+VkResult shader_compile(const struct shader_source *source, struct shader_binary **binary,
+                        char message[SHADER_MESSAGE_B]);
+
+/* A texture request whose lanes name different views or samplers. */
+struct nonuniform_request {
+    struct texture_request request;
+    const void *views[MAX_LANES];
+    const struct sampler *samplers[MAX_LANES];
+};
+
+/* All that a shader reads besides memory. Its code holds no address of its own. */
+struct shader_environment {
+    const union descriptor *sets[MAX_SETS];
+    uint32_t set_sizes_B[MAX_SETS];
+    uint32_t dynamic_offsets[MAX_SETS][MAX_DYNAMIC_BUFFERS];
+    uint8_t push_constants[MAX_PUSH_CONSTANTS_B];
+    uint32_t group_count[3];
+    texture_function *texture;
+    void (*nonuniform_texture)(struct nonuniform_request *request, uint32_t key, texture_function *texture);
+};
+
+void shader_environment_init(struct shader_environment *environment, enum simd_level simd);
+
+#define SCRATCH_ALIGNMENT_B 64
+
+/* Runs `count` workgroups, at least one, from (x, y, z) along x. The thread has `scratch` to itself. */
+typedef void shader_function(const struct shader_environment *environment, uint8_t *scratch, uint32_t x, uint32_t y,
+                             uint32_t z, uint32_t count);
+
+/* A binary in executable memory. */
+struct shader_code {
+    shader_function *run;
+    void *linker;
+};
+
+VkResult shader_load(const struct shader_binary *binary, struct shader_code *code, char message[SHADER_MESSAGE_B]);
+void shader_unload(struct shader_code *code);
