@@ -4,6 +4,7 @@ import argparse
 import math
 import os
 import platform
+import statistics
 import subprocess
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,6 +16,7 @@ class Driver:
     manifest: Path
     description: str = ""
     best_s: dict[str, float] = field(default_factory=dict)
+    families: dict[str, str] = field(default_factory=dict)
 
     def run(self, program: Path, workloads: list[str]) -> None:
         environment = os.environ | {
@@ -28,7 +30,8 @@ class Driver:
         if result.returncode:
             raise SystemExit(f"the workloads failed on {self.name}:\n{result.stderr}")
         self.description, *lines = result.stdout.splitlines()
-        for workload, text in map(str.split, lines):
+        for workload, family, text in map(str.split, lines):
+            self.families[workload] = family
             if float(text) < 0:
                 raise SystemExit(f"{self.name} gave a wrong result in {workload}")
             self.best_s[workload] = min(float(text), self.best_s.get(workload, math.inf))
@@ -39,13 +42,18 @@ def duration(seconds: float) -> str:
 
 
 def print_table(tuff: Driver, peers: list[Driver]) -> None:
+    ratios = {name: min(peer.best_s[name] for peer in peers) / seconds for name, seconds in tuff.best_s.items()}
     for driver in [tuff, *peers]:
         print(f"{driver.name}: {driver.description}")
     print(f"{len(os.sched_getaffinity(0))} cores\n")
     print(f"{'workload':<16}" + "".join(f"{d.name:>13}" for d in [tuff, *peers]) + "   faster peer / Tuff")
-    for workload, seconds in tuff.best_s.items():
+    for workload, ratio in ratios.items():
         times = "".join(f"{duration(driver.best_s[workload]):>13}" for driver in [tuff, *peers])
-        print(f"{workload:<16}{times}{min(peer.best_s[workload] for peer in peers) / seconds:>10.1f}")
+        print(f"{workload:<16}{times}{ratio:>10.1f}")
+    print()
+    for family in sorted(set(tuff.families.values()) - {"latency"}):
+        mean = statistics.geometric_mean(ratio for name, ratio in ratios.items() if tuff.families[name] == family)
+        print(f"geometric mean of {family}: {mean:.1f}")
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-/* Usage: workloads [NAME...]. Prints the driver, then "name seconds" for each workload. compare.py runs this. */
+/* Usage: workloads [NAME...]. Prints the driver, then "name family seconds" for each workload. compare.py runs this. */
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -50,7 +50,7 @@ static bool is_wanted(const char *name, int argc, char **argv)
 
 int main(int argc, char **argv)
 {
-    static const struct workload *const lists[] = {transfer_workloads};
+    static const struct workload *const lists[] = {kernel_workloads, transfer_workloads};
     gpu_open(
         &(struct gpu_options){.api_version = VK_API_VERSION_1_3, .without_features = true, .without_extensions = true});
     VkPhysicalDeviceDriverProperties driver = {STYPE(PHYSICAL_DEVICE_DRIVER_PROPERTIES)};
@@ -61,7 +61,7 @@ int main(int argc, char **argv)
     for (size_t i = 0; i < COUNT(lists); i++) {
         for (const struct workload *workload = lists[i]; workload->name; workload++) {
             if (is_wanted(workload->name, argc, argv))
-                printf("%s %.9g\n", workload->name, workload->measure());
+                printf("%s %s %.9g\n", workload->name, workload->family, workload->measure());
             gpu_release_objects();
         }
     }

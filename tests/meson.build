@@ -1,7 +1,14 @@
 cmocka = dependency('cmocka')
 
+# NAME.comp becomes NAME.h, with the array NAME_spirv.
+glsl = generator(
+  find_program('glslangValidator'),
+  output: '@BASENAME@.h',
+  arguments: ['--quiet', '--target-env', 'vulkan1.2', '--vn', '@BASENAME@_spirv', '-o', '@OUTPUT@', '@INPUT@'],
+)
+
 gpu_support = declare_dependency(
-  link_with: static_library('gpu', 'support/gpu.c', dependencies: registry),
+  link_with: static_library('gpu', 'support/compute.c', 'support/gpu.c', dependencies: registry),
   include_directories: '.',
   dependencies: [registry, libm],
 )
@@ -21,5 +28,6 @@ foreach name : ['attachments', 'blits', 'copies', 'create_rules', 'device', 'mem
 endforeach
 
 executable('subject', 'cli/subject.c', dependencies: gpu_support)
+executable('run_kernels', 'cli/run_kernels.c', dependencies: gpu_support)
 
 subdir('texture')
