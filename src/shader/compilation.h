@@ -14,6 +14,8 @@ struct compilation {
     jmp_buf on_failure;
     VkResult result;
     char *message;
+    void (*clean_up)(void *context); /* of what lies outside the arena; may be NULL */
+    void *clean_up_context;
 };
 
 _Noreturn void compilation_fail(struct compilation *compilation, const char *format, ...) PRINTF_LIKE(2);

@@ -12,6 +12,7 @@ shader_sources = files(
   'environment.c',
   'ir/builder.c',
   'ir/divergence.c',
+  'ir/dominance.c',
   'ir/fold.c',
   'ir/lifetimes.c',
   'ir/loops.c',

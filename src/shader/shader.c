@@ -28,6 +28,8 @@ VkResult shader_compile(const struct shader_source *source, struct shader_binary
         .message = message,
     };
     *binary = run_steps(&compilation);
+    if (compilation.clean_up)
+        compilation.clean_up(compilation.clean_up_context);
     arena_release(&compilation.arena);
     return compilation.result;
 }

@@ -55,8 +55,9 @@ class Program:
     def block(self, depth, jumps, is_uniform=False):
         for _ in range(self.random.randint(1, 3 if depth > 1 else 7)):
             kinds = [self.assign] * 3 + [self.leave] * bool(jumps) + [self.call] * bool(self.callable)
-            kinds += [self.branch, self.branch, self.loop, self.switch] * (depth < 4)
+            kinds += [self.branch, self.branch, self.loop, self.switch] * (depth < 4 and self.budget > 0)
             kinds += [self.exchange, self.uniform_loop] * (is_uniform and depth < 3)
+            self.budget -= 1
             self.random.choice(kinds)(depth, jumps)
 
     def assign(self, depth, jumps):
@@ -115,6 +116,7 @@ class Program:
         self.emit(depth, f"{put}; barrier(); {take}; barrier();", f"{put}; yield; {take}; yield")
 
     def function(self, glsl_head, python_head, firsts, is_main):
+        self.budget = 30 if is_main else 4  # statements, after which none nests further
         values = [*firsts.split(", "), "group", "7u", "y", "load(index)"]
         self.emit(0, glsl_head + " {", f"def {python_head}:")
         for name, value in zip(VARIABLES, values, strict=True):

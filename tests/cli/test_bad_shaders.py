@@ -84,6 +84,7 @@ RICH_SHADER = """#version 450
 #extension GL_EXT_buffer_reference : require
 layout(local_size_x_id = 0, local_size_y = 20) in;
 layout(constant_id = 1) const int N = 3;
+layout(buffer_reference) buffer Link;
 layout(buffer_reference) buffer Link { vec3 v; Link next; };
 struct S { mat3x2 m; uvec2 u[N + 1]; double d; };
 layout(binding = 0, row_major) buffer In { Link link; S s[]; };

@@ -1,4 +1,4 @@
-/* LLVM's part: the target, the passes and the object file. Nothing here leaves before LLVM's objects are freed. */
+/* LLVM's part: the target, the passes and the object file. */
 #include "shader/codegen/codegen.h"
 
 #include <llvm-c/Analysis.h>
@@ -116,7 +116,7 @@ static struct shader_binary *make_binary(const struct ir_shader *shader, uint64_
     struct shader_binary *binary = malloc(sizeof(*binary) + LLVMGetBufferSize(object));
     if (!binary) {
         shader->compilation->result = VK_ERROR_OUT_OF_HOST_MEMORY;
-        return NULL;
+        compilation_fail(shader->compilation, "out of memory");
     }
     memcpy(binary, shader->info, sizeof(*binary));
     binary->object_B = LLVMGetBufferSize(object);
@@ -125,35 +125,56 @@ static struct shader_binary *make_binary(const struct ir_shader *shader, uint64_
     return binary;
 }
 
+/* What must be freed however the compilation ends. */
+struct llvm_objects {
+    struct emitter emitter;
+    LLVMTargetMachineRef machine;
+    LLVMMemoryBufferRef object;
+};
+
+static void free_llvm_objects(void *context)
+{
+    struct llvm_objects *objects = context;
+    if (objects->object)
+        LLVMDisposeMemoryBuffer(objects->object);
+    if (objects->machine)
+        LLVMDisposeTargetMachine(objects->machine);
+    LLVMDisposeBuilder(objects->emitter.entry_builder);
+    LLVMDisposeBuilder(objects->emitter.builder);
+    LLVMContextDispose(objects->emitter.context);
+}
+
+static void init_emitter(struct emitter *e, const struct ir_shader *shader)
+{
+    *e = (struct emitter){.shader = shader, .lanes = shader->compilation->lanes, .context = LLVMContextCreate()};
+    LLVMContextSetDiscardValueNames(e->context, true);
+    e->module = LLVMModuleCreateWithNameInContext("shader", e->context);
+    e->builder = LLVMCreateBuilderInContext(e->context);
+    e->entry_builder = LLVMCreateBuilderInContext(e->context);
+    e->pointer_type = LLVMPointerTypeInContext(e->context, 0);
+    e->mask_type = vector_type(e, IR_BOOL);
+}
+
 struct shader_binary *codegen_compile(struct ir_shader *shader)
 {
+    struct compilation *compilation = shader->compilation;
+    const struct target *target = &targets[compilation->source->simd];
+    struct llvm_objects *objects = NEW_ARRAY(compilation, struct llvm_objects, 1);
     codegen_start_llvm();
-    const struct target *target = &targets[shader->compilation->source->simd];
-    struct emitter e = {.shader = shader, .lanes = shader->compilation->lanes, .context = LLVMContextCreate()};
-    LLVMContextSetDiscardValueNames(e.context, true);
-    e.module = LLVMModuleCreateWithNameInContext("shader", e.context);
-    e.builder = LLVMCreateBuilderInContext(e.context);
-    e.entry_builder = LLVMCreateBuilderInContext(e.context);
-    e.pointer_type = LLVMPointerTypeInContext(e.context, 0);
-    e.mask_type = vector_type(&e, IR_BOOL);
-    LLVMTargetMachineRef machine = create_machine(target, e.module);
-    declare_function(&e, target);
-    uint64_t scratch_B = emit_function(&e);
+    init_emitter(&objects->emitter, shader);
+    compilation->clean_up = free_llvm_objects;
+    compilation->clean_up_context = objects;
+    objects->machine = create_machine(target, objects->emitter.module);
+    if (!objects->machine)
+        compilation_fail(compilation, "LLVM has no target for this processor");
 
-    char reason[SHADER_MESSAGE_B] = "";
+    declare_function(&objects->emitter, target);
+    uint64_t scratch_B = emit_function(&objects->emitter);
     if (scratch_B > MAX_SCRATCH_B)
-        snprintf(reason, sizeof(reason), "a workgroup's variables take more than %d MiB", (int)(MAX_SCRATCH_B / MIB));
-    LLVMMemoryBufferRef object = machine && !*reason ? emit_object(e.module, machine, reason) : NULL;
-    struct shader_binary *binary = object ? make_binary(shader, scratch_B, object) : NULL;
-    if (object)
-        LLVMDisposeMemoryBuffer(object);
-    if (machine)
-        LLVMDisposeTargetMachine(machine);
-    LLVMDisposeBuilder(e.entry_builder);
-    LLVMDisposeBuilder(e.builder);
-    LLVMContextDispose(e.context);
-    if (!binary)
-        compilation_fail(shader->compilation, "no machine code could be made: %s",
-                         *reason ? reason : "out of memory, or no target");
-    return binary;
+        compilation_fail(compilation, "a workgroup's variables take more than %d MiB", (int)(MAX_SCRATCH_B / MIB));
+    char reason[SHADER_MESSAGE_B];
+    objects->object = emit_object(objects->emitter.module, objects->machine, reason);
+    if (!objects->object)
+        compilation_fail(compilation, "no machine code could be made: %s", reason);
+    return make_binary(shader, scratch_B, objects->object);
 }

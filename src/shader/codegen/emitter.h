@@ -1,13 +1,19 @@
 /* The state of code generation, and what its files share.
  *
- * A varying value is a vector with an element for each lane. A linear one is the scalar of lane 0. A value that leaves
- * its block goes through a stack slot, which LLVM turns back into SSA for the graph that the subgroup really follows.
+ * A varying value is a vector with an element for each lane. A linear one is the scalar of lane 0. A value that
+ * outlives a barrier or a divergent loop goes through a stack slot, which LLVM turns back into SSA.
  */
 #pragma once
 
 #include <llvm-c/Core.h>
 
 #include "shader/ir/ir.h"
+
+/* The lanes that wait for a block: their mask, then the values of the block's phis. */
+struct waiting {
+    LLVMValueRef *values;
+    uint32_t count;
+};
 
 struct emitter {
     const struct ir_shader *shader;
@@ -23,6 +29,7 @@ struct emitter {
     LLVMValueRef all_lanes; /* those that are invocations */
     const struct ir_block *block;
     LLVMValueRef active;                        /* the lanes that run the block */
+    struct waiting *pending; /* for each block that is pending there */
     LLVMValueRef zeroes, sink, texture_request; /* on the stack */
 };
 
@@ -80,18 +87,17 @@ LLVMValueRef emit_texture(struct emitter *e, const struct ir_value *call);
 /* blocks.c */
 struct block_exits {
     LLVMBasicBlockRef finished;
-    /* Emits what follows a block that ends in a barrier. */
-    void (*suspend)(struct emitter *e, const struct ir_block *block, void *context);
+    /* Ends the present block at its barrier, and goes on at the place where it is resumed. */
+    void (*suspend)(struct emitter *e, void *context);
     void *context;
 };
 
-void create_slots(struct emitter *e);
-/* Ends what the slots held for the subgroup before, and marks every block as having no lanes waiting. */
-void reset_slots(struct emitter *e);
+void prepare_blocks(struct emitter *e);
+/* Comes before a subgroup starts or resumes. */
+void enter_graph(struct emitter *e);
+LLVMBasicBlockRef first_block(const struct emitter *e);
 void emit_values(struct emitter *e, const struct ir_block *block);
 void emit_block(struct emitter *e, const struct ir_block *block, const struct block_exits *exits);
-/* Sends all active lanes on to the only target. */
-void emit_jump(struct emitter *e, const struct ir_block *block, struct ir_block *target);
 
 /* workgroups.c. Returns the bytes of scratch memory that the function needs. */
 uint64_t emit_function(struct emitter *e);

@@ -2,6 +2,8 @@
  *
  * At a barrier a subgroup saves what it needs in its frame, notes where to resume, and yields to the next one. Rounds
  * go on until all have finished. The scratch memory is the shared variables, then the frames. */
+#include <llvm-c/Target.h>
+
 #include "shader/codegen/emitter.h"
 
 /* A private variable up to this size stays on the stack, where LLVM may turn it into registers. */
@@ -12,6 +14,7 @@ struct loops {
     uint32_t subgroup_count;
     bool has_barriers;
     uint64_t saves_offset_B, frame_B;
+    LLVMValueRef frame_size_slot; /* the size is known only once all barriers are emitted */
     LLVMValueRef resume_switch, is_unfinished;
     LLVMBasicBlockRef next_subgroup;
 };
@@ -51,83 +54,74 @@ static bool is_on_stack(const struct ir_variable *variable)
     return variable->is_in_memory && variable->size_B <= MAX_STACK_VARIABLE_B;
 }
 
-/* Moves slots to or from the frame, or only measures them. */
+/* Moves a subgroup's state to or from its frame. */
 struct frame_cursor {
-    enum {
-        MEASURE,
-        SAVE,
-        RESTORE
-    } action;
+    bool is_saving;
     uint64_t offset_B;
 };
 
-static void move_slot(struct emitter *e, struct frame_cursor *cursor, LLVMValueRef slot, uint64_t size_B)
+static LLVMValueRef take_place(struct emitter *e, struct frame_cursor *cursor, uint64_t size_B, uint32_t *alignment_B)
 {
-    uint32_t alignment_B = is_power_of_two(size_B) ? MIN(size_B, SCRATCH_ALIGNMENT_B) : SCRATCH_ALIGNMENT_B;
-    cursor->offset_B = size_align(cursor->offset_B, alignment_B);
-    if (cursor->action != MEASURE) {
-        LLVMValueRef place = at_offset(e, e->frame, constant_i32(e, cursor->offset_B));
-        LLVMValueRef from = cursor->action == SAVE ? slot : place, to = cursor->action == SAVE ? place : slot;
-        LLVMTypeRef type = LLVMGetAllocatedType(slot);
-        if (LLVMGetTypeKind(type) == LLVMArrayTypeKind) {
-            LLVMBuildMemCpy(e->builder, to, alignment_B, from, alignment_B, constant_i32(e, size_B));
-        } else {
-            LLVMValueRef value = LLVMBuildLoad2(e->builder, type, from, "");
-            LLVMSetAlignment(value, alignment_B);
-            LLVMSetAlignment(LLVMBuildStore(e->builder, value, to), alignment_B);
-        }
-    }
-    cursor->offset_B += size_B;
+    *alignment_B = is_power_of_two(size_B) ? MIN(size_B, SCRATCH_ALIGNMENT_B) : SCRATCH_ALIGNMENT_B;
+    uint64_t offset_B = size_align(cursor->offset_B, *alignment_B);
+    cursor->offset_B = offset_B + size_B;
+    return at_offset(e, e->frame, constant_i32(e, offset_B));
 }
 
-static uint64_t value_size_B(const struct emitter *e, const struct ir_value *value)
+/* Stores the value, or loads one of its type. */
+static LLVMValueRef move_value(struct emitter *e, struct frame_cursor *cursor, LLVMValueRef value)
 {
-    return div_round_up(ir_bits(value->type) * (ir_is_varying(value) ? e->lanes : 1), 8);
+    uint32_t alignment_B;
+    LLVMValueRef place = take_place(e, cursor, LLVMStoreSizeOfType(LLVMGetModuleDataLayout(e->module), LLVMTypeOf(value)), &alignment_B);
+    LLVMValueRef access = cursor->is_saving ? LLVMBuildStore(e->builder, value, place) : LLVMBuildLoad2(e->builder, LLVMTypeOf(value), place, "");
+    LLVMSetAlignment(access, alignment_B);
+    return cursor->is_saving ? value : access;
+}
+
+static void move_stack_variable(struct emitter *e, struct frame_cursor *cursor, const struct ir_variable *variable)
+{
+    uint32_t alignment_B, size_B = variable->size_B * e->lanes;
+    LLVMValueRef place = take_place(e, cursor, size_B, &alignment_B);
+    LLVMBuildMemCpy(e->builder, cursor->is_saving ? place : variable->address, alignment_B,
+                    cursor->is_saving ? variable->address : place, alignment_B, constant_i32(e, size_B));
 }
 
 /* Returns the end of what is moved. */
-static uint64_t move_state(struct emitter *e, const struct ir_block *barrier, struct frame_cursor cursor)
+static uint64_t move_state(struct emitter *e, struct frame_cursor cursor)
 {
-    uint32_t mask_B = div_round_up(e->lanes, 8);
+    const struct ir_block *barrier = e->block;
     for (uint32_t i = 0; i < barrier->saved.count; i++) {
         const struct ir_value *value = barrier->saved.items[i];
-        move_slot(e, &cursor, value->slot, value_size_B(e, value));
+        LLVMValueRef held = LLVMBuildLoad2(e->builder, value_type(e, value), value->slot, "");
+        LLVMBuildStore(e->builder, move_value(e, &cursor, held), value->slot);
     }
     if (barrier->pending.count)
-        move_slot(e, &cursor, barrier->mask_slot, mask_B);
+        e->active = move_value(e, &cursor, e->active);
     for (uint32_t i = 0; i < barrier->pending.count; i++) {
-        move_slot(e, &cursor, barrier->pending.blocks[i]->mask_slot, mask_B);
-        for (const struct ir_value *phi = barrier->pending.blocks[i]->first; phi && phi->op == IR_PHI; phi = phi->next)
-            move_slot(e, &cursor, phi->phi_slot, value_size_B(e, phi));
+        struct waiting before = e->pending[i];
+        e->pending[i].values = NEW_ARRAY(e->shader->compilation, LLVMValueRef, before.count);
+        for (uint32_t k = 0; k < before.count; k++)
+            e->pending[i].values[k] = move_value(e, &cursor, before.values[k]);
     }
-    for (uint32_t i = 0; i < e->shader->variables.count; i++) {
-        const struct ir_variable *variable = e->shader->variables.items[i];
-        if (is_on_stack(variable))
-            move_slot(e, &cursor, variable->address, (uint64_t)variable->size_B * e->lanes);
-    }
+    for (uint32_t i = 0; i < e->shader->variables.count; i++)
+        if (is_on_stack(e->shader->variables.items[i]))
+            move_stack_variable(e, &cursor, e->shader->variables.items[i]);
     return cursor.offset_B;
 }
 
-static void suspend(struct emitter *e, const struct ir_block *block, void *context)
+static void suspend(struct emitter *e, void *context)
 {
-    const struct loops *loops = context;
-    /* The block's own slot is free now, so it carries the active lanes over. */
-    if (block->pending.count)
-        LLVMBuildStore(e->builder, e->active, block->mask_slot);
-    move_state(e, block, (struct frame_cursor){SAVE, loops->saves_offset_B});
-    LLVMBuildStore(e->builder, constant_i32(e, block->index), e->frame);
+    struct loops *loops = context;
+    uint64_t end_B = move_state(e, (struct frame_cursor){true, loops->saves_offset_B});
+    loops->frame_B = MAX(loops->frame_B, size_align(end_B, SCRATCH_ALIGNMENT_B));
+    LLVMBuildStore(e->builder, constant_i32(e, e->block->index), e->frame);
     LLVMBuildStore(e->builder, constant_like(scalar_type(e, IR_BOOL), 1), loops->is_unfinished);
     LLVMBuildBr(e->builder, loops->next_subgroup);
 
     LLVMBasicBlockRef resume = new_block(e);
-    LLVMAddCase(loops->resume_switch, constant_i32(e, block->index), resume);
+    LLVMAddCase(loops->resume_switch, constant_i32(e, e->block->index), resume);
     LLVMPositionBuilderAtEnd(e->builder, resume);
-    move_state(e, block, (struct frame_cursor){RESTORE, loops->saves_offset_B});
-    if (block->pending.count) {
-        e->active = LLVMBuildLoad2(e->builder, e->mask_type, block->mask_slot, "");
-        LLVMBuildStore(e->builder, LLVMConstNull(e->mask_type), block->mask_slot);
-    }
-    emit_jump(e, block, block->targets[0]);
+    move_state(e, (struct frame_cursor){false, loops->saves_offset_B});
 }
 
 /* A frame is the place to resume, the large private variables, and what the barrier with the most saves. */
@@ -146,13 +140,8 @@ static void plan_frames(struct emitter *e, struct loops *loops)
         }
     }
     loops->saves_offset_B = loops->frame_B = end_B;
-    for (uint32_t i = 0; i < e->shader->blocks.count; i++) {
-        const struct ir_block *block = ir_block_at(e->shader, i);
-        end_B =
-            block->ends_in_barrier ? move_state(e, block, (struct frame_cursor){MEASURE, loops->saves_offset_B}) : 0;
-        loops->frame_B = MAX(loops->frame_B, size_align(end_B, SCRATCH_ALIGNMENT_B));
-        loops->has_barriers |= block->ends_in_barrier;
-    }
+    for (uint32_t i = 0; i < e->shader->blocks.count; i++)
+        loops->has_barriers |= ir_block_at(e->shader, i)->ends_in_barrier;
 }
 
 static uint32_t invocation_count(const struct emitter *e)
@@ -169,7 +158,7 @@ static uint64_t frames_offset_B(const struct emitter *e)
 static void begin_subgroup(struct emitter *e, const struct loops *loops, LLVMValueRef index)
 {
     e->subgroup_id = index;
-    LLVMValueRef frame_B = emit_binary(e, IR_MUL, index, constant_i32(e, loops->has_barriers ? loops->frame_B : 0));
+    LLVMValueRef frame_B = emit_binary(e, IR_MUL, index, LLVMBuildLoad2(e->builder, LLVMTypeOf(index), loops->frame_size_slot, ""));
     e->frame = at_offset(e, e->scratch, emit_binary(e, IR_ADD, frame_B, constant_i32(e, frames_offset_B(e))));
     for (uint32_t i = 0; i < e->shader->variables.count; i++) {
         struct ir_variable *variable = e->shader->variables.items[i];
@@ -183,14 +172,14 @@ static void begin_subgroup(struct emitter *e, const struct loops *loops, LLVMVal
         invocation_count(e) % e->lanes == 0
             ? LLVMConstAllOnes(e->mask_type)
             : emit_binary(e, IR_ULT, constant_ramp(scalar_type(e, IR_I32), e->lanes, 0, 1), splat(e, left, e->lanes));
-    reset_slots(e);
+    enter_graph(e);
 }
 
 static void emit_round(struct emitter *e, struct loops *loops, LLVMValueRef round)
 {
     struct counted_loop subgroups = begin_loop(e);
     begin_subgroup(e, loops, subgroups.index);
-    LLVMBasicBlockRef start = ir_block_at(e->shader, 1)->code;
+    LLVMBasicBlockRef start = first_block(e);
     struct block_exits exits = {new_block(e), suspend, loops};
     loops->next_subgroup = new_block(e);
     if (loops->has_barriers) {
@@ -238,7 +227,8 @@ uint64_t emit_function(struct emitter *e)
     LLVMBuildStore(e->builder, LLVMConstNull(scalar_type(e, IR_I64)), e->zeroes);
 
     struct loops loops = {.subgroup_count = div_round_up(invocation_count(e), e->lanes)};
-    create_slots(e);
+    loops.frame_size_slot = stack_slot(e, scalar_type(e, IR_I32));
+    prepare_blocks(e);
     plan_frames(e, &loops);
     emit_values(e, e->shader->prologue);
 
@@ -249,6 +239,7 @@ uint64_t emit_function(struct emitter *e)
     emit_workgroup(e, &loops);
     end_loop(e, &groups, LLVMGetParam(e->function, 5));
     LLVMBuildRetVoid(e->builder);
+    LLVMBuildStore(e->entry_builder, constant_i32(e, loops.has_barriers ? loops.frame_B : 0), loops.frame_size_slot);
     LLVMBuildBr(e->entry_builder, start);
     return frames_offset_B(e) + loops.frame_B * (loops.has_barriers ? loops.subgroup_count : 1);
 }

@@ -32,7 +32,6 @@ static void add_pending(struct analysis *analysis, struct ir_block *at, struct i
     for (; place && set->blocks[place - 1]->index > block->index; place--)
         set->blocks[place] = set->blocks[place - 1];
     set->blocks[place] = block;
-    block->can_wait = true;
     analysis->has_changed = true;
 }
 
@@ -53,7 +52,7 @@ static void follow_edges(struct analysis *analysis, struct ir_block *block)
     for (int i = 0; i < 2; i++)
         if (block->targets[i] && ir_block_is_pending(block->targets[i], block))
             raise_flag(analysis, &block->targets[i]->is_join);
-    if (block->may_be_empty && block->pending.count)
+    if (ir_block_is_skippable(block))
         follow(analysis, block, NULL, NULL);
     if (block->condition && !ir_is_uniform(block->condition)) {
         follow(analysis, block, block->targets[0], block->targets[1]);

@@ -166,8 +166,9 @@ struct ir_value {
     struct ir_block *outer_loop; /* of an IR_KEEP: the outermost loop that a use lies outside of */
     struct ir_shape shape;
     struct pointer_list far_uses; /* the other blocks that use it */
+    bool needs_slot; /* it must pass through memory to reach them */
 
-    void *code, *slot, *phi_slot; /* the code generator's */
+    void *code, *slot; /* the code generator's */
 };
 
 struct block_set {
@@ -189,13 +190,13 @@ struct ir_block {
     struct ir_block *outer_loop; /* in a header */
     uint32_t loop_end;           /* in a header: the index of the back edge's block */
     struct block_set pending;    /* where other lanes may be waiting while it runs */
-    bool can_wait;               /* it is pending somewhere */
+    
     bool is_join;                /* its lanes may have come at different times */
     bool may_be_empty;           /* it may be reached with no lane */
     struct pointer_list saved;   /* at a barrier: the values that are needed after it */
     uint32_t mark;               /* for any one pass */
 
-    void *code, *mask_slot; /* the code generator's */
+    void *code; /* the code generator's */
 };
 
 struct ir_shader {
@@ -276,4 +277,9 @@ static inline struct ir_block *ir_next_block(const struct ir_block *block, struc
     struct ir_block *next = b && b->index < a->index ? b : a;
     struct ir_block *waiting = block->pending.count ? block->pending.blocks[0] : NULL;
     return !next || (waiting && waiting->index < next->index) ? waiting : next;
+}
+
+static inline bool ir_block_is_skippable(const struct ir_block *block)
+{
+    return block->may_be_empty && block->pending.count;
 }

@@ -1,3 +1,4 @@
+#include "shader/ir/dominance.h"
 #include "shader/ir/passes.h"
 
 static void note_far_use(struct ir_shader *shader, struct ir_value **use, struct ir_block *where)
@@ -39,10 +40,23 @@ static bool is_needed_after(const struct ir_block *barrier, uint32_t mark)
     return is_needed;
 }
 
+static void find_slots(struct ir_shader *shader)
+{
+    struct dominance dominance = dominance_find(shader);
+    for (uint32_t i = 0; i < shader->blocks.count; i++) {
+        FOR_EACH_VALUE (value, ir_block_at(shader, i)) {
+            value->needs_slot = value->op == IR_KEEP && ir_is_varying(value);
+            for (uint32_t k = 0; k < value->far_uses.count && !value->needs_slot; k++)
+                value->needs_slot = !dominance_holds(dominance, value->block, value->far_uses.items[k]);
+        }
+    }
+}
+
 void ir_find_lifetimes(struct ir_shader *shader)
 {
     struct compilation *compilation = shader->compilation;
     ir_visit_uses(shader, note_far_use);
+    find_slots(shader);
 
     struct pointer_list barriers = {0};
     for (uint32_t i = 0; i < shader->blocks.count; i++)
@@ -51,7 +65,7 @@ void ir_find_lifetimes(struct ir_shader *shader)
     struct ir_block **stack = NEW_ARRAY(compilation, struct ir_block *, shader->blocks.count);
     for (uint32_t i = 0, mark = 0; barriers.count && i < shader->blocks.count; i++) {
         FOR_EACH_VALUE (value, ir_block_at(shader, i)) {
-            if (!value->far_uses.count)
+            if (!value->needs_slot)
                 continue;
             mark_live_range(value, ++mark, stack);
             for (uint32_t k = 0; k < barriers.count; k++)
