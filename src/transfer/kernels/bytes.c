@@ -1,6 +1,6 @@
 /* Kernels that need not know what the bytes mean. */
+#include "base/simd.h"
 #include "transfer/kernels.h"
-#include "transfer/kernels/simd.h"
 
 #define CACHE_LINE_B 64
 

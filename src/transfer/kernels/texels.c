@@ -1,7 +1,6 @@
 /* Kernels that turn texels of any uncompressed format into channels and back. */
-#include "format/srgb.h"
+#include "format/channel.h"
 #include "transfer/kernels.h"
-#include "transfer/kernels/numeric.h"
 
 /* Sets `out[i]` to `expression` of `x = in[i]`, a vector at a time. */
 #define FOR_VECTORS(out, in, expression)          \
@@ -70,50 +69,25 @@ static void store(uint8_t *row, const uint32_t *offsets_B, const struct span *wo
     WITH_CONSTANT_SIZE(store_texels, row, offsets_B, words);
 }
 
-static void unpack_channel(uint32_t *out, const uint32_t *words, struct format_channel channel, uint32_t count)
+/* Makes the numeric format of `channel` a constant, so that `loop` does not choose it again for each vector. */
+#define NUMERIC_CASE(name, loop)          \
+    case NUMERIC_##name:                  \
+        channel.numeric = NUMERIC_##name; \
+        loop break;
+#define WITH_CONSTANT_NUMERIC(loop) \
+    switch (channel.numeric) {      \
+        NUMERIC_CASE(UNORM, loop)   \
+        NUMERIC_CASE(SNORM, loop)   \
+        NUMERIC_CASE(UINT, loop)    \
+        NUMERIC_CASE(SFLOAT, loop)  \
+        NUMERIC_CASE(SRGB, loop)    \
+    default:                        \
+        loop                        \
+    }
+
+static void unpack_row(uint32_t *out, const uint32_t *words, struct format_channel channel, uint32_t count)
 {
-    uint32_t shift = channel.shift % 32, mask = UINT32_MAX >> (32 - channel.bits);
-    uint32_t to_top = 32 - channel.bits - shift, from_top = 32 - channel.bits;
-#define UNSIGNED (x >> shift & mask)
-#define SIGNED ((vi32)(x << to_top) >> from_top)
-    switch ((enum numeric)channel.numeric) {
-    case NUMERIC_UNORM:
-        FOR_VECTORS(out, words, normalized_to_float((vi32)UNSIGNED, mask))
-        break;
-    case NUMERIC_SNORM:
-        FOR_VECTORS(out, words, vclampf(normalized_to_float(SIGNED, mask >> 1), -1, 1))
-        break;
-    case NUMERIC_USCALED:
-        FOR_VECTORS(out, words, vto_float((vi32)UNSIGNED))
-        break;
-    case NUMERIC_SSCALED:
-        FOR_VECTORS(out, words, vto_float(SIGNED))
-        break;
-    case NUMERIC_UINT:
-        FOR_VECTORS(out, words, UNSIGNED)
-        break;
-    case NUMERIC_SINT:
-        FOR_VECTORS(out, words, SIGNED)
-        break;
-    case NUMERIC_UFLOAT:
-        FOR_VECTORS(out, words, small_float_to_float(UNSIGNED, channel.bits - 5))
-        break;
-    case NUMERIC_SFLOAT:
-        if (channel.bits == 32)
-            FOR_VECTORS(out, words, x)
-        else
-            FOR_VECTORS(out, words, (vu32)small_float_to_float(UNSIGNED & 0x7fff, 10) | (UNSIGNED & 0x8000) << 16)
-        break;
-    case NUMERIC_SRGB: {
-        const float *table = srgb_to_linear_table();
-        FOR_VECTORS(out, words, vgather(table, UNSIGNED * 4))
-        break;
-    }
-    case NUMERIC_NONE:
-        break;
-    }
-#undef UNSIGNED
-#undef SIGNED
+    WITH_CONSTANT_NUMERIC(FOR_VECTORS(out, words, unpack_channel(x, channel)))
 }
 
 static void unpack(struct span *channels, const struct span *words, const struct format *format, uint32_t count)
@@ -127,59 +101,14 @@ static void unpack(struct span *channels, const struct span *words, const struct
         } else if (format->id == VK_FORMAT_E5B9G9R9_UFLOAT_PACK32) {
             FOR_VECTORS(channels->rows[c], words->rows[0], shared_exponent_to_float(x, c))
         } else {
-            unpack_channel(channels->rows[c], words->rows[channel.shift / 32], channel, count);
+            unpack_row(channels->rows[c], words->rows[channel.shift / 32], channel, count);
         }
     }
 }
 
-ALWAYS_INLINE vi32 clamp_signed(vi32 value, int32_t max)
+static void pack_row(uint32_t *words, const uint32_t *in, struct format_channel channel, uint32_t count)
 {
-    return (vi32)vselect(value > max, vsplat(max), vselect(value < -max - 1, vsplat(-max - 1), (vu32)value));
-}
-
-static void pack_channel(uint32_t *words, const uint32_t *in, struct format_channel channel, uint32_t count)
-{
-    uint32_t shift = channel.shift % 32, mask = UINT32_MAX >> (32 - channel.bits);
-    float unsigned_max = (float)mask, signed_max = (float)(mask >> 1);
-#define INSERT(expression) FOR_VECTORS(words, in, vload(words + i) | ((vu32)(expression)&mask) << shift)
-    switch ((enum numeric)channel.numeric) {
-    case NUMERIC_UNORM:
-        if (channel.bits == 24)
-            INSERT(float_to_unorm24(vclampf((vf32)x, 0, 1)))
-        else
-            INSERT(round_to_int(vclampf((vf32)x, 0, 1) * unsigned_max))
-        break;
-    case NUMERIC_SNORM:
-        INSERT(round_to_int(vclampf(zero_nans((vf32)x), -1, 1) * signed_max))
-        break;
-    case NUMERIC_USCALED:
-        INSERT(round_to_int(vclampf((vf32)x, 0, unsigned_max)))
-        break;
-    case NUMERIC_SSCALED:
-        INSERT(round_to_int(vclampf(zero_nans((vf32)x), -signed_max - 1, signed_max)))
-        break;
-    case NUMERIC_UINT:
-        INSERT(vselect(x > mask, vsplat(mask), x))
-        break;
-    case NUMERIC_SINT:
-        INSERT(clamp_signed((vi32)x, (int32_t)(mask >> 1)))
-        break;
-    case NUMERIC_UFLOAT:
-        INSERT(float_to_unsigned_small_float((vf32)x, channel.bits - 5))
-        break;
-    case NUMERIC_SFLOAT:
-        if (channel.bits == 32)
-            INSERT(x)
-        else
-            INSERT(float_to_small_float((vf32)x, 10) | (x >> 16 & 0x8000))
-        break;
-    case NUMERIC_SRGB:
-        INSERT(round_to_int(linear_to_srgb(vclampf((vf32)x, 0, 1)) * unsigned_max))
-        break;
-    case NUMERIC_NONE:
-        break;
-    }
-#undef INSERT
+    WITH_CONSTANT_NUMERIC(FOR_VECTORS(words, in, vload(words + i) | pack_channel(x, channel)))
 }
 
 static void pack(struct span *words, const struct span *channels, const struct format *format, uint32_t count)
@@ -194,7 +123,7 @@ static void pack(struct span *words, const struct span *channels, const struct f
         memset(words->rows[word], 0, sizeof(words->rows[word]));
     for (uint32_t c = 0; c < 4; c++)
         if (format->channels[c].numeric != NUMERIC_NONE)
-            pack_channel(words->rows[format->channels[c].shift / 32], channels->rows[c], format->channels[c], count);
+            pack_row(words->rows[format->channels[c].shift / 32], channels->rows[c], format->channels[c], count);
 }
 
 static void mix(struct span *out, const struct span *a, const struct span *b, const float *weights,

@@ -1,7 +1,7 @@
 /* Conversions between the numeric formats of a channel and 32-bit floats. */
 #pragma once
 
-#include "transfer/kernels/simd.h"
+#include "base/simd.h"
 
 #define FLOAT_MANTISSA_BITS 23
 #define FLOAT_INFINITY 0x7f800000u

@@ -1,0 +1,278 @@
+/* Vectors as wide as the instruction set that this file is compiled for, and the few operations that the compiler's
+ * own vector arithmetic lacks. */
+#pragma once
+
+#include <string.h>
+
+#include "base/util.h"
+
+#ifdef __SSE2__
+#include <immintrin.h>
+#endif
+
+#if defined(SIMD_TARGET_AVX512)
+#define VECTOR_B 64
+#define AT_THIS_LEVEL(name) name##_avx512
+#elif defined(SIMD_TARGET_AVX2)
+#define VECTOR_B 32
+#define AT_THIS_LEVEL(name) name##_avx2
+#else
+#define VECTOR_B 16
+#define AT_THIS_LEVEL(name) name##_portable
+#endif
+#define LANES (VECTOR_B / 4)
+
+/* The x86 intrinsic of a name, and its integer vector, at this width. */
+#if VECTOR_B == 64
+#define NATIVE(name) _mm512_##name
+typedef __m512i native_int;
+#elif VECTOR_B == 32
+#define NATIVE(name) _mm256_##name
+typedef __m256i native_int;
+#elif defined(__SSE2__)
+#define NATIVE(name) _mm_##name
+typedef __m128i native_int;
+#endif
+
+typedef uint8_t vu8 __attribute__((vector_size(VECTOR_B)));
+typedef uint16_t vu16 __attribute__((vector_size(VECTOR_B)));
+typedef uint32_t vu32 __attribute__((vector_size(VECTOR_B)));
+typedef int32_t vi32 __attribute__((vector_size(VECTOR_B)));
+typedef uint64_t vu64 __attribute__((vector_size(VECTOR_B)));
+typedef float vf32 __attribute__((vector_size(VECTOR_B)));
+
+ALWAYS_INLINE vu32 vload(const void *from)
+{
+    vu32 vector;
+    memcpy(&vector, from, sizeof(vector));
+    return vector;
+}
+
+ALWAYS_INLINE void vstore(void *to, vu32 vector)
+{
+    memcpy(to, &vector, sizeof(vector));
+}
+
+/* `to` is aligned to the vector. */
+ALWAYS_INLINE void vstream(void *to, vu32 vector)
+{
+#if VECTOR_B == 64
+    _mm512_stream_si512(to, (__m512i)vector);
+#elif VECTOR_B == 32
+    _mm256_stream_si256(to, (__m256i)vector);
+#elif defined(__SSE2__)
+    _mm_stream_si128(to, (__m128i)vector);
+#else
+    vstore(to, vector);
+#endif
+}
+
+ALWAYS_INLINE vu32 vsplat(uint32_t value)
+{
+    return (vu32){0} + value;
+}
+
+ALWAYS_INLINE vf32 vsplatf(float value)
+{
+    return value - (vf32){0};
+}
+
+ALWAYS_INLINE vu32 vselect(vi32 mask, vu32 if_set, vu32 if_clear)
+{
+    return ((vu32)mask & if_set) | (~(vu32)mask & if_clear);
+}
+
+ALWAYS_INLINE vf32 vselectf(vi32 mask, vf32 if_set, vf32 if_clear)
+{
+    return (vf32)vselect(mask, (vu32)if_set, (vu32)if_clear);
+}
+
+/* `b` where either is NaN. */
+ALWAYS_INLINE vf32 vminf(vf32 a, vf32 b)
+{
+#ifdef NATIVE
+    return NATIVE(min_ps)(a, b);
+#else
+    return vselectf(a < b, a, b);
+#endif
+}
+
+/* `b` where either is NaN. */
+ALWAYS_INLINE vf32 vmaxf(vf32 a, vf32 b)
+{
+#ifdef NATIVE
+    return NATIVE(max_ps)(a, b);
+#else
+    return vselectf(a > b, a, b);
+#endif
+}
+
+/* NaN becomes `low`. */
+ALWAYS_INLINE vf32 vclampf(vf32 value, float low, float high)
+{
+    return vminf(vmaxf(value, vsplatf(low)), vsplatf(high));
+}
+
+ALWAYS_INLINE vi32 vclamp(vi32 value, int32_t low, int32_t high)
+{
+#if VECTOR_B > 16
+    return (vi32)NATIVE(min_epi32)(NATIVE(max_epi32)((native_int)value, (native_int)vsplat(low)),
+                                   (native_int)vsplat(high));
+#else
+    return (vi32)vselect(value > high, vsplat(high), vselect(value < low, vsplat(low), (vu32)value));
+#endif
+}
+
+ALWAYS_INLINE vf32 vabsf(vf32 value)
+{
+    return (vf32)((vu32)value & INT32_MAX);
+}
+
+ALWAYS_INLINE vf32 vsqrt(vf32 value)
+{
+#ifdef NATIVE
+    return NATIVE(sqrt_ps)(value);
+#else
+    for (int i = 0; i < LANES; i++)
+        value[i] = __builtin_sqrtf(value[i]);
+    return value;
+#endif
+}
+
+/* The high halves of the products. */
+ALWAYS_INLINE vu16 vmultiply_high(vu16 a, vu16 b)
+{
+#ifdef NATIVE
+    return (vu16)NATIVE(mulhi_epu16)((native_int)a, (native_int)b);
+#else
+    for (int i = 0; i < 2 * LANES; i++)
+        a[i] = (uint32_t)a[i] * b[i] >> 16;
+    return a;
+#endif
+}
+
+ALWAYS_INLINE vf32 vto_float(vi32 value)
+{
+    return __builtin_convertvector(value, vf32);
+}
+
+/* Towards zero. */
+ALWAYS_INLINE vi32 vto_int(vf32 value)
+{
+    return __builtin_convertvector(value, vi32);
+}
+
+ALWAYS_INLINE vi32 vfloor_to_int(vf32 value)
+{
+#if VECTOR_B == 64
+    return (vi32)_mm512_cvt_roundps_epi32(value, _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC);
+#elif VECTOR_B == 32
+    return vto_int(_mm256_floor_ps(value));
+#else
+    vi32 whole = vto_int(value);
+    return whole + (vto_float(whole) > value); /* true is -1 */
+#endif
+}
+
+/* The words at byte offsets below 2^31. */
+ALWAYS_INLINE vu32 vgather(const void *base, vu32 offsets_B)
+{
+#if VECTOR_B == 64
+    return (vu32)_mm512_i32gather_epi32((__m512i)offsets_B, base, 1);
+#elif VECTOR_B == 32
+    return (vu32)_mm256_i32gather_epi32(base, (__m256i)offsets_B, 1);
+#else
+    uint32_t words[LANES];
+    for (int i = 0; i < LANES; i++)
+        memcpy(&words[i], (const uint8_t *)base + offsets_B[i], sizeof(words[i]));
+    return vload(words);
+#endif
+}
+
+ALWAYS_INLINE bool vequal(vu32 a, vu32 b)
+{
+#if VECTOR_B == 64
+    return !_mm512_cmpneq_epi32_mask((__m512i)a, (__m512i)b);
+#elif VECTOR_B == 32
+    return _mm256_testz_si256((__m256i)(a ^ b), (__m256i)(a ^ b));
+#else
+    vu64 difference = (vu64)(a ^ b);
+    return !(difference[0] | difference[1]);
+#endif
+}
+
+ALWAYS_INLINE vu32 vlane_index(void)
+{
+    static const uint32_t index[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    return vload(index);
+}
+
+/* A bit for each lane that is set in the result of a comparison. */
+ALWAYS_INLINE uint32_t vlane_bits(vi32 mask)
+{
+#if VECTOR_B == 64
+    return _mm512_movepi32_mask((__m512i)mask);
+#elif defined(NATIVE)
+    return (uint32_t)NATIVE(movemask_ps)((vf32)mask);
+#else
+    uint32_t bits = 0;
+    for (int i = 0; i < LANES; i++)
+        bits |= (mask[i] & 1u) << i;
+    return bits;
+#endif
+}
+
+ALWAYS_INLINE vi32 vlane_mask(uint32_t bits)
+{
+#if VECTOR_B == 64
+    return (vi32)_mm512_movm_epi32((__mmask16)bits);
+#else
+    static const uint32_t lane_bit[] = {1, 2, 4, 8, 16, 32, 64, 128};
+    return (vload(lane_bit) & bits) != 0;
+#endif
+}
+
+/* The words of `low` and then `high` at indices that are taken modulo 2 * LANES. */
+ALWAYS_INLINE vu32 vpermute2(vu32 low, vu32 high, vu32 indices)
+{
+#if VECTOR_B == 64
+    return (vu32)_mm512_permutex2var_epi32((__m512i)low, (__m512i)indices, (__m512i)high);
+#elif VECTOR_B == 32
+    return (vu32)_mm256_blendv_ps(_mm256_permutevar8x32_ps((vf32)low, (__m256i)indices),
+                                  _mm256_permutevar8x32_ps((vf32)high, (__m256i)indices), (vf32)(indices << 28));
+#else
+    vu32 words = {0};
+#pragma GCC unroll 4
+    for (int i = 0; i < LANES; i++)
+        words[i] = (indices[i] & LANES ? high : low)[indices[i] % LANES];
+    return words;
+#endif
+}
+
+/* These three make and take a bit for each lane, which AVX-512 keeps in a mask register. */
+ALWAYS_INLINE uint32_t vlanes_equal(vu32 a, vu32 b)
+{
+#if VECTOR_B == 64
+    return _mm512_cmpeq_epi32_mask((__m512i)a, (__m512i)b);
+#else
+    return vlane_bits(a == b);
+#endif
+}
+
+ALWAYS_INLINE uint32_t vlanes_below(vu32 value, uint32_t limit)
+{
+#if VECTOR_B == 64
+    return _mm512_cmplt_epu32_mask((__m512i)value, (__m512i)vsplat(limit));
+#else
+    return vlane_bits(value < limit);
+#endif
+}
+
+ALWAYS_INLINE vu32 vselect_lanes(uint32_t lanes, vu32 if_set, vu32 if_clear)
+{
+#if VECTOR_B == 64
+    return (vu32)_mm512_mask_mov_epi32((__m512i)if_clear, (__mmask16)lanes, (__m512i)if_set);
+#else
+    return vselect(vlane_mask(lanes), if_set, if_clear);
+#endif
+}
