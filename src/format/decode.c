@@ -85,13 +85,29 @@ VkFormat decoded_format(VkFormat format)
     return decoder ? decoder->decoded : VK_FORMAT_UNDEFINED;
 }
 
-void decode_block(VkFormat format, const uint8_t *block, void *texels)
+VkFormat decoded_format_in_mode(VkFormat format, VkFormat mode)
+{
+    const struct decoder *decoder = find_decoder(format);
+    bool heeds_mode = decoder && !decoder->decode_4x4 && decoder->astc_mode != ASTC_MODE_SRGB8;
+    bool is_narrow = mode == VK_FORMAT_R8G8B8A8_UNORM || mode == VK_FORMAT_E5B9G9R9_UFLOAT_PACK32;
+    return heeds_mode && is_narrow ? mode : decoded_format(format);
+}
+
+void decode_block_to(VkFormat format, VkFormat decoded, const uint8_t *block, void *texels)
 {
     const struct decoder *decoder = find_decoder(format);
     if (!decoder)
         return;
     if (decoder->decode_4x4)
         decoder->decode_4x4(block, texels);
+    else if (decoded == VK_FORMAT_E5B9G9R9_UFLOAT_PACK32)
+        decode_astc_shared_exponent(decoder->footprint, decoder->astc_mode, block, texels);
     else
-        decode_astc(decoder->footprint, decoder->astc_mode, block, texels);
+        decode_astc(decoder->footprint, decoded == VK_FORMAT_R8G8B8A8_UNORM ? ASTC_MODE_LDR_UNORM8 : decoder->astc_mode,
+                    block, texels);
+}
+
+void decode_block(VkFormat format, const uint8_t *block, void *texels)
+{
+    decode_block_to(format, decoded_format(format), block, texels);
 }

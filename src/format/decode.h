@@ -13,3 +13,9 @@ VkFormat decoded_format(VkFormat format);
 
 /* Writes the texels of one block in decoded_format(format), row by row, without padding. */
 void decode_block(VkFormat format, const uint8_t *block, void *texels);
+
+/* As decoded_format(), under a mode of VK_EXT_astc_decode_mode. Only linear ASTC formats heed the mode. */
+VkFormat decoded_format_in_mode(VkFormat format, VkFormat mode);
+
+/* As decode_block(), to a format that decoded_format_in_mode() gave. */
+void decode_block_to(VkFormat format, VkFormat decoded, const uint8_t *block, void *texels);

@@ -18,6 +18,7 @@ static const struct mode_traits {
     bool stores_bytes;      /* The top byte of each channel, not a half float. */
 } mode_traits[] = {
     [ASTC_MODE_SRGB8] = {.centers_endpoints = true, .stores_bytes = true},
+    [ASTC_MODE_LDR_UNORM8] = {.stores_bytes = true},
     [ASTC_MODE_LDR_FLOAT16] = {0},
     [ASTC_MODE_HDR_FLOAT16] = {.allows_hdr = true},
 };
@@ -200,5 +201,28 @@ void decode_astc(struct astc_footprint footprint, enum astc_mode mode, const uin
         int4 color = kind == ASTC_BLOCK_CONSTANT_LDR ? constant : error_color;
         for (int i = 0; i < texel_count; i++)
             store_texel(traits, color, 0, texels, i);
+    }
+}
+
+/* In units of the smallest denormal. Negative values and NaNs become 0, and infinity the largest half. */
+static uint64_t half_to_fixed(uint16_t half)
+{
+    if (half > HALF_MAX)
+        half = half == HALF_MAX + 1 ? HALF_MAX : 0;
+    uint32_t exponent = half >> 10;
+    return exponent ? (uint64_t)(0x400 | (half & 0x3ff)) << (exponent - 1) : half;
+}
+
+/* The mantissas are cut off, not rounded, so going through half floats loses nothing. */
+void decode_astc_shared_exponent(struct astc_footprint footprint, enum astc_mode mode, const uint8_t *block,
+                                 void *texels)
+{
+    uint16_t halves[MAX_TEXELS][4];
+    decode_astc(footprint, mode, block, halves);
+    for (int i = 0; i < footprint.width_px * footprint.height_px; i++) {
+        uint64_t r = half_to_fixed(halves[i][0]), g = half_to_fixed(halves[i][1]), b = half_to_fixed(halves[i][2]);
+        uint32_t exponent = log2_floor(r | g | b | 0x100) - 8;
+        uint32_t word = exponent << 27 | (b >> exponent) << 18 | (g >> exponent) << 9 | r >> exponent;
+        memcpy((uint8_t *)texels + i * sizeof(word), &word, sizeof(word));
     }
 }
