@@ -93,19 +93,14 @@ uint64_t tuff_GetBufferOpaqueCaptureAddress(VkDevice device, const VkBufferDevic
 VkResult tuff_CreateBufferView(VkDevice device, const VkBufferViewCreateInfo *pCreateInfo,
                                const VkAllocationCallbacks *pAllocator, VkBufferView *pView)
 {
-    const struct format *format = format_get(pCreateInfo->format);
-    if (!format)
+    if (!format_get(pCreateInfo->format))
         return explain_failure(device_from_handle(device)->instance, VK_ERROR_VALIDATION_FAILED,
                                "vkCreateBufferView: format %d is unknown", pCreateInfo->format);
     struct buffer_view *view = NEW_OBJECT(device, pAllocator, buffer_view, BUFFER_VIEW, 0);
-    if (!view)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    view->buffer = buffer_from_handle(pCreateInfo->buffer);
-    view->format = format;
-    view->offset_B = pCreateInfo->offset;
-    view->texel_count = buffer_range_B(view->buffer, pCreateInfo->offset, pCreateInfo->range) / format->block_B;
+    if (view)
+        buffer_view_init(view, pCreateInfo);
     *pView = buffer_view_handle(view);
-    return VK_SUCCESS;
+    return created(view);
 }
 
 DEFINE_PLAIN_DESTROY(BufferView, bufferView)

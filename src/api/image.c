@@ -125,7 +125,8 @@ VkResult tuff_CreateImageView(VkDevice device, const VkImageViewCreateInfo *pCre
     if (!format_get(pCreateInfo->format))
         return explain_failure(device_from_handle(device)->instance, VK_ERROR_VALIDATION_FAILED,
                                "vkCreateImageView: format %d is unknown", pCreateInfo->format);
-    struct image_view *view = NEW_OBJECT(device, pAllocator, image_view, IMAGE_VIEW, 0);
+    size_t levels_B = shader_view_level_capacity(pCreateInfo) * sizeof(struct view_level);
+    struct image_view *view = NEW_OBJECT(device, pAllocator, image_view, IMAGE_VIEW, levels_B);
     if (view)
         image_view_init(view, pCreateInfo);
     *pView = image_view_handle(view);

@@ -81,9 +81,10 @@ static void check_extent(const struct call *call, const VkImageCreateInfo *info)
          "a 2D image must have a depth of 1, not %u", extent.depth);
     RULE(info->imageType != VK_IMAGE_TYPE_3D || info->arrayLayers == 1, "VUID-VkImageCreateInfo-imageType-00961",
          "a 3D image must have 1 layer, not %u", info->arrayLayers);
-    RULE(info->mipLevels <= full_level_count(extent), "VUID-VkImageCreateInfo-mipLevels-00958",
-         "mipLevels is %u, but a %ux%ux%u image has at most %u", info->mipLevels, extent.width, extent.height,
-         extent.depth, full_level_count(extent));
+    uint32_t full_chain = image_full_level_count(extent, info->flags);
+    RULE(info->mipLevels <= full_chain, "VUID-VkImageCreateInfo-mipLevels-00958",
+         "mipLevels is %u, but a %ux%ux%u%s image has at most %u", info->mipLevels, extent.width, extent.height,
+         extent.depth, info->flags & VK_IMAGE_CREATE_CORNER_SAMPLED_BIT_NV ? " corner-sampled" : "", full_chain);
 
     const char *obstacle = info->imageType != VK_IMAGE_TYPE_2D      ? "is not 2D"
                            : (info->flags & FLAG(CUBE_COMPATIBLE))  ? "is cube-compatible"
@@ -110,6 +111,12 @@ static void check_view_flags(const struct call *call, const VkImageCreateInfo *i
         RULE(!(info->flags & SPARSE_FLAGS), "VUID-VkImageCreateInfo-flags-09403",
              "a 2D-array-compatible image cannot have %s", FLAGS_TEXT(info->flags & SPARSE_FLAGS));
     }
+    if (info->flags & VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT_EXT) {
+        RULE(info->imageType == VK_IMAGE_TYPE_3D, "VUID-VkImageCreateInfo-flags-07755",
+             "a 2D-view-compatible image must be 3D, not %s", TYPE_TEXT(info->imageType));
+        RULE(!(info->flags & SPARSE_FLAGS), "VUID-VkImageCreateInfo-imageType-10197",
+             "a 2D-view-compatible image cannot have %s", FLAGS_TEXT(info->flags & SPARSE_FLAGS));
+    }
     if (info->flags & FLAG(BLOCK_TEXEL_VIEW_COMPATIBLE)) {
         const struct format *format = format_get(info->format);
         RULE(format && format->is_compressed, "VUID-VkImageCreateInfo-flags-01572",
@@ -117,6 +124,23 @@ static void check_view_flags(const struct call *call, const VkImageCreateInfo *i
         RULE(info->flags & FLAG(MUTABLE_FORMAT), "VUID-VkImageCreateInfo-flags-01573",
              "block-texel views need VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT, but flags is %s", FLAGS_TEXT(info->flags));
     }
+}
+
+static void check_corner_sampling(const struct call *call, const VkImageCreateInfo *info)
+{
+    const struct format *format = format_get(info->format);
+    VkExtent3D extent = info->extent;
+    bool is_2d = info->imageType == VK_IMAGE_TYPE_2D, is_3d = info->imageType == VK_IMAGE_TYPE_3D;
+    RULE(is_2d || is_3d, "VUID-VkImageCreateInfo-flags-02050", "a corner-sampled image must be 2D or 3D, not %s",
+         TYPE_TEXT(info->imageType));
+    RULE(!(info->flags & FLAG(CUBE_COMPATIBLE)), "VUID-VkImageCreateInfo-flags-02051",
+         "a corner-sampled image cannot be cube-compatible");
+    RULE(!format || !format_is_depth_or_stencil(format), "VUID-VkImageCreateInfo-flags-02051",
+         "a corner-sampled image must have a colour format, not %s", FORMAT_TEXT(info->format));
+    RULE(!is_2d || (extent.width > 1 && extent.height > 1), "VUID-VkImageCreateInfo-flags-02052",
+         "a corner-sampled 2D image must be at least 2x2, not %ux%u", extent.width, extent.height);
+    RULE(!is_3d || (extent.width > 1 && extent.height > 1 && extent.depth > 1), "VUID-VkImageCreateInfo-flags-02053",
+         "a corner-sampled 3D image must be at least 2x2x2, not %ux%ux%u", extent.width, extent.height, extent.depth);
 }
 
 static void check_sparse_residency(const struct call *call, const VkImageCreateInfo *info)
@@ -342,6 +366,8 @@ void check_image_create_info(const struct call *call, const VkImageCreateInfo *i
     bool has_limits = check_values(call, info);
     check_extent(call, info);
     check_view_flags(call, info);
+    if (info->flags & VK_IMAGE_CREATE_CORNER_SAMPLED_BIT_NV)
+        check_corner_sampling(call, info);
     check_memory_flags(call, info);
     check_usage(call, info);
     check_initial_layout(call, info);

@@ -42,6 +42,7 @@ struct device {
     struct list cached_memory; /* each `struct memory` that has a host cache */
     pthread_mutex_t private_data_mutex;
     atomic_uint_fast64_t last_private_slot_id;
+    atomic_uint last_view_index, last_sampler_index; /* in the handles of VK_NVX_image_view_handle */
 };
 
 DEFINE_HANDLE_CASTS(instance, VkInstance, INSTANCE)

@@ -5,6 +5,8 @@
 static const VkFormatFeatureFlags2 copyable =
     FEATURE(TRANSFER_SRC) | FEATURE(TRANSFER_DST) | FEATURE(HOST_IMAGE_TRANSFER);
 static const VkFormatFeatureFlags2 readable = FEATURE(SAMPLED_IMAGE) | FEATURE(BLIT_SRC);
+static const VkFormatFeatureFlags2 filterable =
+    FEATURE(SAMPLED_IMAGE_FILTER_LINEAR) | FEATURE(SAMPLED_IMAGE_FILTER_MINMAX);
 
 /* Whether shaders and attachments can write the format, a whole aligned texel at a time. */
 static bool is_writable(const struct format *format)
@@ -22,13 +24,13 @@ static VkFormatFeatureFlags2 color_features(const struct format *format)
 {
     VkFormatFeatureFlags2 features = readable | FEATURE(BLIT_DST);
     if (!format_is_integer(format))
-        features |= FEATURE(SAMPLED_IMAGE_FILTER_LINEAR);
+        features |= filterable;
     if (is_writable(format))
         features |= FEATURE(COLOR_ATTACHMENT) | (format_is_integer(format) ? 0 : FEATURE(COLOR_ATTACHMENT_BLEND));
     if (is_storable(format))
         features |=
             FEATURE(STORAGE_IMAGE) | FEATURE(STORAGE_READ_WITHOUT_FORMAT) | FEATURE(STORAGE_WRITE_WITHOUT_FORMAT);
-    if (format->block_B == 4 && format->channels[0].bits == 32 && format_is_integer(format))
+    if (format->block_B == 4 && format->channels[0].bits == 32)
         features |= FEATURE(STORAGE_IMAGE_ATOMIC);
     return features;
 }
@@ -37,14 +39,16 @@ static VkFormatFeatureFlags2 depth_stencil_features(const struct format *format)
 {
     VkFormatFeatureFlags2 features = readable | FEATURE(BLIT_DST) | FEATURE(DEPTH_STENCIL_ATTACHMENT);
     if (format->aspects & VK_IMAGE_ASPECT_DEPTH_BIT)
-        features |= FEATURE(SAMPLED_IMAGE_FILTER_LINEAR) | FEATURE(SAMPLED_IMAGE_DEPTH_COMPARISON);
+        features |= filterable | FEATURE(SAMPLED_IMAGE_DEPTH_COMPARISON);
     return features;
 }
 
 static VkFormatFeatureFlags2 ycbcr_features(const struct format *format)
 {
     return FEATURE(SAMPLED_IMAGE) | FEATURE(SAMPLED_IMAGE_FILTER_LINEAR) | FEATURE(MIDPOINT_CHROMA_SAMPLES) |
-           FEATURE(COSITED_CHROMA_SAMPLES) | (format_is_multi_planar(format) ? FEATURE(DISJOINT) : 0);
+           FEATURE(COSITED_CHROMA_SAMPLES) | FEATURE(SAMPLED_IMAGE_YCBCR_CONVERSION_LINEAR_FILTER) |
+           FEATURE(SAMPLED_IMAGE_YCBCR_CONVERSION_SEPARATE_RECONSTRUCTION_FILTER) |
+           (format_is_multi_planar(format) ? FEATURE(DISJOINT) : 0);
 }
 
 static VkFormatFeatureFlags2 buffer_features(const struct format *format, VkFormatFeatureFlags2 image_features)
@@ -62,7 +66,7 @@ struct format_features engine_format_features(const struct format *format)
 {
     VkFormatFeatureFlags2 image = copyable, buffer = 0;
     if (format->is_compressed) {
-        image |= readable | FEATURE(SAMPLED_IMAGE_FILTER_LINEAR);
+        image |= readable | filterable;
     } else if (format_is_depth_or_stencil(format)) {
         image |= depth_stencil_features(format);
     } else if (format->chroma != CHROMA_NONE) {

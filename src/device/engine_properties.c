@@ -29,7 +29,7 @@ const struct properties engine_properties = {
     .limits.sampledImageIntegerSampleCounts = ENGINE_SAMPLE_COUNTS,
     .limits.sampledImageDepthSampleCounts = ENGINE_SAMPLE_COUNTS,
     .limits.sampledImageStencilSampleCounts = ENGINE_SAMPLE_COUNTS,
-    .limits.storageImageSampleCounts = VK_SAMPLE_COUNT_1_BIT,
+    .limits.storageImageSampleCounts = ENGINE_SAMPLE_COUNTS,
     .blockTexelViewCompatibleMultipleLayers = true,
     .identicalMemoryTypeRequirements = true,
 
@@ -85,12 +85,18 @@ const struct properties engine_properties = {
     .maxCombinedImageSamplerDescriptorCount = 1,
 
     /* Sampling */
-    .limits.maxSamplerLodBias = 16,
-    .limits.maxSamplerAnisotropy = 1,
-    .limits.subTexelPrecisionBits = 8,
-    .limits.mipmapPrecisionBits = 8,
-    .limits.minTexelOffset = -8,
-    .limits.maxTexelOffset = 7,
+    .limits.maxSamplerLodBias = MAX_LOD_BIAS,
+    .limits.maxSamplerAnisotropy = MAX_ANISOTROPY,
+    .limits.subTexelPrecisionBits = FILTER_WEIGHT_BITS,
+    .limits.mipmapPrecisionBits = FILTER_WEIGHT_BITS,
+    .limits.minTexelOffset = -MAX_TEXEL_OFFSET_PX - 1,
+    .limits.maxTexelOffset = MAX_TEXEL_OFFSET_PX,
+    .limits.minTexelGatherOffset = -MAX_TEXEL_OFFSET_PX - 1,
+    .limits.maxTexelGatherOffset = MAX_TEXEL_OFFSET_PX,
+    .maxCustomBorderColorSamplers = MAX_DESCRIPTORS,
+    .filterMinmaxSingleComponentFormats = true,
+    .filterMinmaxImageComponentMapping = true,
+    .depthStencilSwizzleOneSupport = true,
 
     /* Compute */
     .limits.maxComputeSharedMemorySize = 32768,

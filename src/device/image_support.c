@@ -12,7 +12,8 @@
 static const VkImageCreateFlags supported_flags =
     VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT | VK_IMAGE_CREATE_ALIAS_BIT |
     VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT | VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT |
-    VK_IMAGE_CREATE_EXTENDED_USAGE_BIT | VK_IMAGE_CREATE_DISJOINT_BIT;
+    VK_IMAGE_CREATE_EXTENDED_USAGE_BIT | VK_IMAGE_CREATE_DISJOINT_BIT | VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT_EXT |
+    VK_IMAGE_CREATE_CORNER_SAMPLED_BIT_NV;
 
 /* A usage needs any one of its features. */
 static const struct {
@@ -101,6 +102,12 @@ PRINTF_LIKE(2) static bool refuse(struct image_support *support, const char *for
     return false;
 }
 
+static bool can_be_corner_sampled(const struct image_query *query, const struct format *format)
+{
+    return query->type != VK_IMAGE_TYPE_1D && !(query->flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT) &&
+           !format_is_depth_or_stencil(format) && format->chroma == CHROMA_NONE;
+}
+
 static bool accepts(const struct device_description *description, const struct image_query *query,
                     struct image_support *support)
 {
@@ -114,6 +121,8 @@ static bool accepts(const struct device_description *description, const struct i
         return refuse(support, "Y'CbCr images must be 2D");
     if ((query->flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT) && query->type != VK_IMAGE_TYPE_2D)
         return refuse(support, "cube images must be 2D");
+    if ((query->flags & VK_IMAGE_CREATE_CORNER_SAMPLED_BIT_NV) && !can_be_corner_sampled(query, format))
+        return refuse(support, "1D, cube, depth, stencil and Y'CbCr images cannot be corner-sampled");
     if (query->flags & ~supported_flags)
         return refuse(support, "it lacks %s",
                       flags_text(&VkImageCreateFlagBits_names, query->flags & ~supported_flags).text);
@@ -167,7 +176,7 @@ void image_support_query(const struct device_description *description, const str
     VkExtent3D extent_px = max_extent_px(limits, query);
     support->limits = (VkImageFormatProperties){
         .maxExtent = extent_px,
-        .maxMipLevels = format->chroma == CHROMA_NONE ? full_level_count(extent_px) : 1,
+        .maxMipLevels = format->chroma == CHROMA_NONE ? image_full_level_count(extent_px, query->flags) : 1,
         .maxArrayLayers = query->type == VK_IMAGE_TYPE_3D ? 1 : limits->maxImageArrayLayers,
         .sampleCounts = sample_counts(description, query, format),
         .maxResourceSize = description->memory.max_resource_B,

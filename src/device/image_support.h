@@ -32,3 +32,12 @@ static inline uint32_t full_level_count(VkExtent3D extent_px)
 {
     return log2_floor(extent_px.width | extent_px.height | extent_px.depth | 1) + 1;
 }
+
+/* The same for an image with these flags: a corner-sampled chain rounds up, and ends at 2 texels. */
+static inline uint32_t image_full_level_count(VkExtent3D extent_px, VkImageCreateFlags flags)
+{
+    if (!(flags & VK_IMAGE_CREATE_CORNER_SAMPLED_BIT_NV))
+        return full_level_count(extent_px);
+    uint32_t largest_px = MAX(MAX(extent_px.width, extent_px.height), MAX(extent_px.depth, 2));
+    return log2_floor(largest_px - 1) + 1;
+}

@@ -31,22 +31,25 @@ const char *image_shape_init(struct image_shape *shape, const VkImageCreateInfo 
         .layer_count = info->arrayLayers,
         .sample_count = info->samples,
         .is_linear = info->tiling == VK_IMAGE_TILING_LINEAR,
+        .is_corner_sampled = info->flags & VK_IMAGE_CREATE_CORNER_SAMPLED_BIT_NV,
         .is_disjoint = (info->flags & VK_IMAGE_CREATE_DISJOINT_BIT) && format_is_multi_planar(format),
     };
     return NULL;
 }
 
-static uint32_t level_extent_px(uint32_t base_px, uint32_t level)
+/* Corner-sampled levels round up and stop at 2, so that both edges keep a texel. An axis that the image lacks stays 1.
+ */
+static uint32_t level_extent_px(uint32_t base_px, uint32_t level, bool is_corner_sampled)
 {
-    return MAX(base_px >> level, 1);
+    return is_corner_sampled && base_px > 1 ? MAX(((base_px - 1) >> level) + 1, 2) : MAX(base_px >> level, 1);
 }
 
 VkExtent3D image_level_extent_px(const struct image_shape *shape, uint32_t plane, uint32_t level)
 {
     const struct format_plane *subsampling = &shape->format->planes[plane];
-    VkExtent3D extent_px = {level_extent_px(shape->extent_px.width, level),
-                            level_extent_px(shape->extent_px.height, level),
-                            level_extent_px(shape->extent_px.depth, level)};
+    VkExtent3D extent_px = {level_extent_px(shape->extent_px.width, level, shape->is_corner_sampled),
+                            level_extent_px(shape->extent_px.height, level, shape->is_corner_sampled),
+                            level_extent_px(shape->extent_px.depth, level, shape->is_corner_sampled)};
     if (plane > 0) {
         extent_px.width = div_round_up(extent_px.width, subsampling->width_divisor);
         extent_px.height = div_round_up(extent_px.height, subsampling->height_divisor);
@@ -132,6 +135,13 @@ struct level_layout image_level_layout(const struct image_layout *layout, uint32
         .offset_B = size_add(layout->planes[plane].offset_B, levels_size_B(layout, plane, level)),
         .surface = level_surface(layout, plane, level),
     };
+}
+
+struct level_layout image_next_level_layout(const struct image_layout *layout, uint32_t plane, uint32_t level,
+                                            const struct level_layout *previous)
+{
+    uint64_t previous_B = size_mul(previous->surface.slice_pitch_B, previous->surface.slice_count);
+    return (struct level_layout){size_add(previous->offset_B, previous_B), level_surface(layout, plane, level)};
 }
 
 VkSubresourceLayout image_subresource_layout(const struct image_layout *layout, const VkImageSubresource *subresource)

@@ -17,6 +17,7 @@ struct image_shape {
     VkExtent3D extent_px;
     uint32_t level_count, layer_count, sample_count;
     bool is_linear;
+    bool is_corner_sampled;
     bool is_disjoint; /* each plane has a binding of its own */
 };
 
@@ -47,4 +48,7 @@ void image_layout_init(struct image_layout *layout, const struct image_shape *sh
 
 VkExtent3D image_level_extent_px(const struct image_shape *shape, uint32_t plane, uint32_t level);
 struct level_layout image_level_layout(const struct image_layout *layout, uint32_t plane, uint32_t level);
+/* The level after `previous`, without the cost of summing those before it. */
+struct level_layout image_next_level_layout(const struct image_layout *layout, uint32_t plane, uint32_t level,
+                                            const struct level_layout *previous);
 VkSubresourceLayout image_subresource_layout(const struct image_layout *layout, const VkImageSubresource *subresource);

@@ -17,3 +17,25 @@ VkMemoryRequirements buffer_memory_requirements(const struct device_description 
         .memoryTypeBits = description_memory_types(description, RESOURCE_BUFFER),
     };
 }
+
+void buffer_view_init(struct buffer_view *view, const VkBufferViewCreateInfo *info)
+{
+    const struct buffer *buffer = buffer_from_handle(info->buffer);
+    const struct format *format = format_get(info->format);
+    uint64_t offset_B = MIN(info->offset, buffer->size_B);
+    uint64_t texel_count = MIN(MIN(info->range, buffer->size_B - offset_B) / format->block_B, INT32_MAX);
+    struct surface row = {
+        .memory = buffer->binding.memory,
+        .data = buffer->binding.data ? buffer->binding.data + offset_B : NULL,
+        .format = format,
+        .layout = {.tiling = tiling_linear(format->block_B),
+                   .width_el = texel_count,
+                   .height_el = 1,
+                   .slice_count = 1,
+                   .sample_count = 1,
+                   .tile_row_pitch_B = texel_count * format->block_B,
+                   .slice_pitch_B = texel_count * format->block_B},
+    };
+    view->buffer = buffer;
+    shader_view_init_buffer(&view->shader, &view->level, &row);
+}

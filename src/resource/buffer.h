@@ -1,7 +1,7 @@
 /* Buffers and their views. */
 #pragma once
 
-#include "resource/memory.h"
+#include "resource/shader_view.h"
 
 struct buffer {
     struct object base;
@@ -13,9 +13,8 @@ struct buffer {
 struct buffer_view {
     struct object base;
     const struct buffer *buffer;
-    const struct format *format;
-    uint64_t offset_B;
-    uint64_t texel_count;
+    struct shader_view shader;
+    struct view_level level;
 };
 
 DEFINE_HANDLE_CASTS(buffer, VkBuffer, BUFFER)
@@ -25,6 +24,9 @@ DEFINE_HANDLE_CASTS(buffer_view, VkBufferView, BUFFER_VIEW)
 VkBufferUsageFlags2 buffer_effective_usage(const VkBufferCreateInfo *info);
 
 VkMemoryRequirements buffer_memory_requirements(const struct device_description *description, uint64_t size_B);
+
+/* Fills in all but `base`. The format must be known. */
+void buffer_view_init(struct buffer_view *view, const VkBufferViewCreateInfo *info);
 
 /* Resolves VK_WHOLE_SIZE. */
 static inline uint64_t buffer_range_B(const struct buffer *buffer, uint64_t offset_B, uint64_t range_B)

@@ -83,7 +83,6 @@ void image_view_init(struct image_view *view, const VkImageViewCreateInfo *info)
     view->image = image_from_handle(info->image);
     view->type = info->viewType;
     view->format = format_get(info->format);
-    view->swizzle = info->components;
     view->range = image_resolve_range(view->image, range);
 
     const struct image_shape *shape = &view->image->layout.shape;
@@ -91,6 +90,7 @@ void image_view_init(struct image_view *view, const VkImageViewCreateInfo *info)
         uint32_t depth_px = image_level_extent_px(shape, 0, range->baseMipLevel).depth;
         view->range.layerCount = remaining_count(range->layerCount, range->baseArrayLayer, depth_px);
     }
+    shader_view_init_image(&view->shader, view->levels, view, info);
 }
 
 struct surface image_view_surface(const struct image_view *view, VkImageAspectFlags aspect)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "layout/image_layout.h"
-#include "resource/surface.h"
+#include "resource/shader_view.h"
 
 struct image {
     struct object base;
@@ -17,9 +17,11 @@ struct image_view {
     const struct image *image;
     VkImageViewType type;
     const struct format *format;
-    VkComponentMapping swizzle;
     /* Without VK_REMAINING_*. In a 2D view of a 3D image, the layers are slices. */
     VkImageSubresourceRange range;
+    atomic_uint handle_index; /* of VK_NVX_image_view_handle; 0 until it is asked for */
+    struct shader_view shader;
+    struct view_level levels[]; /* shader_view_level_capacity() of them */
 };
 
 DEFINE_HANDLE_CASTS(image, VkImage, IMAGE)
@@ -46,6 +48,7 @@ static inline uint32_t remaining_count(uint32_t count, uint32_t first, uint32_t 
 
 VkImageSubresourceRange image_resolve_range(const struct image *image, const VkImageSubresourceRange *range);
 
+/* Takes a zeroed view with room for its levels. The format must be known. */
 void image_view_init(struct image_view *view, const VkImageViewCreateInfo *info);
 /* The view's first level of one aspect, in the view's format. Slice 0 is the view's first layer. */
 struct surface image_view_surface(const struct image_view *view, VkImageAspectFlags aspect);

@@ -120,6 +120,21 @@ static void image_shape_rules(void **state)
     IMAGE("usage-requiredbitmask", 0, i.usage = 0);
 }
 
+#define AS_CORNER_SAMPLED (i.flags = VK_IMAGE_CREATE_CORNER_SAMPLED_BIT_NV)
+#define AS_SLICEABLE (AS_3D, i.flags = VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT_EXT)
+
+static void image_view_extension_rules(void **state)
+{
+    IMAGE("flags-07755", AS_SLICEABLE, i.imageType = VK_IMAGE_TYPE_2D);
+    IMAGE("imageType-10197", AS_SLICEABLE, i.flags |= FLAG(SPARSE_BINDING));
+    IMAGE("flags-02050", AS_CORNER_SAMPLED, AS_1D);
+    IMAGE("flags-02051", (AS_CORNER_SAMPLED, i.arrayLayers = 6), i.flags |= FLAG(CUBE_COMPATIBLE));
+    IMAGE("flags-02051", AS_CORNER_SAMPLED, i.format = VK_FORMAT_D16_UNORM);
+    IMAGE("flags-02052", (AS_CORNER_SAMPLED, i.extent.height = 2), i.extent.height = 1);
+    IMAGE("flags-02053", (AS_CORNER_SAMPLED, AS_3D, i.extent.depth = 2), i.extent.depth = 1);
+    IMAGE("mipLevels-00958", (AS_CORNER_SAMPLED, i.extent.width = 17, i.mipLevels = 5), i.extent.width = 16);
+}
+
 static void image_creation_limits(void **state)
 {
     IMAGE("imageCreateMaxMipLevels-02251", i.format = VK_FORMAT_D32_SFLOAT_S8_UINT,
@@ -258,6 +273,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         ON_STRICT(buffer_rules),
         ON_STRICT(image_shape_rules),
+        ON_STRICT(image_view_extension_rules),
         ON_STRICT(image_creation_limits),
         ON_STRICT(image_usage_rules),
         ON_STRICT(image_memory_rules),

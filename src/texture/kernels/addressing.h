@@ -1,0 +1,106 @@
+/* From places in a level to the words that lie there. All but lanes_inside() need vector addressing. */
+#pragma once
+
+#include "texture/kernels/unit.h"
+
+/* What one permutation can choose from. With AVX-512 it is a row of a tile of 4-byte texels. */
+#define WINDOW_B (2 * VECTOR_B)
+static_assert(WINDOW_B <= VECTOR_ADDRESSING_MIN_B, "a window must fit a level");
+
+ALWAYS_INLINE uint32_t lanes_inside(const struct view_level *level, const struct place *place)
+{
+    return vlanes_below(place->x_px, level->extent_px[0]) & vlanes_below(place->y_px, level->extent_px[1]) &
+           vlanes_below(place->slice, level->extent_px[2]) &
+           vlanes_below(place->sample, level->surface.layout.sample_count);
+}
+
+/* The parts of an offset, as in layout/surface_layout.h. */
+ALWAYS_INLINE vu32 column_offsets_B(const struct view_level *level, vu32 x_el)
+{
+    uint32_t width_log2 = level->surface.layout.tiling.width_log2;
+    return (x_el >> width_log2 << level->tile_log2) + ((x_el & ((1u << width_log2) - 1)) << level->block_log2);
+}
+
+ALWAYS_INLINE vu32 row_offsets_B(const struct view_level *level, vu32 y_el)
+{
+    const struct surface_layout *layout = &level->surface.layout;
+    uint32_t height_log2 = layout->tiling.height_log2;
+    return (y_el >> height_log2) * (uint32_t)layout->tile_row_pitch_B +
+           ((y_el & ((1u << height_log2) - 1)) << level->row_log2);
+}
+
+ALWAYS_INLINE vu32 slice_offsets_B(const struct view_level *level, vu32 slice)
+{
+    return level->extent_px[2] > 1 ? slice * (uint32_t)level->surface.layout.slice_pitch_B : vsplat(0);
+}
+
+ALWAYS_INLINE vu32 place_offsets_B(const struct view_level *level, const struct place *place)
+{
+    return column_offsets_B(level, place->x_px) + row_offsets_B(level, place->y_px) +
+           slice_offsets_B(level, place->slice) + (place->sample << level->sample_log2);
+}
+
+/* Texels of 1 or 2 bytes come in the low bits of a word, under any bits. */
+ALWAYS_INLINE void gather_words(vu32 *words, uint32_t word_count, const struct view_level *level, vu32 offsets_B,
+                                uint32_t lanes)
+{
+    offsets_B = vselect_lanes(lanes, offsets_B, vsplat(0));
+    if (word_count == 1 && level->block_log2 < 2) {
+        /* A word that began at one of the last texels would end outside the level. */
+        vu32 starts_B = (vu32)vclamp((vi32)offsets_B, 0, (int32_t)level->size_B - 4);
+        words[0] = vgather(level->surface.data, starts_B) >> 8 * (offsets_B - starts_B);
+        return;
+    }
+#pragma GCC unroll 4
+    for (size_t word = 0; word < word_count; word++)
+        words[word] = vgather(level->surface.data + 4 * word, offsets_B);
+}
+
+/* Serves the lanes whose texels lie in the window at `start_B`, and returns them. */
+ALWAYS_INLINE uint32_t load_from_window(vu32 *words, uint32_t word_count, const struct view_level *level,
+                                        vu32 offsets_B, uint32_t start_B)
+{
+    vu32 low = vload(level->surface.data + start_B), high = vload(level->surface.data + start_B + VECTOR_B);
+    vu32 within_B = offsets_B - start_B;
+    uint32_t lanes = vlanes_below(within_B, WINDOW_B);
+#pragma GCC unroll 4
+    for (uint32_t word = 0; word < word_count; word++) {
+        vu32 found = vpermute2(low, high, (within_B >> 2) + word);
+        if (word_count == 1 && level->block_log2 < 2)
+            found >>= 8 * (within_B & 3);
+        words[word] = vselect_lanes(lanes, found, words[word]);
+    }
+    return lanes;
+}
+
+/* Loads `tap_count` (1 or 2) vectors of texels, of `word_count` words each, one after the other.
+ *
+ * Neighbouring invocations mostly read neighbouring texels, and a few plain loads with a permutation cost much less
+ * than a gather. So this takes window after window, and gathers only once those have served under two texels each. */
+ALWAYS_INLINE void load_words(vu32 *words, uint32_t word_count, const struct view_level *level, const vu32 *offsets_B,
+                              uint32_t tap_count, uint32_t lanes)
+{
+    uint32_t pending = tap_count == 1 ? lanes : lanes | lanes << LANES;
+#if VECTOR_B > 16
+#pragma GCC unroll 4
+    for (uint32_t i = 0; i < tap_count * word_count; i++)
+        words[i] = vsplat(0);
+    for (uint32_t windows = 0; pending; windows++) {
+        if (windows >= 2 && __builtin_popcount(pending) + 2 * windows > tap_count * LANES)
+            break;
+        uint32_t first_B;
+        memcpy(&first_B, (const uint8_t *)offsets_B + sizeof(first_B) * first_lane(pending), sizeof(first_B));
+        uint32_t start_B = MIN(first_B & -WINDOW_B, level->size_B - WINDOW_B);
+#pragma GCC unroll 2
+        for (size_t tap = 0; tap < tap_count; tap++)
+            pending &= ~(load_from_window(words + tap * word_count, word_count, level, offsets_B[tap], start_B)
+                         << tap * LANES);
+    }
+    if (!pending)
+        return;
+#endif
+    (void)pending;
+#pragma GCC unroll 2
+    for (size_t tap = 0; tap < tap_count; tap++)
+        gather_words(words + tap * word_count, word_count, level, offsets_B[tap], lanes);
+}

@@ -1,0 +1,239 @@
+/* The operations that need no sampler: reads, writes, addresses and sizes. */
+#include "format/channel.h"
+#include "texture/kernels/addressing.h"
+
+ALWAYS_INLINE struct place requested_place(const struct texture_request *request, uint32_t key,
+                                           const struct shader_view *view)
+{
+    uint32_t dimensions = view->dimensions;
+    struct place place = {.x_px = request_row(request, ROW_COORDINATES)};
+    if (dimensions > 1)
+        place.y_px = request_row(request, ROW_COORDINATES + 1);
+    if (dimensions == 3 || view->is_array || view->is_cube)
+        place.slice = request_row(request, ROW_COORDINATES + MIN(dimensions, 2));
+    if (key & TEXTURE_HAS_SAMPLE)
+        place.sample = request_row(request, ROW_SAMPLE);
+    if (key & TEXTURE_HAS_OFFSET) {
+        place.x_px += request_row(request, ROW_OFFSET);
+        place.y_px += dimensions > 1 ? request_row(request, ROW_OFFSET + 1) : vsplat(0);
+        place.slice += dimensions > 2 ? request_row(request, ROW_OFFSET + 2) : vsplat(0);
+    }
+    return place;
+}
+
+/* NULL where the view has no such level. */
+ALWAYS_INLINE const struct view_level *requested_level(const struct shader_view *view, uint32_t key, uint32_t lod)
+{
+    return lod >= view->level_count ? NULL : key & TEXTURE_IS_STORAGE ? view->storage_level : &view->levels[lod];
+}
+
+void read_texels(struct texture_request *request, uint32_t key, const struct shader_view *view)
+{
+    struct place place = requested_place(request, key, view);
+    vu32 lods = key & TEXTURE_HAS_LOD ? request_row(request, ROW_LOD) : vsplat(0);
+    uint32_t least_lod = key & TEXTURE_IS_STORAGE ? 0 : (uint32_t)view->min_lod;
+    struct texels result = {0}, texels;
+    for (uint32_t pending = request->active_lanes, lod; pending;) {
+        uint32_t lanes = take_equal_lanes(&pending, lods, &lod);
+        const struct view_level *level = requested_level(view, key, lod);
+        lanes &= level && lod >= least_lod ? lanes_inside(level, &place) : 0;
+        if (lanes == request->active_lanes) {
+            fetch_texels(&result, level, &place, lanes);
+        } else if (lanes) {
+            fetch_texels(&texels, level, &place, lanes);
+            merge_lanes(&result, &texels, lanes);
+        }
+    }
+    return_swizzled(request, view, &result);
+}
+
+ALWAYS_INLINE struct texels packed_texels(const struct texture_request *request, const struct view_level *level)
+{
+    const struct format_channel *channels = level->texel_format->channels;
+    struct texels words = {0};
+    if (level->encoding == ENCODING_UNORM8) {
+#pragma GCC unroll 4
+        for (uint32_t c = 0; c < 4; c++)
+            if (channels[c].bits)
+                words.rows[0] |= (vu32)encode_channel(request_row(request, ROW_TEXEL + c),
+                                                      (struct format_channel){NUMERIC_UNORM, 8}, 255)
+                                 << channels[c].shift;
+    } else if (level->encoding == ENCODING_WORDS) {
+#pragma GCC unroll 4
+        for (uint32_t c = 0; c < 4; c++)
+            words.rows[c] = request_row(request, ROW_TEXEL + c);
+    } else {
+        /* No format has fields beyond its second word. */
+        for (uint32_t c = 0; c < 4; c++) {
+            vu32 field = channels[c].bits ? pack_channel(request_row(request, ROW_TEXEL + c), channels[c]) : vsplat(0);
+            if (channels[c].shift < 32)
+                words.rows[0] |= field;
+            else
+                words.rows[1] |= field;
+        }
+    }
+    return words;
+}
+
+/* Stores the lanes of a row of texels that would begin at `to`. False where the processor cannot mask this size. */
+ALWAYS_INLINE bool store_run(uint8_t *to, vu32 words, uint32_t block_B, uint32_t lanes)
+{
+#if VECTOR_B == 64
+    if (block_B == 4)
+        _mm512_mask_storeu_epi32(to, (__mmask16)lanes, (__m512i)words);
+    else if (block_B == 2)
+        _mm256_mask_storeu_epi16(to, (__mmask16)lanes, _mm512_cvtepi32_epi16((__m512i)words));
+    else
+        _mm_mask_storeu_epi8(to, (__mmask16)lanes, _mm512_cvtepi32_epi8((__m512i)words));
+    return true;
+#else
+#if VECTOR_B == 32
+    if (block_B == 4) {
+        _mm256_maskstore_epi32((int *)to, (__m256i)vlane_mask(lanes), (__m256i)words);
+        return true;
+    }
+#endif
+    return false;
+#endif
+}
+
+/* Neighbouring lanes mostly write neighbouring texels, as one row or a few short ones. */
+ALWAYS_INLINE void store_small_texels(uint8_t *data, vu32 offsets_B, vu32 words, uint32_t block_B, uint32_t lanes)
+{
+    vu32 starts_B = offsets_B - vlane_index() * block_B;
+    while (lanes) {
+        uint32_t rest = lanes, start_B, run = take_equal_lanes(&rest, starts_B, &start_B);
+        if (is_power_of_two(run) || !store_run(data + (int32_t)start_B, words, block_B, run))
+            break;
+        lanes = rest;
+    }
+    FOR_EACH_BIT (bit, lanes) {
+        uint32_t lane = first_lane(bit);
+        uint32_t word = words[lane];
+        memcpy(data + offsets_B[lane], &word, block_B);
+    }
+}
+
+ALWAYS_INLINE void interleave(vu32 out[2], vu32 even, vu32 odd)
+{
+    vu32 indices = (vlane_index() >> 1) + (vlane_index() & 1) * LANES;
+    out[0] = vpermute2(even, odd, indices);
+    out[1] = vpermute2(even, odd, indices + LANES / 2);
+}
+
+/* Turns the rows of words into whole texels first, so that each takes one store. */
+ALWAYS_INLINE void store_large_texels(uint8_t *data, vu32 offsets_B, const struct texels *words, uint32_t block_B,
+                                      uint32_t lanes)
+{
+    vu32 texels[4], even[2], odd[2];
+    if (block_B == 8) {
+        interleave(texels, words->rows[0], words->rows[1]);
+    } else {
+        interleave(even, words->rows[0], words->rows[2]);
+        interleave(odd, words->rows[1], words->rows[3]);
+        interleave(texels, even[0], odd[0]);
+        interleave(texels + 2, even[1], odd[1]);
+    }
+    FOR_EACH_BIT (bit, lanes) {
+        uint32_t lane = first_lane(bit);
+        memcpy(data + offsets_B[lane], (const uint8_t *)texels + (size_t)lane * block_B, block_B);
+    }
+}
+
+ALWAYS_INLINE uint8_t *lane_texel(const struct view_level *level, const struct place *place, uint32_t lane)
+{
+    return surface_at(&level->surface, place->x_px[lane], place->y_px[lane], place->slice[lane], place->sample[lane]);
+}
+
+/* Apart from write_texels(), since indexing by lane would keep its vectors in memory. */
+__attribute__((noinline)) static void write_lane_by_lane(const struct texture_request *request, uint32_t key,
+                                                         const struct shader_view *view, uint32_t lanes)
+{
+    const struct view_level *level = view->storage_level;
+    struct place place = requested_place(request, key, view);
+    struct texels words = packed_texels(request, level);
+    FOR_EACH_BIT (bit, lanes) {
+        uint32_t lane = first_lane(bit);
+        uint32_t texel[4] = {words.rows[0][lane], words.rows[1][lane], words.rows[2][lane], words.rows[3][lane]};
+        memcpy(lane_texel(level, &place, lane), texel, level->surface.format->block_B);
+    }
+}
+
+void write_texels(struct texture_request *request, uint32_t key, const struct shader_view *view)
+{
+    const struct view_level *level = view->storage_level;
+    struct place place = requested_place(request, key, view);
+    uint32_t lanes = request->active_lanes & lanes_inside(level, &place);
+    if (level->packing != PACKING_PLAIN)
+        return;
+    if (!level->has_vector_addressing) {
+        write_lane_by_lane(request, key, view, lanes);
+        return;
+    }
+
+    uint8_t *data = level->surface.data;
+    vu32 offsets_B = place_offsets_B(level, &place);
+    struct texels words = packed_texels(request, level);
+    if (level->block_log2 == 2)
+        store_small_texels(data, offsets_B, words.rows[0], 4, lanes);
+    else if (level->block_log2 == 0)
+        store_small_texels(data, offsets_B, words.rows[0], 1, lanes);
+    else if (level->block_log2 == 1)
+        store_small_texels(data, offsets_B, words.rows[0], 2, lanes);
+    else if (level->block_log2 == 3)
+        store_large_texels(data, offsets_B, &words, 8, lanes);
+    else
+        store_large_texels(data, offsets_B, &words, 16, lanes);
+}
+
+void address_texels(struct texture_request *request, uint32_t key, const struct shader_view *view)
+{
+    const struct view_level *level = view->storage_level;
+    struct place place = requested_place(request, key, view);
+    /* An atomic on any other texel would reach past it, or be misaligned. */
+    bool holds_words = level->packing == PACKING_PLAIN && level->surface.format->block_B % 4 == 0;
+    uint32_t lanes = holds_words ? request->active_lanes & lanes_inside(level, &place) : 0;
+    vu32 low = {0}, high = {0};
+    if (level->has_vector_addressing) {
+        uint64_t base = (uintptr_t)level->surface.data;
+        low = place_offsets_B(level, &place) + (uint32_t)base;
+        high = (uint32_t)(base >> 32) - (vu32)(low < (uint32_t)base); /* a carry is -1 */
+    } else {
+        FOR_EACH_BIT (bit, lanes) {
+            uint32_t lane = first_lane(bit);
+            uint64_t address = (uintptr_t)lane_texel(level, &place, lane);
+            low[lane] = (uint32_t)address;
+            high[lane] = (uint32_t)(address >> 32);
+        }
+    }
+    vstore(request->rows[ROW_TEXEL], vselect_lanes(lanes, low, vsplat(0)));
+    vstore(request->rows[ROW_TEXEL + 1], vselect_lanes(lanes, high, vsplat(0)));
+}
+
+/* All zero without a level. */
+ALWAYS_INLINE struct texels level_size(const struct shader_view *view, const struct view_level *level)
+{
+    if (!level)
+        return (struct texels){0};
+    const uint32_t *extent_px = level->extent_px;
+    return (struct texels){{vsplat(extent_px[0]), vsplat(extent_px[view->dimensions == 1 ? 2 : 1]),
+                            vsplat(view->is_cube ? extent_px[2] / 6 : extent_px[2])}};
+}
+
+void query_size(struct texture_request *request, uint32_t key, const struct shader_view *view)
+{
+    uint32_t pending = 0, lod = 0;
+    if (key & TEXTURE_HAS_LOD) {
+        pending = request->active_lanes;
+        take_equal_lanes(&pending, request_row(request, ROW_LOD), &lod);
+    }
+    struct texels sizes = level_size(view, requested_level(view, key, lod));
+    while (pending) {
+        uint32_t lanes = take_equal_lanes(&pending, request_row(request, ROW_LOD), &lod);
+        struct texels others = level_size(view, requested_level(view, key, lod));
+        merge_lanes(&sizes, &others, lanes);
+    }
+#pragma GCC unroll 4
+    for (uint32_t c = 0; c < 3; c++)
+        vstore(request->rows[ROW_TEXEL + c], sizes.rows[c]);
+}

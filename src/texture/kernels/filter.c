@@ -1,0 +1,109 @@
+/* The filter for every format and sampler, in floats. */
+#include "texture/kernels/filter.h"
+
+#include "texture/kernels/addressing.h"
+#include "texture/kernels/cube.h"
+
+/* The bits of a VkCompareOp are the orders that pass. */
+static vu32 compare_depths(const struct probe *probe, const struct view_level *level, vf32 depth)
+{
+    uint32_t op = probe->sampler->compare_op;
+    vf32 reference = (vf32)request_row(probe->request, ROW_REFERENCE);
+    if (level->texel_format->numeric == NUMERIC_UNORM)
+        reference = vclampf(reference, 0, 1);
+    vi32 less = reference<depth, equal = reference == depth, greater = reference> depth, none = {0};
+    vi32 passes = (op & VK_COMPARE_OP_LESS ? less : none) | (op & VK_COMPARE_OP_EQUAL ? equal : none) |
+                  (op & VK_COMPARE_OP_GREATER ? greater : none) |
+                  (has_all(op, VK_COMPARE_OP_NOT_EQUAL) ? ~(less | equal | greater) : none);
+    return (vu32)passes & (vu32)vsplatf(1);
+}
+
+static void fetch_tap(struct texels *out, const struct probe *probe, const struct view_level *level,
+                      const struct place *place, uint32_t lanes)
+{
+    uint32_t inside = lanes & lanes_inside(level, place);
+    fetch_texels(out, level, place, inside);
+    if (inside != lanes)
+        for (uint32_t c = 0; c < 4; c++)
+            out->rows[c] = vselect_lanes(inside, out->rows[c], vsplat(probe->sampler->border.uint32[c]));
+    if (probe->key & TEXTURE_HAS_REFERENCE)
+        out->rows[0] = compare_depths(probe, level, (vf32)out->rows[0]);
+}
+
+/* Three texels meet at a corner of a cube, and their mean stands in for the fourth. */
+static void fill_cube_corners(struct texels taps[4], const uint32_t corner_lanes[4])
+{
+    for (uint32_t tap = 0; tap < 4; tap++) {
+        for (uint32_t c = 0; corner_lanes[tap] && c < 4; c++) {
+            vf32 a = (vf32)taps[tap ^ 1].rows[c], b = (vf32)taps[tap ^ 2].rows[c], d = (vf32)taps[tap ^ 3].rows[c];
+            vf32 mean = vselectf((a == b) & (a == d), a, (a + b + d) / 3);
+            taps[tap].rows[c] = vselect_lanes(corner_lanes[tap], (vu32)mean, taps[tap].rows[c]);
+        }
+    }
+}
+
+static void place_footprint(struct axis_taps axes[3], const struct probe *probe, const struct view_level *level)
+{
+    axes[1] = (struct axis_taps){0};
+    axes[2] = (struct axis_taps){.positions_px = {probe->slice}};
+    for (uint32_t axis = 0; axis < probe->view->dimensions; axis++) {
+        bool is_cube = probe->view->is_cube;
+        /* Like a border, a cube lets linear filters leave the face. */
+        axes[axis] =
+            place_taps(probe, level, axis,
+                       is_cube ? VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER : probe->sampler->address_modes[axis]);
+        if (is_cube) {
+            vu32 *first_px = &axes[axis].positions_px[0];
+            *first_px = vselect_lanes(probe->linear_lanes, *first_px,
+                                      (vu32)vclamp((vi32)*first_px, 0, (int32_t)level->extent_px[axis] - 1));
+            axes[axis].positions_px[1] = *first_px + 1;
+        }
+    }
+}
+
+/* Bit `n` of a tap's index chooses its texel on axis `n`. */
+static void fetch_taps(struct texels *taps, uint32_t tap_count, const struct axis_taps axes[3],
+                       const struct probe *probe, const struct view_level *level, uint32_t lanes)
+{
+    bool crosses_edges = probe->view->is_cube && tap_count == 4;
+    uint32_t corner_lanes[4] = {0};
+    for (uint32_t tap = 0; tap < tap_count; tap++) {
+        struct place place = {axes[0].positions_px[tap & 1], axes[1].positions_px[tap >> 1 & 1],
+                              axes[2].positions_px[tap >> 2]};
+        if (crosses_edges)
+            corner_lanes[tap] = cross_cube_edges(&place, probe->face, level->extent_px[0]);
+        fetch_tap(&taps[tap], probe, level, &place, lanes);
+    }
+    if (crosses_edges && !probe->view->is_integer)
+        fill_cube_corners(taps, corner_lanes);
+}
+
+void fetch_quad(struct texels taps[4], const struct probe *probe, const struct view_level *level, uint32_t lanes)
+{
+    struct axis_taps axes[3];
+    place_footprint(axes, probe, level);
+    fetch_taps(taps, 4, axes, probe, level, lanes);
+}
+
+void filter_level(struct texels *out, const struct probe *probe, const struct view_level *level, uint32_t lanes)
+{
+    if (can_filter_bytes(probe, level)) {
+        filter_bytes(out, probe, level, lanes);
+        return;
+    }
+    struct axis_taps axes[3];
+    place_footprint(axes, probe, level);
+    if (!(probe->linear_lanes & lanes)) {
+        fetch_taps(out, 1, axes, probe, level, lanes);
+        return;
+    }
+
+    struct texels taps[8];
+    uint32_t dimensions = CLAMP(probe->view->dimensions, 1, 3);
+    fetch_taps(taps, 1u << dimensions, axes, probe, level, lanes);
+    for (uint32_t axis = dimensions; axis-- > 0;)
+        for (uint32_t tap = 0; tap < 1u << axis; tap++)
+            reduce(&taps[tap], &taps[tap + (1u << axis)], weight_to_float(axes[axis].weight), probe->sampler->reduction,
+                   level->channel_count);
+    *out = taps[0];
+}

@@ -1,0 +1,126 @@
+/* Filtering within one level: which texels lie under a position, and what weight each has. */
+#pragma once
+
+#include "device/engine_support.h"
+#include "texture/kernels/unit.h"
+
+/* Weights are multiples of 1 / WEIGHT_ONE. */
+#define WEIGHT_ONE (1 << FILTER_WEIGHT_BITS)
+
+/* Where a filter is applied, whatever the level. */
+struct probe {
+    vf32 coordinates[3]; /* on the face, in a cube */
+    vu32 slice;          /* the layer, or the face among all the view's */
+    vu32 face;
+    const struct texture_request *request;
+    const struct shader_view *view;
+    const struct sampler *sampler;
+    uint32_t key;
+    uint32_t linear_lanes; /* the others take the nearest texel */
+    float shift_px[3];     /* moves texel centres that do not lie at halves */
+};
+
+/* The two texels of one axis. They lie inside the level, unless they are in the border or beyond a cube's face. */
+struct axis_taps {
+    vu32 positions_px[2];
+    vu32 weight; /* of the second, below WEIGHT_ONE */
+};
+
+#define filter_level AT_THIS_LEVEL(filter_level)
+#define filter_bytes AT_THIS_LEVEL(filter_bytes)
+#define fetch_quad AT_THIS_LEVEL(fetch_quad)
+
+/* The result is not yet swizzled. */
+void filter_level(struct texels *out, const struct probe *probe, const struct view_level *level, uint32_t lanes);
+/* The same in fixed point, where can_filter_bytes(). */
+void filter_bytes(struct texels *out, const struct probe *probe, const struct view_level *level, uint32_t lanes);
+/* The four texels of a 2D linear filter, row by row. */
+void fetch_quad(struct texels taps[4], const struct probe *probe, const struct view_level *level, uint32_t lanes);
+
+ALWAYS_INLINE bool can_filter_bytes(const struct probe *probe, const struct view_level *level)
+{
+    return level->encoding == ENCODING_UNORM8 && level->packing == PACKING_PLAIN && level->has_vector_addressing &&
+           probe->view->dimensions == 2 && !probe->view->is_cube && probe->sampler->only_averages_2d_texels &&
+           !(probe->key & TEXTURE_HAS_REFERENCE);
+}
+
+ALWAYS_INLINE vi32 modulo(vi32 value, uint32_t divisor)
+{
+    if (is_power_of_two(divisor))
+        return value & (int32_t)(divisor - 1);
+    /* The half keeps the rounding of the quotient away from whole numbers. */
+    vu32 quotient = (vu32)vfloor_to_int((vto_float(value) + 0.5f) * (1 / (float)divisor));
+    return vclamp((vi32)((vu32)value - quotient * divisor), 0, (int32_t)divisor - 1);
+}
+
+ALWAYS_INLINE vu32 wrap(vi32 position_px, uint32_t size_px, VkSamplerAddressMode mode)
+{
+    int32_t last_px = (int32_t)size_px - 1;
+    if (mode == VK_SAMPLER_ADDRESS_MODE_REPEAT)
+        return (vu32)modulo(position_px, size_px);
+    if (mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER)
+        return (vu32)position_px;
+    if (mode == VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT) {
+        vi32 centred_px = modulo(position_px, 2 * size_px) - (int32_t)size_px;
+        return (vu32)(last_px - (centred_px ^ centred_px >> 31));
+    }
+    if (mode == VK_SAMPLER_ADDRESS_MODE_MIRROR_CLAMP_TO_EDGE)
+        position_px ^= position_px >> 31;
+    return (vu32)vclamp(position_px, 0, last_px);
+}
+
+/* Drops whole periods, which is exact, before scaling can round the fraction away. Two suit both repeating modes. */
+ALWAYS_INLINE vf32 without_periods(vf32 coordinate)
+{
+    coordinate = vclampf(coordinate, -0x1p24f, 0x1p24f);
+    return coordinate - 2 * vto_float(vto_int(coordinate * 0.5f));
+}
+
+/* The first texel and the weight of the second, in fixed point. Linear weights are rounded to the nearest. */
+ALWAYS_INLINE vi32 fixed_position(const struct probe *probe, const struct view_level *level, uint32_t axis,
+                                  VkSamplerAddressMode mode)
+{
+    vf32 coordinate = probe->coordinates[axis];
+    float scale = WEIGHT_ONE, shift = probe->shift_px[axis] * WEIGHT_ONE;
+    if (!probe->sampler->is_unnormalized) {
+        scale *= (float)(int32_t)(level->extent_px[axis] - probe->view->is_corner_sampled);
+        if (mode == VK_SAMPLER_ADDRESS_MODE_REPEAT || mode == VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT)
+            coordinate = without_periods(coordinate);
+    }
+    vf32 shifts =
+        (vf32)vselect_lanes(probe->linear_lanes, (vu32)vsplatf(shift + (1 - WEIGHT_ONE) * 0.5f), (vu32)vsplatf(shift));
+    return vfloor_to_int(vclampf(coordinate * scale + shifts, -0x1p30f, 0x1p30f));
+}
+
+ALWAYS_INLINE struct axis_taps place_taps(const struct probe *probe, const struct view_level *level, uint32_t axis,
+                                          VkSamplerAddressMode mode)
+{
+    vi32 fixed = fixed_position(probe, level, axis, mode), first_px = fixed >> FILTER_WEIGHT_BITS;
+    if (probe->key & TEXTURE_HAS_OFFSET)
+        first_px += vclamp((vi32)request_row(probe->request, ROW_OFFSET + axis), INT16_MIN, INT16_MAX);
+    uint32_t size_px = level->extent_px[axis];
+    return (struct axis_taps){
+        .positions_px = {wrap(first_px, size_px, mode), wrap(first_px + 1, size_px, mode)},
+        .weight = vselect_lanes(probe->linear_lanes, (vu32)fixed & (WEIGHT_ONE - 1), vsplat(0)),
+    };
+}
+
+/* Combines `into` with `other`, whose weight is below 1. Without weight it has no say, even if it is not finite. */
+ALWAYS_INLINE void reduce(struct texels *into, const struct texels *other, vf32 weight,
+                          VkSamplerReductionMode reduction, uint32_t channel_count)
+{
+    uint32_t weightless = vlanes_equal((vu32)weight, vsplat(0));
+    for (uint32_t c = 0; c < channel_count; c++) {
+        vf32 a = (vf32)into->rows[c], b = (vf32)other->rows[c];
+        vf32 result = reduction == VK_SAMPLER_REDUCTION_MODE_MIN   ? vminf(a, b)
+                      : reduction == VK_SAMPLER_REDUCTION_MODE_MAX ? vmaxf(a, b)
+                                                                   : a * (1 - weight) + b * weight;
+        /* Equal values stay exact. */
+        into->rows[c] = vselect_lanes(weightless | vlanes_equal((vu32)a, (vu32)b), (vu32)a, (vu32)result);
+    }
+}
+
+ALWAYS_INLINE vf32 weight_to_float(vu32 weight)
+{
+    return vto_float((vi32)weight) * (1.0f / WEIGHT_ONE);
+}

@@ -1,0 +1,293 @@
+/* Sampling and gathering: from a request to probes of single levels, and from their results to the answer. */
+#include "format/numeric.h"
+#include "texture/kernels/cube.h"
+#include "texture/kernels/filter.h"
+
+/* The derivatives of the coordinates, or of the direction in a cube. */
+struct gradients {
+    vf32 along_x[3], along_y[3];
+};
+
+/* Which levels each lane filters. */
+struct level_choice {
+    vu32 first;
+    vu32 weight; /* of the next, below WEIGHT_ONE */
+};
+
+/* The probes of an anisotropic filter: `count` of them, spread along `axis`. */
+struct probe_line {
+    vf32 count, axis[3];
+};
+
+ALWAYS_INLINE uint32_t coordinate_count(const struct shader_view *view)
+{
+    return view->is_cube ? 3 : view->dimensions;
+}
+
+/* Rows that the view has no use for are unset, and so come out as 0. */
+ALWAYS_INLINE void load_vector(vf32 vector[3], const struct texture_request *request, uint32_t row,
+                               const struct shader_view *view)
+{
+#pragma GCC unroll 3
+    for (uint32_t axis = 0; axis < 3; axis++)
+        vector[axis] = axis < coordinate_count(view) ? (vf32)request_row(request, row + axis) : vsplatf(0);
+}
+
+ALWAYS_INLINE vu32 requested_layer(const struct probe *probe)
+{
+    const struct shader_view *view = probe->view;
+    if (!view->is_array)
+        return vsplat(0);
+    uint32_t slice_count = view->levels[view->level_count - 1].extent_px[2];
+    uint32_t last = MAX(view->is_cube ? slice_count / 6 : slice_count, 1) - 1;
+    vf32 layer = (vf32)request_row(probe->request, ROW_COORDINATES + coordinate_count(view));
+    /* At 2^23 a float has no fraction, so the sum is rounded to the nearest even. */
+    return (vu32)(vclampf(layer, 0, (float)MIN(last, 1u << 22)) + 0x1p23f) - (vu32)vsplatf(0x1p23f);
+}
+
+ALWAYS_INLINE void aim_probe(struct probe *probe, const vf32 coordinates[3])
+{
+    probe->slice = requested_layer(probe);
+    if (!probe->view->is_cube) {
+#pragma GCC unroll 3
+        for (uint32_t axis = 0; axis < 3; axis++)
+            probe->coordinates[axis] = coordinates[axis];
+        return;
+    }
+    probe->face = select_face(coordinates);
+    probe->slice = 6 * probe->slice + probe->face;
+    struct on_face point = project_on_face(probe->face, coordinates);
+    probe->coordinates[0] = vclampf(point.s / point.major * 0.5f + 0.5f, 0, 1);
+    probe->coordinates[1] = vclampf(point.t / point.major * 0.5f + 0.5f, 0, 1);
+}
+
+ALWAYS_INLINE void init_probe(struct probe *probe, const struct texture_request *request, uint32_t key,
+                              const struct shader_view *view)
+{
+    probe->request = request;
+    probe->view = view;
+    probe->sampler = request->sampler;
+    probe->key = key;
+    probe->shift_px[0] = probe->shift_px[1] = probe->shift_px[2] = view->is_corner_sampled ? 0.5f : 0;
+    vf32 coordinates[3];
+    load_vector(coordinates, request, ROW_COORDINATES, view);
+    aim_probe(probe, coordinates);
+}
+
+/* Within 2e-5, and exact for powers of two. 0 gives -127, and infinity 128. */
+ALWAYS_INLINE vf32 approximate_log2(vf32 value)
+{
+    vu32 bits = (vu32)vabsf(value);
+    vf32 mantissa = (vf32)((bits & 0x7fffff) | (vu32)vsplatf(1));
+    /* The series of the logarithm as an inverse hyperbolic tangent. */
+    vf32 z = (mantissa - 1) / (mantissa + 1), z2 = z * z;
+    vf32 half_logarithm = z * (1 + z2 * (1.0f / 3 + z2 * (1.0f / 5 + z2 * (1.0f / 7))));
+    return vto_float((vi32)(bits >> FLOAT_MANTISSA_BITS) - 127) + half_logarithm * 2.88539008f;
+}
+
+/* The squared length of a gradient, in texels of the first level. */
+static vf32 squared_scale(const struct probe *probe, const vf32 gradient[3])
+{
+    const struct shader_view *view = probe->view;
+    vf32 steps[3] = {gradient[0], gradient[1], gradient[2]}, sum = {0};
+    if (view->is_cube) {
+        vf32 direction[3];
+        load_vector(direction, probe->request, ROW_COORDINATES, view);
+        struct on_face point = project_on_face(probe->face, direction), step = project_on_face(probe->face, gradient);
+        vf32 inverse = 1 / point.major;
+        steps[0] = 0.5f * inverse * (step.s - point.s * inverse * step.major);
+        steps[1] = 0.5f * inverse * (step.t - point.t * inverse * step.major);
+    }
+    for (uint32_t axis = 0; axis < MIN(view->dimensions, 3); axis++) {
+        vf32 step_px = steps[axis] * (float)(view->levels[0].extent_px[axis] - view->is_corner_sampled);
+        sum += step_px * step_px;
+    }
+    return sum;
+}
+
+/* The level of detail before bias and clamps. */
+static vf32 lod_from_gradients(const struct probe *probe, struct probe_line *line)
+{
+    struct gradients gradients;
+    load_vector(gradients.along_x, probe->request, ROW_GRADIENT_X, probe->view);
+    load_vector(gradients.along_y, probe->request, ROW_GRADIENT_Y, probe->view);
+    vf32 x = squared_scale(probe, gradients.along_x), y = squared_scale(probe, gradients.along_y), major = vmaxf(x, y);
+    if (probe->sampler->max_anisotropy == 1)
+        return 0.5f * approximate_log2(major);
+
+    /* A footprint that is thinner than a texel needs no more probes than it is texels long. */
+    vf32 ratio = vclampf(vsqrt(major / vmaxf(vminf(x, y), vsplatf(1))), 1, probe->sampler->max_anisotropy);
+    /* The margin keeps the rounding of an even footprint from costing a second probe. */
+    line->count = -vto_float(vfloor_to_int(0x1p-10f - ratio));
+    for (uint32_t axis = 0; axis < 3; axis++)
+        line->axis[axis] = vselectf(x > y, gradients.along_x[axis], gradients.along_y[axis]);
+    return 0.5f * approximate_log2(major / (ratio * ratio));
+}
+
+ALWAYS_INLINE vf32 adjusted_lod(const struct probe *probe, vf32 lod)
+{
+    const struct sampler *sampler = probe->sampler;
+    lod += sampler->lod_bias;
+    if (probe->key & TEXTURE_HAS_MIN_LOD)
+        lod = vmaxf(lod, (vf32)request_row(probe->request, ROW_MIN_LOD));
+    return vclampf(lod, sampler->min_lod, sampler->max_lod);
+}
+
+/* Integers have no mean, so they take the nearest texel and level whatever the sampler says. */
+ALWAYS_INLINE uint32_t linear_lanes(const struct probe *probe, uint32_t minified_lanes)
+{
+    uint32_t lanes = (probe->sampler->min_filter == VK_FILTER_LINEAR ? minified_lanes : 0) |
+                     (probe->sampler->mag_filter == VK_FILTER_LINEAR ? ~minified_lanes : 0);
+    return probe->view->is_integer ? 0 : lanes & ALL_LANES;
+}
+
+ALWAYS_INLINE struct level_choice choose_levels(const struct probe *probe, vf32 lod)
+{
+    const struct shader_view *view = probe->view;
+    vf32 level = vclampf(lod, view->min_lod, (float)(view->level_count - 1));
+    if (probe->sampler->mipmap_mode != VK_SAMPLER_MIPMAP_MODE_LINEAR || view->is_integer)
+        return (struct level_choice){.first = (vu32)-vfloor_to_int(0.5f - level)}; /* a tie goes to the larger one */
+    vu32 fixed = (vu32)vto_int(level * WEIGHT_ONE + 0.5f);
+    return (struct level_choice){fixed >> FILTER_WEIGHT_BITS, fixed & (WEIGHT_ONE - 1)};
+}
+
+/* Lanes seldom differ by more than one level, and with one level at a time its extent and address are scalars. */
+static void filter_at_levels(struct texels *out, const struct probe *probe, vu32 levels, uint32_t pending)
+{
+    uint32_t level, lanes = take_equal_lanes(&pending, levels, &level);
+    filter_level(out, probe, &probe->view->levels[level], lanes);
+    while (pending) {
+        struct texels texels;
+        lanes = take_equal_lanes(&pending, levels, &level);
+        filter_level(&texels, probe, &probe->view->levels[level], lanes);
+        merge_lanes(out, &texels, lanes);
+    }
+}
+
+static void filter_mipmap(struct texels *out, const struct probe *probe, const struct level_choice *choice,
+                          uint32_t lanes)
+{
+    filter_at_levels(out, probe, choice->first, lanes);
+    uint32_t between_levels = lanes & ~vlanes_equal(choice->weight, vsplat(0));
+    if (!between_levels)
+        return;
+    struct texels next;
+    filter_at_levels(&next, probe, choice->first + 1, between_levels);
+    reduce(out, &next, weight_to_float(choice->weight), probe->sampler->reduction,
+           probe->view->levels[0].channel_count);
+}
+
+static void filter_along_line(struct texels *out, struct probe *probe, const struct level_choice *choice,
+                              const struct probe_line *line)
+{
+    vf32 centre[3], coordinates[3], spacing = 1 / (line->count + 1);
+    load_vector(centre, probe->request, ROW_COORDINATES, probe->view);
+    for (uint32_t i = 1, lanes = probe->request->active_lanes; lanes; i++) {
+        for (uint32_t axis = 0; axis < 3; axis++)
+            coordinates[axis] =
+                vselectf(line->count > 1, centre[axis] + line->axis[axis] * ((float)i * spacing - 0.5f), centre[axis]);
+        aim_probe(probe, coordinates);
+        struct texels texels;
+        filter_mipmap(i == 1 ? out : &texels, probe, choice, lanes);
+        if (i > 1) /* a running mean */
+            reduce(out, &texels, (vf32)vselect_lanes(lanes, (vu32)vsplatf(1 / (float)i), vsplat(0)),
+                   probe->sampler->reduction, 4);
+        lanes &= vlane_bits(line->count > (float)i);
+    }
+}
+
+/* Each plane is filtered at its own resolution, which is the specification's implicit reconstruction. */
+static void filter_planes(struct texels *out, struct probe *probe)
+{
+    const struct shader_view *view = probe->view;
+    const struct ycbcr_state *ycbcr = &probe->sampler->ycbcr;
+    uint32_t lanes = probe->request->active_lanes;
+    struct texels luma, chroma, third;
+    filter_level(&luma, probe, &view->levels[0], lanes);
+    if (view->chroma != CHROMA_444) {
+        probe->linear_lanes = ycbcr->has_linear_chroma ? ALL_LANES : 0;
+        probe->shift_px[0] = ycbcr->is_cosited[0] ? 0.25f : 0;
+        probe->shift_px[1] = ycbcr->is_cosited[1] && view->chroma == CHROMA_420 ? 0.25f : 0;
+    }
+    filter_level(&chroma, probe, &view->levels[1], lanes);
+    if (view->levels[0].packing == PACKING_LUMA_PAIRS) {
+        *out = (struct texels){{chroma.rows[0], luma.rows[1], chroma.rows[2]}};
+    } else if (view->plane_count == 2) {
+        *out = (struct texels){{chroma.rows[1], luma.rows[0], chroma.rows[0]}};
+    } else {
+        filter_level(&third, probe, &view->levels[2], lanes);
+        *out = (struct texels){{third.rows[0], luma.rows[0], chroma.rows[0]}};
+    }
+}
+
+/* Converts the answer that the request already holds. */
+static void convert_ycbcr(struct texture_request *request, const struct ycbcr_state *ycbcr)
+{
+    struct texels texels;
+    vf32 inputs[4];
+    for (uint32_t c = 0; c < 4; c++)
+        texels.rows[c] = request_row(request, ROW_TEXEL + c);
+    for (uint32_t c = 0; c < 4; c++)
+        inputs[c] = (vf32)swizzled(&texels, ycbcr->swizzle[c], false);
+    for (uint32_t c = 0; c < 3; c++) {
+        const float *row = ycbcr->matrix[c];
+        vstore(request->rows[ROW_TEXEL + c],
+               (vu32)(inputs[0] * row[0] + inputs[1] * row[1] + inputs[2] * row[2] + row[3]));
+    }
+    vstore(request->rows[ROW_TEXEL + 3], (vu32)inputs[3]);
+}
+
+static void filter_with_lod(struct texels *out, struct probe *probe)
+{
+    struct probe_line line = {.count = vsplatf(1)};
+    vf32 lod = probe->key & TEXTURE_HAS_GRADIENTS ? lod_from_gradients(probe, &line)
+               : probe->key & TEXTURE_HAS_LOD     ? (vf32)request_row(probe->request, ROW_LOD)
+                                                  : vsplatf(0);
+    lod = adjusted_lod(probe, lod);
+    probe->linear_lanes = linear_lanes(probe, vlane_bits(lod > 0));
+    struct level_choice choice = choose_levels(probe, lod);
+    uint32_t lanes = probe->request->active_lanes;
+    if (probe->view->plane_count > 1)
+        filter_planes(out, probe);
+    else if ((lanes & vlane_bits(line.count > 1)) && !probe->view->is_integer)
+        filter_along_line(out, probe, &choice, &line);
+    else
+        filter_mipmap(out, probe, &choice, lanes);
+}
+
+void sample_texels(struct texture_request *request, uint32_t key, const struct shader_view *view)
+{
+    const struct sampler *sampler = request->sampler;
+    struct probe probe;
+    struct texels texels;
+    init_probe(&probe, request, key, view);
+    bool lod_matters =
+        view->level_count > 1 || sampler->min_filter != sampler->mag_filter || (key & TEXTURE_HAS_GRADIENTS);
+    if (lod_matters || view->plane_count > 1) {
+        filter_with_lod(&texels, &probe);
+    } else {
+        probe.linear_lanes = linear_lanes(&probe, 0);
+        filter_level(&texels, &probe, view->levels, request->active_lanes);
+    }
+    return_swizzled(request, view, &texels);
+    if (sampler->ycbcr.is_enabled)
+        convert_ycbcr(request, &sampler->ycbcr);
+}
+
+void gather_texels(struct texture_request *request, uint32_t key, const struct shader_view *view)
+{
+    /* Anticlockwise from the lower left. */
+    static const uint8_t order[4] = {2, 3, 1, 0};
+    struct probe probe;
+    struct texels taps[4];
+    init_probe(&probe, request, key, view);
+    probe.linear_lanes = ALL_LANES;
+    if (view->min_lod < 1)
+        fetch_quad(taps, &probe, view->levels, request->active_lanes);
+    else
+        memset(taps, 0, sizeof(taps));
+
+    uint32_t source = view->swizzle[key >> TEXTURE_COMPONENT_SHIFT & 3];
+    for (uint32_t c = 0; c < 4; c++)
+        vstore(request->rows[ROW_TEXEL + c], swizzled(&taps[order[c]], source, view->is_integer));
+}

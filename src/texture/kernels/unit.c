@@ -1,0 +1,41 @@
+/* The entry of the texture unit. */
+#include "texture/kernels/unit.h"
+
+#include "resource/buffer.h"
+#include "resource/image.h"
+
+static void return_scalar(struct texture_request *request, uint32_t value)
+{
+    for (uint32_t c = 0; c < 4; c++)
+        vstore(request->rows[ROW_TEXEL + c], vsplat(c == 0 ? value : 0));
+}
+
+static void query_levels(struct texture_request *request, uint32_t key, const struct shader_view *view)
+{
+    return_scalar(request, view->level_count);
+}
+
+static void query_samples(struct texture_request *request, uint32_t key, const struct shader_view *view)
+{
+    return_scalar(request, view->levels[0].surface.layout.sample_count);
+}
+
+texture_function AT_THIS_LEVEL(serve_request);
+
+void AT_THIS_LEVEL(serve_request)(struct texture_request *request, uint32_t key)
+{
+    static operation_function *const operations[] = {
+        [TEXTURE_SAMPLE] = sample_texels, [TEXTURE_GATHER] = gather_texels,   [TEXTURE_READ] = read_texels,
+        [TEXTURE_WRITE] = write_texels,   [TEXTURE_ADDRESS] = address_texels, [TEXTURE_SIZE] = query_size,
+        [TEXTURE_LEVELS] = query_levels,  [TEXTURE_SAMPLES] = query_samples,
+    };
+    uint32_t operation = key & TEXTURE_OPERATION_MASK;
+    const struct shader_view *view = !request->view            ? NULL
+                                     : key & TEXTURE_IS_BUFFER ? &((const struct buffer_view *)request->view)->shader
+                                                               : &((const struct image_view *)request->view)->shader;
+    bool needs_sampler = operation == TEXTURE_SAMPLE || operation == TEXTURE_GATHER;
+    if (view && view->level_count && (request->sampler || !needs_sampler))
+        operations[operation](request, key, view);
+    else
+        return_scalar(request, 0);
+}

@@ -1,0 +1,77 @@
+/* What the parts of the texture unit share. This folder is compiled once for each SIMD level, and all levels give the
+ * same bits, but for those of a NaN. A `lanes` argument has a bit for each lane that counts; the others get any result.
+ */
+#pragma once
+
+#include "base/simd.h"
+#include "resource/sampler.h"
+#include "resource/shader_view.h"
+#include "texture/texture.h"
+
+#define ALL_LANES ((1u << LANES) - 1)
+
+/* R, G, B and A as floats or integers, or the words of the texels' bits. */
+struct texels {
+    vu32 rows[4];
+};
+
+/* Of a texel in a level. Negative values wrap around, and so lie outside. */
+struct place {
+    vu32 x_px, y_px, slice, sample;
+};
+
+#define fetch_texels AT_THIS_LEVEL(fetch_texels)
+#define read_texels AT_THIS_LEVEL(read_texels)
+#define write_texels AT_THIS_LEVEL(write_texels)
+#define address_texels AT_THIS_LEVEL(address_texels)
+#define query_size AT_THIS_LEVEL(query_size)
+#define sample_texels AT_THIS_LEVEL(sample_texels)
+#define gather_texels AT_THIS_LEVEL(gather_texels)
+
+/* The channels of texels that lie inside the level, before the swizzle. */
+void fetch_texels(struct texels *out, const struct view_level *level, const struct place *place, uint32_t lanes);
+
+/* The operations of texture.h, on a view that has texels. */
+typedef void operation_function(struct texture_request *request, uint32_t key, const struct shader_view *view);
+operation_function read_texels, write_texels, address_texels, query_size, sample_texels, gather_texels;
+
+ALWAYS_INLINE uint32_t first_lane(uint32_t lanes)
+{
+    return (uint32_t)__builtin_ctz(lanes);
+}
+
+/* Takes the lanes that have the same value as the first out of `*pending`, and returns them. */
+ALWAYS_INLINE uint32_t take_equal_lanes(uint32_t *pending, vu32 values, uint32_t *value)
+{
+    *value = values[first_lane(*pending)];
+    uint32_t lanes = *pending & vlanes_equal(values, vsplat(*value));
+    *pending &= ~lanes;
+    return lanes;
+}
+
+ALWAYS_INLINE vu32 request_row(const struct texture_request *request, uint32_t row)
+{
+    return vload(request->rows[row]);
+}
+
+ALWAYS_INLINE void merge_lanes(struct texels *into, const struct texels *from, uint32_t lanes)
+{
+#pragma GCC unroll 4
+    for (uint32_t c = 0; c < 4; c++)
+        into->rows[c] = vselect_lanes(lanes, from->rows[c], into->rows[c]);
+}
+
+ALWAYS_INLINE vu32 swizzled(const struct texels *texels, uint32_t source, bool is_integer)
+{
+    if (source < 4)
+        return texels->rows[source];
+    return source == SWIZZLE_ZERO ? vsplat(0) : is_integer ? vsplat(1) : (vu32)vsplatf(1);
+}
+
+ALWAYS_INLINE void return_swizzled(struct texture_request *request, const struct shader_view *view,
+                                   const struct texels *texels)
+{
+#pragma GCC unroll 4
+    for (uint32_t c = 0; c < 4; c++)
+        vstore(request->rows[ROW_TEXEL + c], swizzled(texels, view->swizzle[c], view->is_integer));
+}
