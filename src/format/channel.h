@@ -5,6 +5,22 @@
 #include "format/numeric.h"
 #include "format/srgb.h"
 
+ALWAYS_INLINE vu32 srgb_to_linear(vu32 code)
+{
+    const float *table = srgb_to_linear_table();
+#if VECTOR_B == 64
+    /* Eight permutations cover the table, in less time than one gather takes. */
+    vu32 linear = {0};
+#pragma GCC unroll 8
+    for (size_t part = 0; part < 8; part++)
+        linear = vselect_lanes(vlanes_equal(code >> 5, vsplat(part)),
+                               vpermute2(vload(table + 32 * part), vload(table + 32 * part + 16), code), linear);
+    return linear;
+#else
+    return vgather(table, code * 4);
+#endif
+}
+
 /* `word` is the 32-bit word of each texel that holds the channel. Not for the mantissas of E5B9G9R9. */
 ALWAYS_INLINE vu32 unpack_channel(vu32 word, struct format_channel channel)
 {
@@ -27,7 +43,7 @@ ALWAYS_INLINE vu32 unpack_channel(vu32 word, struct format_channel channel)
     case NUMERIC_SFLOAT:
         return channel.bits == 32 ? word : (vu32)small_float_to_float(field & 0x7fff, 10) | (field & 0x8000) << 16;
     case NUMERIC_SRGB:
-        return vgather(srgb_to_linear_table(), field * 4);
+        return srgb_to_linear(field);
     case NUMERIC_UINT:
     case NUMERIC_NONE:
         break;

@@ -2,8 +2,9 @@
 
 #include <math.h>
 #include <pthread.h>
+#include <stdalign.h>
 
-static float table[256];
+alignas(64) static float table[256];
 
 static void fill_table(void)
 {

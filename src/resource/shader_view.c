@@ -43,6 +43,7 @@ static void choose_encoding(struct view_level *level)
     }
     level->encoding = format->id == VK_FORMAT_E5B9G9R9_UFLOAT_PACK32       ? ENCODING_SHARED_EXPONENT
                       : format->channels[0].bits == 32                     ? ENCODING_WORDS
+                      : format->numeric == NUMERIC_SFLOAT                  ? ENCODING_HALVES
                       : has_only_bytes && format->numeric == NUMERIC_UNORM ? ENCODING_UNORM8
                                                                            : ENCODING_FIELDS;
 }

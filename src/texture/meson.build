@@ -4,8 +4,10 @@ texture_sources = files('decoded_blocks.c', 'texture.c')
 texture_kernel_sources = files(
   'kernels/direct.c',
   'kernels/fetch.c',
-  'kernels/filter.c',
+  'kernels/fetch_compressed.c',
   'kernels/filter_bytes.c',
+  'kernels/filter_floats.c',
+  'kernels/filter_interior.c',
   'kernels/sample.c',
   'kernels/unit.c',
 )

@@ -312,6 +312,34 @@ static void a_flat_colour_is_not_changed_by_filtering(void **state)
     }
 }
 
+/* With one lane on the edge, the others go through a more general filter than they do without it. */
+static void a_lanes_result_does_not_depend_on_the_others(void **state)
+{
+    for (int i = 0; i < 150; i++, release_objects(NULL)) {
+        const struct format *format =
+            random_format(VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT | VK_FORMAT_FEATURE_2_BLIT_DST_BIT);
+        VkImageCreateInfo image = image_info(i % 5 ? format->id : RGBA8, 70, 34);
+        image.arrayLayers = 2;
+        VkImageViewCreateInfo info = view_info(random_image(&image), VK_IMAGE_VIEW_TYPE_2D_ARRAY);
+        struct texture_request request = {.view = new_view(&info), .sampler = new_sampler(&bilinear)}, with_edge;
+        for (int round = 0; round < 20; round++) {
+            double s = random_real(0.01, 1), t = random_real(0.02, 1), step = random_real(0, 0.02);
+            for (uint32_t lane = 0; lane < lane_count; lane++) {
+                set_float(&request, ROW_COORDINATES, lane, lane ? s + step * (lane % 8) : 0);
+                set_float(&request, ROW_COORDINATES + 1, lane, t + step * (lane > 7));
+                set_float(&request, ROW_COORDINATES + 2, lane, round % 2);
+            }
+            with_edge = request;
+            with_edge.active_lanes = (1u << lane_count) - 1;
+            request.active_lanes = with_edge.active_lanes - 1;
+            serve(&request, TEXTURE_SAMPLE);
+            serve(&with_edge, TEXTURE_SAMPLE);
+            for (uint32_t c = 0; c < 4; c++)
+                assert_memory_equal(&request.rows[c][1], &with_edge.rows[c][1], (lane_count - 1) * sizeof(uint32_t));
+        }
+    }
+}
+
 static void a_texel_without_weight_may_be_infinite(void **state)
 {
     const float texels[] = {3, INFINITY};
@@ -353,6 +381,7 @@ int main(void)
         TEXTURE_TEST(a_view_clamps_the_lod),
         TEXTURE_TEST(corner_sampled_texels_lie_on_whole_coordinates),
         TEXTURE_TEST(a_flat_colour_is_not_changed_by_filtering),
+        TEXTURE_TEST(a_lanes_result_does_not_depend_on_the_others),
         TEXTURE_TEST(a_texel_without_weight_may_be_infinite),
         TEXTURE_TEST(distant_repeats_keep_their_fraction),
         TEXTURE_TEST(standard_borders_have_their_colours),

@@ -1,12 +1,12 @@
 /* The operations that need no sampler: reads, writes, addresses and sizes. */
-#include "format/channel.h"
 #include "texture/kernels/addressing.h"
+#include "texture/kernels/encoding.h"
 
 ALWAYS_INLINE struct place requested_place(const struct texture_request *request, uint32_t key,
                                            const struct shader_view *view)
 {
     uint32_t dimensions = view->dimensions;
-    struct place place = {.x_px = request_row(request, ROW_COORDINATES)};
+    struct place place = {request_row(request, ROW_COORDINATES), vsplat(0), vsplat(0), vsplat(0)};
     if (dimensions > 1)
         place.y_px = request_row(request, ROW_COORDINATES + 1);
     if (dimensions == 3 || view->is_array || view->is_cube)
@@ -30,49 +30,25 @@ ALWAYS_INLINE const struct view_level *requested_level(const struct shader_view 
 void read_texels(struct texture_request *request, uint32_t key, const struct shader_view *view)
 {
     struct place place = requested_place(request, key, view);
-    vu32 lods = key & TEXTURE_HAS_LOD ? request_row(request, ROW_LOD) : vsplat(0);
     uint32_t least_lod = key & TEXTURE_IS_STORAGE ? 0 : (uint32_t)view->min_lod;
-    struct texels result = {0}, texels;
-    for (uint32_t pending = request->active_lanes, lod; pending;) {
-        uint32_t lanes = take_equal_lanes(&pending, lods, &lod);
+    struct texels result, texels;
+    clear_texels(&result);
+    for (uint32_t pending = request->active_lanes; pending;) {
+        uint32_t lod = 0, lanes = pending;
+        if (key & TEXTURE_HAS_LOD)
+            lanes = take_equal_lanes(&pending, request_row(request, ROW_LOD), &lod);
+        else
+            pending = 0;
         const struct view_level *level = requested_level(view, key, lod);
         lanes &= level && lod >= least_lod ? lanes_inside(level, &place) : 0;
         if (lanes == request->active_lanes) {
-            fetch_texels(&result, level, &place, lanes);
+            fetch_texels(&result, level, &place, &lanes, 1);
         } else if (lanes) {
-            fetch_texels(&texels, level, &place, lanes);
+            fetch_texels(&texels, level, &place, &lanes, 1);
             merge_lanes(&result, &texels, lanes);
         }
     }
     return_swizzled(request, view, &result);
-}
-
-ALWAYS_INLINE struct texels packed_texels(const struct texture_request *request, const struct view_level *level)
-{
-    const struct format_channel *channels = level->texel_format->channels;
-    struct texels words = {0};
-    if (level->encoding == ENCODING_UNORM8) {
-#pragma GCC unroll 4
-        for (uint32_t c = 0; c < 4; c++)
-            if (channels[c].bits)
-                words.rows[0] |= (vu32)encode_channel(request_row(request, ROW_TEXEL + c),
-                                                      (struct format_channel){NUMERIC_UNORM, 8}, 255)
-                                 << channels[c].shift;
-    } else if (level->encoding == ENCODING_WORDS) {
-#pragma GCC unroll 4
-        for (uint32_t c = 0; c < 4; c++)
-            words.rows[c] = request_row(request, ROW_TEXEL + c);
-    } else {
-        /* No format has fields beyond its second word. */
-        for (uint32_t c = 0; c < 4; c++) {
-            vu32 field = channels[c].bits ? pack_channel(request_row(request, ROW_TEXEL + c), channels[c]) : vsplat(0);
-            if (channels[c].shift < 32)
-                words.rows[0] |= field;
-            else
-                words.rows[1] |= field;
-        }
-    }
-    return words;
 }
 
 /* Stores the lanes of a row of texels that would begin at `to`. False where the processor cannot mask this size. */
@@ -151,7 +127,8 @@ __attribute__((noinline)) static void write_lane_by_lane(const struct texture_re
 {
     const struct view_level *level = view->storage_level;
     struct place place = requested_place(request, key, view);
-    struct texels words = packed_texels(request, level);
+    struct texels words;
+    pack_texels(&words, level, request);
     FOR_EACH_BIT (bit, lanes) {
         uint32_t lane = first_lane(bit);
         uint32_t texel[4] = {words.rows[0][lane], words.rows[1][lane], words.rows[2][lane], words.rows[3][lane]};
@@ -173,7 +150,8 @@ void write_texels(struct texture_request *request, uint32_t key, const struct sh
 
     uint8_t *data = level->surface.data;
     vu32 offsets_B = place_offsets_B(level, &place);
-    struct texels words = packed_texels(request, level);
+    struct texels words;
+    pack_texels(&words, level, request);
     if (level->block_log2 == 2)
         store_small_texels(data, offsets_B, words.rows[0], 4, lanes);
     else if (level->block_log2 == 0)

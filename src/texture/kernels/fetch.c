@@ -1,34 +1,39 @@
 /* Texels of any format, from their places to their channels. */
-#include "format/channel.h"
-#include "texture/decoded_blocks.h"
 #include "texture/kernels/addressing.h"
+#include "texture/kernels/encoding.h"
+
+ALWAYS_INLINE vu32 block_columns(const struct view_level *level, const struct place *place)
+{
+    return level->packing == PACKING_LUMA_PAIRS ? place->x_px >> 1 : place->x_px;
+}
 
 /* For levels that are tiny or pass 2 GiB, and for texels of 3, 6 or 12 bytes. */
-static void load_lane_by_lane(struct texels *words, const struct view_level *level, const struct place *place,
+static void load_lane_by_lane(uint32_t rows[4][LANES], const struct view_level *level, const struct place *place,
                               uint32_t lanes)
 {
-    uint32_t rows[4][LANES] = {0};
+    vu32 x_el = block_columns(level, place);
+    memset(rows, 0, sizeof(uint32_t[4][LANES]));
     FOR_EACH_BIT (bit, lanes) {
-        uint32_t lane = first_lane(bit);
-        uint32_t texel[4] = {0};
-        memcpy(
-            texel,
-            surface_at(&level->surface, place->x_px[lane], place->y_px[lane], place->slice[lane], place->sample[lane]),
-            level->surface.format->block_B);
+        uint32_t lane = first_lane(bit), texel[4] = {0};
+        memcpy(texel,
+               surface_at(&level->surface, x_el[lane], place->y_px[lane], place->slice[lane], place->sample[lane]),
+               level->surface.format->block_B);
         for (uint32_t word = 0; word < 4; word++)
             rows[word][lane] = texel[word];
     }
-    memcpy(words, rows, sizeof(rows));
 }
 
 ALWAYS_INLINE void load_blocks(struct texels *words, const struct view_level *level, const struct place *place,
                                uint32_t lanes)
 {
     if (!level->has_vector_addressing) {
-        load_lane_by_lane(words, level, place, lanes);
+        uint32_t rows[4][LANES];
+        load_lane_by_lane(rows, level, place, lanes);
+        copy_texels(words, &(struct texels){{vload(rows[0]), vload(rows[1]), vload(rows[2]), vload(rows[3])}});
         return;
     }
-    vu32 offsets_B = place_offsets_B(level, place);
+    vu32 offsets_B =
+        place_offsets_B(level, &(struct place){block_columns(level, place), place->y_px, place->slice, place->sample});
     if (level->block_log2 <= 2)
         load_words(words->rows, 1, level, &offsets_B, 1, lanes);
     else if (level->block_log2 == 3)
@@ -38,60 +43,25 @@ ALWAYS_INLINE void load_blocks(struct texels *words, const struct view_level *le
 }
 
 /* The second luma of a block lies half a block after the first, and is moved there for odd texels. */
-static void load_luma_pairs(struct texels *words, const struct view_level *level, const struct place *place,
-                            uint32_t lanes)
+ALWAYS_INLINE void choose_luma(struct texels *words, const struct view_level *level, vu32 x_px)
 {
-    struct place block = *place;
-    block.x_px >>= 1;
-    load_blocks(words, level, &block, lanes);
     vu32 second = level->block_log2 == 2 ? words->rows[0] >> 16 : words->rows[1];
-    words->rows[0] = vselect((place->x_px & 1) != 0, second, words->rows[0]);
+    words->rows[0] = vselect((x_px & 1) != 0, second, words->rows[0]);
 }
 
-static void load_compressed(struct texels *words, const struct view_level *level, const struct place *place,
-                            uint32_t lanes)
+void fetch_texels(struct texels *out, const struct view_level *level, const struct place *places, const uint32_t *lanes,
+                  uint32_t tap_count)
 {
-    uint32_t rows[2][MAX_LANES] = {0}, positions[3][LANES];
-    vstore(positions[0], place->x_px);
-    vstore(positions[1], place->y_px);
-    vstore(positions[2], place->slice);
-    load_compressed_texels(rows, level, positions[0], positions[1], positions[2], lanes);
-    words->rows[0] = vload(rows[0]);
-    words->rows[1] = vload(rows[1]);
-}
-
-ALWAYS_INLINE void unpack_texels(struct texels *out, const struct view_level *level, const struct texels *words)
-{
-    const struct format_channel *channels = level->texel_format->channels;
-    switch ((enum texel_encoding)level->encoding) {
-    case ENCODING_UNORM8:
-#pragma GCC unroll 4
-        for (uint32_t c = 0; c < 4; c++)
-            out->rows[c] = (vu32)normalized_to_float((vi32)(words->rows[0] >> channels[c].shift & 255), 255);
-        break;
-    case ENCODING_WORDS:
-        *out = *words;
-        break;
-    case ENCODING_SHARED_EXPONENT:
-        for (uint32_t c = 0; c < 4; c++)
-            out->rows[c] = (vu32)(c < 3 ? shared_exponent_to_float(words->rows[0], c) : vsplatf(1));
-        break;
-    case ENCODING_FIELDS:
-        for (uint32_t c = 0; c < 4; c++)
-            out->rows[c] =
-                channels[c].bits ? unpack_channel(words->rows[channels[c].shift / 32], channels[c]) : vsplat(0);
-        break;
+    if (level->packing == PACKING_COMPRESSED) {
+        fetch_compressed_texels(out, level, places, lanes, tap_count);
+        return;
     }
-}
-
-void fetch_texels(struct texels *out, const struct view_level *level, const struct place *place, uint32_t lanes)
-{
-    struct texels words = {0};
-    if (level->packing == PACKING_PLAIN)
-        load_blocks(&words, level, place, lanes);
-    else if (level->packing == PACKING_COMPRESSED)
-        load_compressed(&words, level, place, lanes);
-    else
-        load_luma_pairs(&words, level, place, lanes);
-    unpack_texels(out, level, &words);
+    for (uint32_t tap = 0; tap < tap_count; tap++) {
+        struct texels words;
+        clear_texels(&words);
+        load_blocks(&words, level, &places[tap], lanes[tap]);
+        if (level->packing == PACKING_LUMA_PAIRS)
+            choose_luma(&words, level, places[tap].x_px);
+        unpack_texels(&out[tap], level, &words);
+    }
 }

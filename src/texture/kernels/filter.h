@@ -26,22 +26,34 @@ struct axis_taps {
     vu32 weight; /* of the second, below WEIGHT_ONE */
 };
 
-#define filter_level AT_THIS_LEVEL(filter_level)
+#define filter_floats AT_THIS_LEVEL(filter_floats)
 #define filter_bytes AT_THIS_LEVEL(filter_bytes)
+#define filter_interior AT_THIS_LEVEL(filter_interior)
 #define fetch_quad AT_THIS_LEVEL(fetch_quad)
 
-/* The result is not yet swizzled. */
-void filter_level(struct texels *out, const struct probe *probe, const struct view_level *level, uint32_t lanes);
-/* The same in fixed point, where can_filter_bytes(). */
+/* filter_level() chooses among these three. */
+void filter_floats(struct texels *out, const struct probe *probe, const struct view_level *level, uint32_t lanes);
 void filter_bytes(struct texels *out, const struct probe *probe, const struct view_level *level, uint32_t lanes);
+/* False where it does not apply. Else it gives the same bits as the one of the others that it stands in for. */
+bool filter_interior(struct texels *out, const struct probe *probe, const struct view_level *level, uint32_t lanes);
+
 /* The four texels of a 2D linear filter, row by row. */
 void fetch_quad(struct texels taps[4], const struct probe *probe, const struct view_level *level, uint32_t lanes);
 
-ALWAYS_INLINE bool can_filter_bytes(const struct probe *probe, const struct view_level *level)
+/* The result is not yet swizzled. */
+ALWAYS_INLINE void filter_level(struct texels *out, const struct probe *probe, const struct view_level *level,
+                                uint32_t lanes)
 {
-    return level->encoding == ENCODING_UNORM8 && level->packing == PACKING_PLAIN && level->has_vector_addressing &&
-           probe->view->dimensions == 2 && !probe->view->is_cube && probe->sampler->only_averages_2d_texels &&
-           !(probe->key & TEXTURE_HAS_REFERENCE);
+    bool is_plain = level->packing == PACKING_PLAIN && level->has_vector_addressing && probe->view->dimensions == 2 &&
+                    !probe->view->is_cube && probe->sampler->only_averages_2d_texels &&
+                    !(probe->key & TEXTURE_HAS_REFERENCE);
+    /* Without permutations, windows are no faster than single loads. */
+    if (VECTOR_B > 16 && is_plain && filter_interior(out, probe, level, lanes))
+        return;
+    if (is_plain && level->encoding == ENCODING_UNORM8)
+        filter_bytes(out, probe, level, lanes);
+    else
+        filter_floats(out, probe, level, lanes);
 }
 
 ALWAYS_INLINE vi32 modulo(vi32 value, uint32_t divisor)
@@ -78,24 +90,25 @@ ALWAYS_INLINE vf32 without_periods(vf32 coordinate)
 
 /* The first texel and the weight of the second, in fixed point. Linear weights are rounded to the nearest. */
 ALWAYS_INLINE vi32 fixed_position(const struct probe *probe, const struct view_level *level, uint32_t axis,
-                                  VkSamplerAddressMode mode)
+                                  vf32 coordinate, uint32_t linear_lanes)
 {
-    vf32 coordinate = probe->coordinates[axis];
-    float scale = WEIGHT_ONE, shift = probe->shift_px[axis] * WEIGHT_ONE;
-    if (!probe->sampler->is_unnormalized) {
-        scale *= (float)(int32_t)(level->extent_px[axis] - probe->view->is_corner_sampled);
-        if (mode == VK_SAMPLER_ADDRESS_MODE_REPEAT || mode == VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT)
-            coordinate = without_periods(coordinate);
-    }
-    vf32 shifts =
-        (vf32)vselect_lanes(probe->linear_lanes, (vu32)vsplatf(shift + (1 - WEIGHT_ONE) * 0.5f), (vu32)vsplatf(shift));
-    return vfloor_to_int(vclampf(coordinate * scale + shifts, -0x1p30f, 0x1p30f));
+    int32_t scale_px =
+        probe->sampler->is_unnormalized ? 1 : (int32_t)level->extent_px[axis] - probe->view->is_corner_sampled;
+    float nearest = probe->shift_px[axis] * WEIGHT_ONE, linear = nearest + (1 - WEIGHT_ONE) * 0.5f;
+    vf32 shift = linear_lanes == ALL_LANES
+                     ? vsplatf(linear)
+                     : (vf32)vselect_lanes(linear_lanes, (vu32)vsplatf(linear), (vu32)vsplatf(nearest));
+    return vfloor_to_int(vclampf(coordinate * (float)(scale_px * WEIGHT_ONE) + shift, -0x1p30f, 0x1p30f));
 }
 
 ALWAYS_INLINE struct axis_taps place_taps(const struct probe *probe, const struct view_level *level, uint32_t axis,
                                           VkSamplerAddressMode mode)
 {
-    vi32 fixed = fixed_position(probe, level, axis, mode), first_px = fixed >> FILTER_WEIGHT_BITS;
+    vf32 coordinate = probe->coordinates[axis];
+    if (mode == VK_SAMPLER_ADDRESS_MODE_REPEAT || mode == VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT)
+        coordinate = without_periods(coordinate);
+    vi32 fixed = fixed_position(probe, level, axis, coordinate, probe->linear_lanes),
+         first_px = fixed >> FILTER_WEIGHT_BITS;
     if (probe->key & TEXTURE_HAS_OFFSET)
         first_px += vclamp((vi32)request_row(probe->request, ROW_OFFSET + axis), INT16_MIN, INT16_MAX);
     uint32_t size_px = level->extent_px[axis];

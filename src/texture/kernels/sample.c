@@ -285,7 +285,8 @@ void gather_texels(struct texture_request *request, uint32_t key, const struct s
     if (view->min_lod < 1)
         fetch_quad(taps, &probe, view->levels, request->active_lanes);
     else
-        memset(taps, 0, sizeof(taps));
+        for (uint32_t tap = 0; tap < 4; tap++)
+            clear_texels(&taps[tap]);
 
     uint32_t source = view->swizzle[key >> TEXTURE_COMPONENT_SHIFT & 3];
     for (uint32_t c = 0; c < 4; c++)

@@ -9,6 +9,8 @@
 #include "texture/texture.h"
 
 #define ALL_LANES ((1u << LANES) - 1)
+/* Of a linear filter in 3D. */
+#define MAX_TAPS 8
 
 /* R, G, B and A as floats or integers, or the words of the texels' bits. */
 struct texels {
@@ -21,6 +23,7 @@ struct place {
 };
 
 #define fetch_texels AT_THIS_LEVEL(fetch_texels)
+#define fetch_compressed_texels AT_THIS_LEVEL(fetch_compressed_texels)
 #define read_texels AT_THIS_LEVEL(read_texels)
 #define write_texels AT_THIS_LEVEL(write_texels)
 #define address_texels AT_THIS_LEVEL(address_texels)
@@ -28,8 +31,11 @@ struct place {
 #define sample_texels AT_THIS_LEVEL(sample_texels)
 #define gather_texels AT_THIS_LEVEL(gather_texels)
 
-/* The channels of texels that lie inside the level, before the swizzle. */
-void fetch_texels(struct texels *out, const struct view_level *level, const struct place *place, uint32_t lanes);
+/* The channels of `tap_count` vectors of texels, before the swizzle. Those of `lanes[tap]` lie inside the level. */
+void fetch_texels(struct texels *out, const struct view_level *level, const struct place *places, const uint32_t *lanes,
+                  uint32_t tap_count);
+void fetch_compressed_texels(struct texels *out, const struct view_level *level, const struct place *places,
+                             const uint32_t *lanes, uint32_t tap_count);
 
 /* The operations of texture.h, on a view that has texels. */
 typedef void operation_function(struct texture_request *request, uint32_t key, const struct shader_view *view);
@@ -52,6 +58,21 @@ ALWAYS_INLINE uint32_t take_equal_lanes(uint32_t *pending, vu32 values, uint32_t
 ALWAYS_INLINE vu32 request_row(const struct texture_request *request, uint32_t row)
 {
     return vload(request->rows[row]);
+}
+
+/* An assignment of the whole structure may be compiled to narrower moves, which would stall the loads that follow. */
+ALWAYS_INLINE void copy_texels(struct texels *to, const struct texels *from)
+{
+#pragma GCC unroll 4
+    for (uint32_t c = 0; c < 4; c++)
+        to->rows[c] = from->rows[c];
+}
+
+ALWAYS_INLINE void clear_texels(struct texels *texels)
+{
+#pragma GCC unroll 4
+    for (uint32_t c = 0; c < 4; c++)
+        texels->rows[c] = vsplat(0);
 }
 
 ALWAYS_INLINE void merge_lanes(struct texels *into, const struct texels *from, uint32_t lanes)

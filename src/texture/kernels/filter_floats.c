@@ -1,8 +1,7 @@
 /* The filter for every format and sampler, in floats. */
-#include "texture/kernels/filter.h"
-
 #include "texture/kernels/addressing.h"
 #include "texture/kernels/cube.h"
+#include "texture/kernels/filter.h"
 
 /* The bits of a VkCompareOp are the orders that pass. */
 static vu32 compare_depths(const struct probe *probe, const struct view_level *level, vf32 depth)
@@ -16,18 +15,6 @@ static vu32 compare_depths(const struct probe *probe, const struct view_level *l
                   (op & VK_COMPARE_OP_GREATER ? greater : none) |
                   (has_all(op, VK_COMPARE_OP_NOT_EQUAL) ? ~(less | equal | greater) : none);
     return (vu32)passes & (vu32)vsplatf(1);
-}
-
-static void fetch_tap(struct texels *out, const struct probe *probe, const struct view_level *level,
-                      const struct place *place, uint32_t lanes)
-{
-    uint32_t inside = lanes & lanes_inside(level, place);
-    fetch_texels(out, level, place, inside);
-    if (inside != lanes)
-        for (uint32_t c = 0; c < 4; c++)
-            out->rows[c] = vselect_lanes(inside, out->rows[c], vsplat(probe->sampler->border.uint32[c]));
-    if (probe->key & TEXTURE_HAS_REFERENCE)
-        out->rows[0] = compare_depths(probe, level, (vf32)out->rows[0]);
 }
 
 /* Three texels meet at a corner of a cube, and their mean stands in for the fourth. */
@@ -44,8 +31,8 @@ static void fill_cube_corners(struct texels taps[4], const uint32_t corner_lanes
 
 static void place_footprint(struct axis_taps axes[3], const struct probe *probe, const struct view_level *level)
 {
-    axes[1] = (struct axis_taps){0};
-    axes[2] = (struct axis_taps){.positions_px = {probe->slice}};
+    axes[1].positions_px[0] = axes[1].positions_px[1] = vsplat(0);
+    axes[2].positions_px[0] = probe->slice;
     for (uint32_t axis = 0; axis < probe->view->dimensions; axis++) {
         bool is_cube = probe->view->is_cube;
         /* Like a border, a cube lets linear filters leave the face. */
@@ -66,13 +53,25 @@ static void fetch_taps(struct texels *taps, uint32_t tap_count, const struct axi
                        const struct probe *probe, const struct view_level *level, uint32_t lanes)
 {
     bool crosses_edges = probe->view->is_cube && tap_count == 4;
-    uint32_t corner_lanes[4] = {0};
+    struct place places[MAX_TAPS];
+    uint32_t inside[MAX_TAPS], corner_lanes[4] = {0};
     for (uint32_t tap = 0; tap < tap_count; tap++) {
-        struct place place = {axes[0].positions_px[tap & 1], axes[1].positions_px[tap >> 1 & 1],
-                              axes[2].positions_px[tap >> 2]};
+        struct place *place = &places[tap];
+        place->x_px = axes[0].positions_px[tap & 1];
+        place->y_px = axes[1].positions_px[tap >> 1 & 1];
+        place->slice = axes[2].positions_px[tap >> 2];
+        place->sample = vsplat(0);
         if (crosses_edges)
-            corner_lanes[tap] = cross_cube_edges(&place, probe->face, level->extent_px[0]);
-        fetch_tap(&taps[tap], probe, level, &place, lanes);
+            corner_lanes[tap] = cross_cube_edges(place, probe->face, level->extent_px[0]);
+        inside[tap] = lanes & lanes_inside(level, place);
+    }
+    fetch_texels(taps, level, places, inside, tap_count);
+    for (uint32_t tap = 0; tap < tap_count; tap++) {
+        vu32 *rows = taps[tap].rows;
+        for (uint32_t c = 0; c < 4 && inside[tap] != lanes; c++)
+            rows[c] = vselect_lanes(inside[tap], rows[c], vsplat(probe->sampler->border.uint32[c]));
+        if (probe->key & TEXTURE_HAS_REFERENCE)
+            rows[0] = compare_depths(probe, level, (vf32)rows[0]);
     }
     if (crosses_edges && !probe->view->is_integer)
         fill_cube_corners(taps, corner_lanes);
@@ -85,12 +84,8 @@ void fetch_quad(struct texels taps[4], const struct probe *probe, const struct v
     fetch_taps(taps, 4, axes, probe, level, lanes);
 }
 
-void filter_level(struct texels *out, const struct probe *probe, const struct view_level *level, uint32_t lanes)
+void filter_floats(struct texels *out, const struct probe *probe, const struct view_level *level, uint32_t lanes)
 {
-    if (can_filter_bytes(probe, level)) {
-        filter_bytes(out, probe, level, lanes);
-        return;
-    }
     struct axis_taps axes[3];
     place_footprint(axes, probe, level);
     if (!(probe->linear_lanes & lanes)) {
@@ -98,12 +93,12 @@ void filter_level(struct texels *out, const struct probe *probe, const struct vi
         return;
     }
 
-    struct texels taps[8];
+    struct texels taps[MAX_TAPS];
     uint32_t dimensions = CLAMP(probe->view->dimensions, 1, 3);
     fetch_taps(taps, 1u << dimensions, axes, probe, level, lanes);
     for (uint32_t axis = dimensions; axis-- > 0;)
         for (uint32_t tap = 0; tap < 1u << axis; tap++)
             reduce(&taps[tap], &taps[tap + (1u << axis)], weight_to_float(axes[axis].weight), probe->sampler->reduction,
                    level->channel_count);
-    *out = taps[0];
+    copy_texels(out, &taps[0]);
 }
