@@ -37,26 +37,6 @@ const char *image_shape_init(struct image_shape *shape, const VkImageCreateInfo 
     return NULL;
 }
 
-/* Corner-sampled levels round up and stop at 2, so that both edges keep a texel. An axis that the image lacks stays 1.
- */
-static uint32_t level_extent_px(uint32_t base_px, uint32_t level, bool is_corner_sampled)
-{
-    return is_corner_sampled && base_px > 1 ? MAX(((base_px - 1) >> level) + 1, 2) : MAX(base_px >> level, 1);
-}
-
-VkExtent3D image_level_extent_px(const struct image_shape *shape, uint32_t plane, uint32_t level)
-{
-    const struct format_plane *subsampling = &shape->format->planes[plane];
-    VkExtent3D extent_px = {level_extent_px(shape->extent_px.width, level, shape->is_corner_sampled),
-                            level_extent_px(shape->extent_px.height, level, shape->is_corner_sampled),
-                            level_extent_px(shape->extent_px.depth, level, shape->is_corner_sampled)};
-    if (plane > 0) {
-        extent_px.width = div_round_up(extent_px.width, subsampling->width_divisor);
-        extent_px.height = div_round_up(extent_px.height, subsampling->height_divisor);
-    }
-    return extent_px;
-}
-
 static void calculate_linear_pitches(struct surface_layout *surface, const struct layout_rules *rules)
 {
     uint64_t row_B = (uint64_t)surface->width_el * surface->tiling.block_B;
@@ -76,31 +56,31 @@ static void calculate_tiled_pitches(struct surface_layout *surface)
     surface->slice_pitch_B = size_align(slice_B, SLICE_ALIGNMENT_B);
 }
 
-static struct surface_layout level_surface(const struct image_layout *layout, uint32_t plane, uint32_t level)
+void image_level_surface(struct surface_layout *surface, const struct image_layout *layout, uint32_t plane,
+                         uint32_t level)
 {
     const struct image_shape *shape = &layout->shape;
     const struct format *format = layout->planes[plane].format;
     VkExtent3D extent_px = image_level_extent_px(shape, plane, level);
-    struct surface_layout surface = {
+    *surface = (struct surface_layout){
         .width_el = extent_px.width,
         .height_el = extent_px.height,
         .slice_count = extent_px.depth * shape->layer_count,
         .sample_count = shape->sample_count,
     };
     if (format->block_width_px > 1) {
-        surface.width_el = div_round_up(extent_px.width, format->block_width_px);
-        surface.height_el = div_round_up(extent_px.height, format->block_height_px);
+        surface->width_el = div_round_up(extent_px.width, format->block_width_px);
+        surface->height_el = div_round_up(extent_px.height, format->block_height_px);
     }
 
     /* Tiles would be nearly all padding in a 1D image. */
     if (shape->is_linear || shape->type == VK_IMAGE_TYPE_1D) {
-        surface.tiling = tiling_linear(format->block_B);
-        calculate_linear_pitches(&surface, layout->rules);
+        surface->tiling = tiling_linear(format->block_B);
+        calculate_linear_pitches(surface, layout->rules);
     } else {
-        surface.tiling = tiling_optimal(format->block_B, shape->sample_count);
-        calculate_tiled_pitches(&surface);
+        surface->tiling = tiling_optimal(format->block_B, shape->sample_count);
+        calculate_tiled_pitches(surface);
     }
-    return surface;
 }
 
 /* The size of the first `level_count` levels of a plane. */
@@ -108,7 +88,8 @@ static uint64_t levels_size_B(const struct image_layout *layout, uint32_t plane,
 {
     uint64_t size_B = 0;
     for (uint32_t level = 0; level < level_count; level++) {
-        struct surface_layout surface = level_surface(layout, plane, level);
+        struct surface_layout surface;
+        image_level_surface(&surface, layout, plane, level);
         size_B = size_add(size_B, size_mul(surface.slice_pitch_B, surface.slice_count));
     }
     return size_B;
@@ -129,19 +110,16 @@ void image_layout_init(struct image_layout *layout, const struct image_shape *sh
     }
 }
 
-struct level_layout image_level_layout(const struct image_layout *layout, uint32_t plane, uint32_t level)
+uint64_t image_level_offset_B(const struct image_layout *layout, uint32_t plane, uint32_t level)
 {
-    return (struct level_layout){
-        .offset_B = size_add(layout->planes[plane].offset_B, levels_size_B(layout, plane, level)),
-        .surface = level_surface(layout, plane, level),
-    };
+    return size_add(layout->planes[plane].offset_B, levels_size_B(layout, plane, level));
 }
 
-struct level_layout image_next_level_layout(const struct image_layout *layout, uint32_t plane, uint32_t level,
-                                            const struct level_layout *previous)
+struct level_layout image_level_layout(const struct image_layout *layout, uint32_t plane, uint32_t level)
 {
-    uint64_t previous_B = size_mul(previous->surface.slice_pitch_B, previous->surface.slice_count);
-    return (struct level_layout){size_add(previous->offset_B, previous_B), level_surface(layout, plane, level)};
+    struct level_layout result = {.offset_B = image_level_offset_B(layout, plane, level)};
+    image_level_surface(&result.surface, layout, plane, level);
+    return result;
 }
 
 VkSubresourceLayout image_subresource_layout(const struct image_layout *layout, const VkImageSubresource *subresource)

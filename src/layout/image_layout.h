@@ -46,9 +46,29 @@ const char *image_shape_init(struct image_shape *shape, const VkImageCreateInfo 
 /* `rules` must outlive the layout. */
 void image_layout_init(struct image_layout *layout, const struct image_shape *shape, const struct layout_rules *rules);
 
-VkExtent3D image_level_extent_px(const struct image_shape *shape, uint32_t plane, uint32_t level);
+/* Corner-sampled levels round up and stop at 2, so that both edges keep a texel. An axis that the image lacks stays 1.
+ */
+static inline uint32_t level_extent_px(uint32_t base_px, uint32_t level, bool is_corner_sampled)
+{
+    return is_corner_sampled && base_px > 1 ? MAX(((base_px - 1) >> level) + 1, 2) : MAX(base_px >> level, 1);
+}
+
+ALWAYS_INLINE VkExtent3D image_level_extent_px(const struct image_shape *shape, uint32_t plane, uint32_t level)
+{
+    const struct format_plane *subsampling = &shape->format->planes[plane];
+    VkExtent3D extent_px = {level_extent_px(shape->extent_px.width, level, shape->is_corner_sampled),
+                            level_extent_px(shape->extent_px.height, level, shape->is_corner_sampled),
+                            level_extent_px(shape->extent_px.depth, level, shape->is_corner_sampled)};
+    if (plane > 0) {
+        extent_px.width = div_round_up(extent_px.width, subsampling->width_divisor);
+        extent_px.height = div_round_up(extent_px.height, subsampling->height_divisor);
+    }
+    return extent_px;
+}
+
 struct level_layout image_level_layout(const struct image_layout *layout, uint32_t plane, uint32_t level);
-/* The level after `previous`, without the cost of summing those before it. */
-struct level_layout image_next_level_layout(const struct image_layout *layout, uint32_t plane, uint32_t level,
-                                            const struct level_layout *previous);
+/* The two parts of image_level_layout(). Only the offset costs more at higher levels. */
+uint64_t image_level_offset_B(const struct image_layout *layout, uint32_t plane, uint32_t level);
+void image_level_surface(struct surface_layout *surface, const struct image_layout *layout, uint32_t plane,
+                         uint32_t level);
 VkSubresourceLayout image_subresource_layout(const struct image_layout *layout, const VkImageSubresource *subresource);

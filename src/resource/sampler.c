@@ -104,8 +104,9 @@ void ycbcr_conversion_init(struct ycbcr_conversion *conversion, const VkSamplerY
         .has_linear_chroma = is_linear,
         .is_cosited = {is_linear && info->xChromaOffset == VK_CHROMA_LOCATION_COSITED_EVEN,
                        is_linear && info->yChromaOffset == VK_CHROMA_LOCATION_COSITED_EVEN},
+        .swizzle = {swizzle_source(info->components.r, 0), swizzle_source(info->components.g, 1),
+                    swizzle_source(info->components.b, 2), swizzle_source(info->components.a, 3)},
     };
-    swizzle_sources(state->swizzle, &info->components);
 
     double model[3][3], constants[3] = {0};
     model_matrix(model, info->ycbcrModel);

@@ -7,45 +7,30 @@
 /* Far beyond every limit, and small enough that filters can count fractions of a texel in a signed word. */
 #define MAX_IMAGE_EXTENT_PX (1u << 22)
 
-void swizzle_sources(uint8_t sources[4], const VkComponentMapping *mapping)
-{
-    const VkComponentSwizzle swizzles[4] = {mapping->r, mapping->g, mapping->b, mapping->a};
-    for (uint32_t c = 0; c < 4; c++) {
-        uint32_t channel = (uint32_t)swizzles[c] - VK_COMPONENT_SWIZZLE_R;
-        sources[c] = channel < 4                                ? channel
-                     : swizzles[c] == VK_COMPONENT_SWIZZLE_ZERO ? SWIZZLE_ZERO
-                     : swizzles[c] == VK_COMPONENT_SWIZZLE_ONE  ? SWIZZLE_ONE
-                                                                : c;
-    }
-}
-
 /* Substituting the missing channels here also takes them out of border colours. */
 static void choose_swizzle(struct shader_view *shader, const struct format *format, const VkComponentMapping *mapping)
 {
+    const VkComponentSwizzle swizzles[4] = {mapping->r, mapping->g, mapping->b, mapping->a};
     shader->is_integer = format_is_integer(format);
-    swizzle_sources(shader->swizzle, mapping);
+#pragma GCC unroll 4
     for (uint32_t c = 0; c < 4; c++) {
-        uint32_t source = shader->swizzle[c];
-        if (source < 4 && format->channels[source].numeric == NUMERIC_NONE)
-            shader->swizzle[c] = source == 3 ? SWIZZLE_ONE : SWIZZLE_ZERO;
+        uint32_t source = swizzle_source(swizzles[c], c);
+        bool is_missing = source < 4 && format->channels[source].numeric == NUMERIC_NONE;
+        shader->swizzle[c] = !is_missing ? source : source == 3 ? SWIZZLE_ONE : SWIZZLE_ZERO;
     }
 }
 
 static void choose_encoding(struct view_level *level)
 {
     const struct format *format = level->texel_format;
-    bool has_only_bytes = true;
-    for (uint32_t c = 0; c < 4; c++) {
-        if (format->channels[c].numeric == NUMERIC_NONE)
-            continue;
-        level->channel_count = c + 1;
-        has_only_bytes &= format->channels[c].bits == 8;
-    }
-    level->encoding = format->id == VK_FORMAT_E5B9G9R9_UFLOAT_PACK32       ? ENCODING_SHARED_EXPONENT
-                      : format->channels[0].bits == 32                     ? ENCODING_WORDS
-                      : format->numeric == NUMERIC_SFLOAT                  ? ENCODING_HALVES
-                      : has_only_bytes && format->numeric == NUMERIC_UNORM ? ENCODING_UNORM8
-                                                                           : ENCODING_FIELDS;
+    const struct format_channel *channels = format->channels;
+    uint32_t all_bits = channels[0].bits | channels[1].bits | channels[2].bits | channels[3].bits;
+    level->channel_count = channels[3].bits ? 4 : channels[2].bits ? 3 : channels[1].bits ? 2 : 1;
+    level->encoding = all_bits == 8 && format->numeric == NUMERIC_UNORM ? ENCODING_UNORM8
+                      : all_bits == 32                                  ? ENCODING_WORDS
+                      : format->numeric == NUMERIC_SFLOAT               ? ENCODING_HALVES
+                      : format->id == VK_FORMAT_E5B9G9R9_UFLOAT_PACK32  ? ENCODING_SHARED_EXPONENT
+                                                                        : ENCODING_FIELDS;
 }
 
 /* For a level whose surface and extent are set. */
@@ -106,12 +91,15 @@ static uint32_t describe_levels(struct view_level *levels, uint32_t wanted, cons
         return 0;
 
     uint32_t count = MIN(wanted, layout->shape.level_count - first);
-    struct level_layout place = image_level_layout(layout, plane, first);
+    uint8_t *data = binding->data + image_level_offset_B(layout, plane, first);
     for (uint32_t i = 0; i < count; i++) {
         struct view_level *level = &levels[i];
-        if (i > 0)
-            place = image_next_level_layout(layout, plane, first + i, &place);
-        level->surface = (struct surface){binding->memory, binding->data + place.offset_B, format, place.surface};
+        struct surface *surface = &level->surface;
+        surface->memory = binding->memory;
+        surface->data = data;
+        surface->format = format;
+        image_level_surface(&surface->layout, layout, plane, first + i);
+        data += surface->layout.slice_pitch_B * surface->layout.slice_count;
         set_extent(level, image_level_extent_px(&layout->shape, plane, first + i));
         keep_slices(level, view->range.baseArrayLayer,
                     view->type == VK_IMAGE_VIEW_TYPE_3D ? MAX_IMAGE_EXTENT_PX : view->range.layerCount);

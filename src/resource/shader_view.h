@@ -65,5 +65,10 @@ void shader_view_init_image(struct shader_view *shader, struct view_level *level
 /* `row` is a linear surface of one row. */
 void shader_view_init_buffer(struct shader_view *shader, struct view_level *level, const struct surface *row);
 
-/* Where a mapping takes each of its results from. */
-void swizzle_sources(uint8_t sources[4], const VkComponentMapping *mapping);
+/* Where a swizzle takes the result `channel` from. */
+static inline uint32_t swizzle_source(VkComponentSwizzle swizzle, uint32_t channel)
+{
+    static const uint8_t sources[] = {[VK_COMPONENT_SWIZZLE_ZERO] = SWIZZLE_ZERO, SWIZZLE_ONE, 0, 1, 2, 3};
+    return swizzle != VK_COMPONENT_SWIZZLE_IDENTITY && (uint32_t)swizzle < ARRAY_LEN(sources) ? sources[swizzle]
+                                                                                              : channel;
+}

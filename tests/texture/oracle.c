@@ -38,7 +38,7 @@ static double channel_value(struct format_channel channel, uint32_t field)
     case NUMERIC_SINT:
         return as_signed;
     case NUMERIC_UFLOAT:
-        return unsigned_float(field, channel.bits - 5, 5);
+        return unsigned_float(field, channel.bits == 11 ? 6 : 5, 5);
     case NUMERIC_SFLOAT:
         return (as_signed < 0 ? -1 : 1) *
                (channel.bits == 16 ? unsigned_float(field, 10, 5) : unsigned_float(field, 23, 8));

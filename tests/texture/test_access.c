@@ -62,7 +62,7 @@ static void check_reads(const VkImageViewCreateInfo *info, uint32_t key)
     const struct image_view *view = new_view(info);
     for (int round = 0; round < 6; round++) {
         struct texture_request request;
-        struct site sites[MAX_LANES];
+        struct site sites[MAX_LANES] = {0};
         init_request(&request, view, NULL);
         serve(&request, TEXTURE_READ | key);
         choose_sites(sites, &request, info, key, round % 3);
@@ -122,8 +122,8 @@ static void check_write(const VkImageViewCreateInfo *info, const struct image_vi
     const struct format *format = oracle_format(info);
     uint8_t *data = view->image->bindings[0].data;
     struct texture_request request;
-    struct site sites[MAX_LANES];
-    double texels[MAX_LANES][4], unused[4];
+    struct site sites[MAX_LANES] = {0};
+    double texels[MAX_LANES][4] = {0}, unused[4];
     init_request(&request, view, NULL);
     choose_sites(sites, &request, info, key, pattern);
     for (uint32_t lane = 0; lane < lane_count; lane++) {
@@ -318,7 +318,7 @@ static void check_buffer_end(const struct format *format, uint32_t count)
     size_t block_B = format->block_B, size_B = count * block_B;
     uint8_t *data = random_fill(&seeded, guarded_memory(size_B), size_B);
     struct texture_request request;
-    double texels[MAX_LANES][4];
+    double texels[MAX_LANES][4] = {0};
     init_request(&request, new_buffer_view(format->id, data, size_B), NULL);
     uint32_t stride = one_in(2) ? 1 : 150, *indices = request.rows[ROW_COORDINATES];
     for (uint32_t lane = 0; lane < lane_count; lane++) {

@@ -110,7 +110,7 @@ static void check_conversion(const struct picture *picture, const struct image_v
                              const struct sampler *sampler)
 {
     struct texture_request request;
-    double positions_px[MAX_LANES][2];
+    double positions_px[MAX_LANES][2] = {0};
     init_request(&request, view, sampler);
     serve(&request, TEXTURE_SAMPLE | TEXTURE_HAS_LOD);
     for (uint32_t lane = 0; lane < lane_count; lane++) {

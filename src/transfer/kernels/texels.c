@@ -69,25 +69,25 @@ static void store(uint8_t *row, const uint32_t *offsets_B, const struct span *wo
     WITH_CONSTANT_SIZE(store_texels, row, offsets_B, words);
 }
 
-/* Makes the numeric format of `channel` a constant, so that `loop` does not choose it again for each vector. */
-#define NUMERIC_CASE(name, loop)          \
-    case NUMERIC_##name:                  \
-        channel.numeric = NUMERIC_##name; \
-        loop break;
-#define WITH_CONSTANT_NUMERIC(loop) \
-    switch (channel.numeric) {      \
-        NUMERIC_CASE(UNORM, loop)   \
-        NUMERIC_CASE(SNORM, loop)   \
-        NUMERIC_CASE(UINT, loop)    \
-        NUMERIC_CASE(SFLOAT, loop)  \
-        NUMERIC_CASE(SRGB, loop)    \
-    default:                        \
-        loop                        \
+/* Makes the numeric format of `channel` a constant, so that the loop does not choose it again for each vector. */
+#define NUMERIC_CASE(name, out, in, expression) \
+    case NUMERIC_##name:                        \
+        channel.numeric = NUMERIC_##name;       \
+        FOR_VECTORS(out, in, expression) break;
+#define FOR_VECTORS_OF_CHANNEL(out, in, expression) \
+    switch (channel.numeric) {                      \
+        NUMERIC_CASE(UNORM, out, in, expression)    \
+        NUMERIC_CASE(SNORM, out, in, expression)    \
+        NUMERIC_CASE(UINT, out, in, expression)     \
+        NUMERIC_CASE(SFLOAT, out, in, expression)   \
+        NUMERIC_CASE(SRGB, out, in, expression)     \
+    default:                                        \
+        FOR_VECTORS(out, in, expression)            \
     }
 
 static void unpack_row(uint32_t *out, const uint32_t *words, struct format_channel channel, uint32_t count)
 {
-    WITH_CONSTANT_NUMERIC(FOR_VECTORS(out, words, unpack_channel(x, channel)))
+    FOR_VECTORS_OF_CHANNEL(out, words, unpack_channel(x, channel))
 }
 
 static void unpack(struct span *channels, const struct span *words, const struct format *format, uint32_t count)
@@ -108,7 +108,7 @@ static void unpack(struct span *channels, const struct span *words, const struct
 
 static void pack_row(uint32_t *words, const uint32_t *in, struct format_channel channel, uint32_t count)
 {
-    WITH_CONSTANT_NUMERIC(FOR_VECTORS(words, in, vload(words + i) | pack_channel(x, channel)))
+    FOR_VECTORS_OF_CHANNEL(words, in, vload(words + i) | pack_channel(x, channel))
 }
 
 static void pack(struct span *words, const struct span *channels, const struct format *format, uint32_t count)
