@@ -10,4 +10,5 @@ texture_kernel_sources = files(
   'kernels/filter_interior.c',
   'kernels/sample.c',
   'kernels/unit.c',
+  'kernels/ycbcr.c',
 )

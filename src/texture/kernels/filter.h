@@ -30,6 +30,8 @@ struct axis_taps {
 #define filter_bytes AT_THIS_LEVEL(filter_bytes)
 #define filter_interior AT_THIS_LEVEL(filter_interior)
 #define fetch_quad AT_THIS_LEVEL(fetch_quad)
+#define filter_planes AT_THIS_LEVEL(filter_planes)
+#define convert_ycbcr AT_THIS_LEVEL(convert_ycbcr)
 
 /* filter_level() chooses among these three. */
 void filter_floats(struct texels *out, const struct probe *probe, const struct view_level *level, uint32_t lanes);
@@ -39,6 +41,11 @@ bool filter_interior(struct texels *out, const struct probe *probe, const struct
 
 /* The four texels of a 2D linear filter, row by row. */
 void fetch_quad(struct texels taps[4], const struct probe *probe, const struct view_level *level, uint32_t lanes);
+
+/* As filter_level(), for a view of several planes. */
+void filter_planes(struct texels *out, const struct probe *probe, uint32_t lanes);
+/* Converts the answer that the request already holds. */
+void convert_ycbcr(struct texture_request *request, const struct ycbcr_state *ycbcr);
 
 /* The result is not yet swizzled. */
 ALWAYS_INLINE void filter_level(struct texels *out, const struct probe *probe, const struct view_level *level,

@@ -196,47 +196,6 @@ static void filter_along_line(struct texels *out, struct probe *probe, const str
     }
 }
 
-/* Each plane is filtered at its own resolution, which is the specification's implicit reconstruction. */
-static void filter_planes(struct texels *out, struct probe *probe)
-{
-    const struct shader_view *view = probe->view;
-    const struct ycbcr_state *ycbcr = &probe->sampler->ycbcr;
-    uint32_t lanes = probe->request->active_lanes;
-    struct texels luma, chroma, third;
-    filter_level(&luma, probe, &view->levels[0], lanes);
-    if (view->chroma != CHROMA_444) {
-        probe->linear_lanes = ycbcr->has_linear_chroma ? ALL_LANES : 0;
-        probe->shift_px[0] = ycbcr->is_cosited[0] ? 0.25f : 0;
-        probe->shift_px[1] = ycbcr->is_cosited[1] && view->chroma == CHROMA_420 ? 0.25f : 0;
-    }
-    filter_level(&chroma, probe, &view->levels[1], lanes);
-    if (view->levels[0].packing == PACKING_LUMA_PAIRS) {
-        *out = (struct texels){{chroma.rows[0], luma.rows[1], chroma.rows[2]}};
-    } else if (view->plane_count == 2) {
-        *out = (struct texels){{chroma.rows[1], luma.rows[0], chroma.rows[0]}};
-    } else {
-        filter_level(&third, probe, &view->levels[2], lanes);
-        *out = (struct texels){{third.rows[0], luma.rows[0], chroma.rows[0]}};
-    }
-}
-
-/* Converts the answer that the request already holds. */
-static void convert_ycbcr(struct texture_request *request, const struct ycbcr_state *ycbcr)
-{
-    struct texels texels;
-    vf32 inputs[4];
-    for (uint32_t c = 0; c < 4; c++)
-        texels.rows[c] = request_row(request, ROW_TEXEL + c);
-    for (uint32_t c = 0; c < 4; c++)
-        inputs[c] = (vf32)swizzled(&texels, ycbcr->swizzle[c], false);
-    for (uint32_t c = 0; c < 3; c++) {
-        const float *row = ycbcr->matrix[c];
-        vstore(request->rows[ROW_TEXEL + c],
-               (vu32)(inputs[0] * row[0] + inputs[1] * row[1] + inputs[2] * row[2] + row[3]));
-    }
-    vstore(request->rows[ROW_TEXEL + 3], (vu32)inputs[3]);
-}
-
 static void filter_with_lod(struct texels *out, struct probe *probe)
 {
     struct probe_line line = {.count = vsplatf(1)};
@@ -248,7 +207,7 @@ static void filter_with_lod(struct texels *out, struct probe *probe)
     struct level_choice choice = choose_levels(probe, lod);
     uint32_t lanes = probe->request->active_lanes;
     if (probe->view->plane_count > 1)
-        filter_planes(out, probe);
+        filter_planes(out, probe, lanes);
     else if ((lanes & vlane_bits(line.count > 1)) && !probe->view->is_integer)
         filter_along_line(out, probe, &choice, &line);
     else
