@@ -59,7 +59,7 @@ ALWAYS_INLINE vi32 encode_channel(vu32 value, struct format_channel channel, uin
     switch ((enum numeric)channel.numeric) {
     case NUMERIC_UNORM:
         return channel.bits == 24 ? float_to_unorm24(vclampf(real, 0, 1))
-                                  : round_to_int(vclampf(real, 0, 1) * unsigned_max);
+                                  : round_to_uint(vclampf(real, 0, 1) * unsigned_max);
     case NUMERIC_SNORM:
         return round_to_int(vclampf(zero_nans(real), -1, 1) * signed_max);
     case NUMERIC_USCALED:

@@ -22,12 +22,19 @@ ALWAYS_INLINE vf32 zero_nans(vf32 value)
     return vselectf(((vu32)value & INT32_MAX) > FLOAT_INFINITY, vsplatf(0), value);
 }
 
+/* Exactly a half would carry 0.49999997 and the odd integers above 2^23 to the next value. */
+#define ALMOST_HALF 0x1.fffffep-2f
+
 /* To the nearest, and away from zero at a tie. */
 ALWAYS_INLINE vi32 round_to_int(vf32 value)
 {
-    /* Exactly a half would carry 0.49999997 and the odd integers above 2^23 to the next value. */
-    const vu32 almost_half = (vu32)vsplatf(0x1.fffffep-2f);
-    return vto_int(value + (vf32)(almost_half | ((vu32)value & 0x80000000)));
+    return vto_int(value + (vf32)((vu32)vsplatf(ALMOST_HALF) | ((vu32)value & 0x80000000)));
+}
+
+/* The same for a value that is not negative. */
+ALWAYS_INLINE vi32 round_to_uint(vf32 value)
+{
+    return vto_int(value + ALMOST_HALF);
 }
 
 /* The product with 2^24 - 1 has more bits than a float, so its whole part and its fraction are taken apart. */

@@ -22,7 +22,22 @@ struct surface_layout {
 };
 
 struct tiling tiling_linear(uint32_t block_B);
-struct tiling tiling_optimal(uint32_t block_B, uint32_t sample_count);
+
+/* The largest shapes, up to a page, that divide the standard sparse block shapes of their block size: 2D, 3D and
+ * multisampled alike. It is inline, so that kernels for one block size get constants. */
+ALWAYS_INLINE struct tiling tiling_optimal(uint32_t block_B, uint32_t sample_count)
+{
+    uint32_t width_log2 = block_B == 1 ? 6 : block_B <= 8 ? 5 : 4, height_log2 = block_B <= 4 ? 5 : 4;
+    uint32_t row_B = block_B << width_log2, sample_B = row_B << height_log2;
+    return (struct tiling){
+        .block_B = block_B,
+        .width_log2 = width_log2,
+        .height_log2 = height_log2,
+        .row_B = row_B,
+        .sample_B = sample_B,
+        .tile_B = sample_B * sample_count,
+    };
+}
 
 static inline bool tiling_is_linear(const struct tiling *tiling)
 {

@@ -46,6 +46,9 @@ void sampler_init(struct sampler *sampler, const VkSamplerCreateInfo *info)
                                        info->addressModeV != VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER;
     if (ycbcr && ycbcr->conversion)
         sampler->ycbcr = ycbcr_conversion_from_handle(ycbcr->conversion)->state;
+    sampler->is_plain_bilinear = sampler->only_averages_2d_texels && info->magFilter == VK_FILTER_LINEAR &&
+                                 info->minFilter == VK_FILTER_LINEAR && !sampler->is_unnormalized &&
+                                 !sampler->ycbcr.is_enabled;
 }
 
 /* A constant or a compressed channel has no depth of its own. */

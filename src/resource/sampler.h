@@ -31,6 +31,7 @@ struct sampler {
     float max_anisotropy; /* 1 where it is off */
     bool is_unnormalized;
     bool only_averages_2d_texels; /* no border and no other reduction: fixed-point filters will do */
+    bool is_plain_bilinear;       /* that too, with both filters linear, normalised coordinates and no conversion */
     VkClearColorValue border;
     struct ycbcr_state ycbcr;
     atomic_uint handle_index; /* of VK_NVX_image_view_handle; 0 until it is asked for */

@@ -42,6 +42,9 @@ static void calculate_addressing(struct view_level *level)
     level->size_B = (uint32_t)size_B;
     level->has_vector_addressing = is_power_of_two(tiling->block_B) && level->packing != PACKING_COMPRESSED &&
                                    size_B >= VECTOR_ADDRESSING_MIN_B && size_B <= INT32_MAX;
+    level->has_plain_tiles = level->has_vector_addressing && !tiling_is_linear(tiling) && layout->sample_count == 1 &&
+                             level->packing == PACKING_PLAIN &&
+                             (level->extent_px[0] | level->extent_px[1]) <= UINT16_MAX;
     level->block_log2 = log2_floor(tiling->block_B);
     level->row_log2 = log2_floor(tiling->row_B | 1);
     level->sample_log2 = log2_floor(tiling->sample_B | 1);
@@ -195,6 +198,9 @@ void shader_view_init_image(struct shader_view *shader, struct view_level *level
     if (!shader->level_count)
         return;
 
+    shader->is_plain_rgba8 = view->type == VK_IMAGE_VIEW_TYPE_2D && !shader->is_corner_sampled && !slices &&
+                             levels[0].has_plain_tiles && levels[0].encoding == ENCODING_UNORM8 &&
+                             levels[0].block_log2 == 2 && format->chroma == CHROMA_NONE;
     if (levels[0].packing == PACKING_LUMA_PAIRS && format->chroma != CHROMA_NONE)
         describe_packed_chroma(shader, levels);
     if (slices)

@@ -29,6 +29,7 @@ struct view_level {
     uint32_t size_B;                   /* of all its slices, where it has vector addressing */
     /* Offsets fit a signed word, and all steps but the pitches are powers of two. */
     bool has_vector_addressing;
+    bool has_plain_tiles; /* that too, with optimal tiling, one sample, plain packing and sides below 2^16 */
     uint8_t block_log2, row_log2, sample_log2, tile_log2;
     uint8_t packing;       /* enum texel_packing */
     uint8_t encoding;      /* enum texel_encoding */
@@ -51,8 +52,9 @@ struct shader_view {
     enum chroma chroma;
     uint8_t dimensions; /* 2 for a cube */
     bool is_array, is_cube, is_corner_sampled, is_integer;
-    uint8_t swizzle[4]; /* with constants for the channels that the format lacks */
-    float min_lod;      /* from the view's first level */
+    bool is_plain_rgba8; /* 2D and not corner-sampled, with plain tiles of four 8-bit UNORM channels in any order */
+    uint8_t swizzle[4];  /* with constants for the channels that the format lacks */
+    float min_lod;       /* from the view's first level */
 };
 
 struct image_view;

@@ -191,6 +191,17 @@ static void every_storage_format_is_written(void **state)
     }
 }
 
+static void plain_rgba8_views_behave_like_the_rest(void **state)
+{
+    for (int i = 0; i < 30; i++, release_objects(NULL)) {
+        VkImageViewCreateInfo view =
+            random_view(format_get(i % 2 ? RGBA8 : VK_FORMAT_B8G8R8A8_UNORM), VK_IMAGE_VIEW_TYPE_2D);
+        check_storage(&view, 0);
+        view.components = random_swizzle();
+        check_reads(&view, TEXTURE_HAS_LOD);
+    }
+}
+
 static void each_sample_is_a_texel_of_its_own(void **state)
 {
     for (int i = 0; i < 24; i++, release_objects(NULL)) {
@@ -436,6 +447,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         TEXTURE_TEST(every_format_is_fetched),
         TEXTURE_TEST(every_storage_format_is_written),
+        TEXTURE_TEST(plain_rgba8_views_behave_like_the_rest),
         TEXTURE_TEST(each_sample_is_a_texel_of_its_own),
         TEXTURE_TEST(views_reinterpret_texels_blocks_and_planes),
         TEXTURE_TEST(slices_of_a_volume_serve_as_layers),

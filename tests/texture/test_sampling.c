@@ -320,7 +320,11 @@ static void a_lanes_result_does_not_depend_on_the_others(void **state)
             random_format(VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT | VK_FORMAT_FEATURE_2_BLIT_DST_BIT);
         VkImageCreateInfo image = image_info(i % 5 ? format->id : RGBA8, 70, 34);
         image.arrayLayers = 2;
-        VkImageViewCreateInfo info = view_info(random_image(&image), VK_IMAGE_VIEW_TYPE_2D_ARRAY);
+        image.mipLevels = 1 + one_in(2);
+        VkImageViewCreateInfo info =
+            view_info(random_image(&image), i % 2 ? VK_IMAGE_VIEW_TYPE_2D_ARRAY : VK_IMAGE_VIEW_TYPE_2D);
+        info.subresourceRange.layerCount = 1 + i % 2;
+        info.components = random_swizzle();
         struct texture_request request = {.view = new_view(&info), .sampler = new_sampler(&bilinear)}, with_edge;
         for (int round = 0; round < 20; round++) {
             double s = random_real(0.01, 1), t = random_real(0.02, 1), step = random_real(0, 0.02);

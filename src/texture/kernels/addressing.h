@@ -7,6 +7,23 @@
 #define WINDOW_B (2 * VECTOR_B)
 static_assert(WINDOW_B <= VECTOR_ADDRESSING_MIN_B, "a window must fit a level");
 
+/* A copy of a level that has plain tiles. Given a constant `block_log2`, the compiler folds its steps into the code. */
+ALWAYS_INLINE struct view_level with_constant_tiling(const struct view_level *level, uint32_t block_log2)
+{
+    const struct surface_layout *layout = &level->surface.layout;
+    struct tiling tiling = tiling_optimal(1u << block_log2, 1);
+    return (struct view_level){
+        .surface.data = level->surface.data,
+        .surface.layout = {tiling, .sample_count = 1, .tile_row_pitch_B = layout->tile_row_pitch_B,
+                           .slice_pitch_B = layout->slice_pitch_B},
+        .extent_px = {level->extent_px[0], level->extent_px[1], level->extent_px[2]},
+        .size_B = level->size_B,
+        .block_log2 = block_log2,
+        .row_log2 = log2_floor(tiling.row_B),
+        .tile_log2 = log2_floor(tiling.tile_B),
+    };
+}
+
 ALWAYS_INLINE uint32_t lanes_inside(const struct view_level *level, const struct place *place)
 {
     return vlanes_below(place->x_px, level->extent_px[0]) & vlanes_below(place->y_px, level->extent_px[1]) &

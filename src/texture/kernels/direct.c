@@ -27,7 +27,8 @@ ALWAYS_INLINE const struct view_level *requested_level(const struct shader_view 
     return lod >= view->level_count ? NULL : key & TEXTURE_IS_STORAGE ? view->storage_level : &view->levels[lod];
 }
 
-void read_texels(struct texture_request *request, uint32_t key, const struct shader_view *view)
+__attribute__((noinline)) static void read_any_view(struct texture_request *request, uint32_t key,
+                                                    const struct shader_view *view)
 {
     struct place place = requested_place(request, key, view);
     uint32_t least_lod = key & TEXTURE_IS_STORAGE ? 0 : (uint32_t)view->min_lod;
@@ -49,6 +50,25 @@ void read_texels(struct texture_request *request, uint32_t key, const struct sha
         }
     }
     return_swizzled(request, view, &result);
+}
+
+void read_texels(struct texture_request *request, uint32_t key, const struct shader_view *view)
+{
+    uint32_t lanes = request->active_lanes;
+    bool is_first_level =
+        !(key & TEXTURE_HAS_LOD) || has_all(vlanes_equal(request_row(request, ROW_LOD), vsplat(0)), lanes);
+    if (!view->is_plain_rgba8 || !is_first_level || view->min_lod >= 1 ||
+        (key & (TEXTURE_HAS_SAMPLE | TEXTURE_HAS_OFFSET))) {
+        read_any_view(request, key, view);
+        return;
+    }
+    const struct view_level level = with_constant_tiling(view->levels, 2);
+    vu32 x_px = request_row(request, ROW_COORDINATES), y_px = request_row(request, ROW_COORDINATES + 1), word;
+    lanes &= vlanes_below(x_px, level.extent_px[0]) & vlanes_below(y_px, level.extent_px[1]);
+    load_words(&word, 1, &level, (vu32[]){column_offsets_B(&level, x_px) + row_offsets_B(&level, y_px)}, 1, lanes);
+    struct texels texels;
+    unpack_bytes(&texels, view->levels, vselect_lanes(lanes, word, vsplat(0)));
+    return_swizzled(request, view, &texels);
 }
 
 /* Stores the lanes of a row of texels that would begin at `to`. False where the processor cannot mask this size. */
@@ -121,7 +141,7 @@ ALWAYS_INLINE uint8_t *lane_texel(const struct view_level *level, const struct p
     return surface_at(&level->surface, place->x_px[lane], place->y_px[lane], place->slice[lane], place->sample[lane]);
 }
 
-/* Apart from write_texels(), since indexing by lane would keep its vectors in memory. */
+/* Apart from write_any_view(), since indexing by lane would keep its vectors in memory. */
 __attribute__((noinline)) static void write_lane_by_lane(const struct texture_request *request, uint32_t key,
                                                          const struct shader_view *view, uint32_t lanes)
 {
@@ -136,7 +156,8 @@ __attribute__((noinline)) static void write_lane_by_lane(const struct texture_re
     }
 }
 
-void write_texels(struct texture_request *request, uint32_t key, const struct shader_view *view)
+__attribute__((noinline)) static void write_any_view(const struct texture_request *request, uint32_t key,
+                                                     const struct shader_view *view)
 {
     const struct view_level *level = view->storage_level;
     struct place place = requested_place(request, key, view);
@@ -162,6 +183,20 @@ void write_texels(struct texture_request *request, uint32_t key, const struct sh
         store_large_texels(data, offsets_B, &words, 8, lanes);
     else
         store_large_texels(data, offsets_B, &words, 16, lanes);
+}
+
+void write_texels(struct texture_request *request, uint32_t key, const struct shader_view *view)
+{
+    if (!view->is_plain_rgba8 || (key & (TEXTURE_HAS_SAMPLE | TEXTURE_HAS_OFFSET))) {
+        write_any_view(request, key, view);
+        return;
+    }
+    const struct view_level level = with_constant_tiling(view->levels, 2);
+    vu32 x_px = request_row(request, ROW_COORDINATES), y_px = request_row(request, ROW_COORDINATES + 1);
+    uint32_t lanes =
+        request->active_lanes & vlanes_below(x_px, level.extent_px[0]) & vlanes_below(y_px, level.extent_px[1]);
+    store_small_texels(level.surface.data, column_offsets_B(&level, x_px) + row_offsets_B(&level, y_px),
+                       pack_bytes(view->levels, request), 4, lanes);
 }
 
 void address_texels(struct texture_request *request, uint32_t key, const struct shader_view *view)

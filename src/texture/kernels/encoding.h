@@ -61,18 +61,25 @@ ALWAYS_INLINE void unpack_texels(struct texels *out, const struct view_level *le
     }
 }
 
+ALWAYS_INLINE vu32 pack_bytes(const struct view_level *level, const struct texture_request *request)
+{
+    const struct format_channel *channels = level->texel_format->channels, byte = {NUMERIC_UNORM, 8};
+    vu32 word = {0};
+#pragma GCC unroll 4
+    for (uint32_t c = 0; c < 4; c++)
+        if (channels[c].bits)
+            word |= (vu32)encode_channel(request_row(request, ROW_TEXEL + c), byte, 255) << channels[c].shift;
+    return word;
+}
+
 /* The texels that a request writes. */
 ALWAYS_INLINE void pack_texels(struct texels *words, const struct view_level *level,
                                const struct texture_request *request)
 {
-    const struct format_channel *channels = level->texel_format->channels, byte = {NUMERIC_UNORM, 8};
+    const struct format_channel *channels = level->texel_format->channels;
     clear_texels(words);
     if (level->encoding == ENCODING_UNORM8) {
-#pragma GCC unroll 4
-        for (uint32_t c = 0; c < 4; c++)
-            if (channels[c].bits)
-                words->rows[0] |= (vu32)encode_channel(request_row(request, ROW_TEXEL + c), byte, 255)
-                                  << channels[c].shift;
+        words->rows[0] = pack_bytes(level, request);
     } else if (level->encoding == ENCODING_WORDS) {
 #pragma GCC unroll 4
         for (uint32_t c = 0; c < 4; c++)

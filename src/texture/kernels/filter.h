@@ -6,6 +6,10 @@
 
 /* Weights are multiples of 1 / WEIGHT_ONE. */
 #define WEIGHT_ONE (1 << FILTER_WEIGHT_BITS)
+/* In those units: half a texel back, to the first of a linear filter's two, and half a unit on, for rounding. */
+#define LINEAR_SHIFT ((1 - WEIGHT_ONE) * 0.5f)
+/* Without permutations, loading windows is no faster than loading texels. */
+#define HAS_INTERIOR_FILTER (VECTOR_B > 16)
 
 /* Where a filter is applied, whatever the level. */
 struct probe {
@@ -29,6 +33,7 @@ struct axis_taps {
 #define filter_floats AT_THIS_LEVEL(filter_floats)
 #define filter_bytes AT_THIS_LEVEL(filter_bytes)
 #define filter_interior AT_THIS_LEVEL(filter_interior)
+#define sample_rgba8_interior AT_THIS_LEVEL(sample_rgba8_interior)
 #define fetch_quad AT_THIS_LEVEL(fetch_quad)
 #define filter_planes AT_THIS_LEVEL(filter_planes)
 #define convert_ycbcr AT_THIS_LEVEL(convert_ycbcr)
@@ -38,6 +43,8 @@ void filter_floats(struct texels *out, const struct probe *probe, const struct v
 void filter_bytes(struct texels *out, const struct probe *probe, const struct view_level *level, uint32_t lanes);
 /* False where it does not apply. Else it gives the same bits as the one of the others that it stands in for. */
 bool filter_interior(struct texels *out, const struct probe *probe, const struct view_level *level, uint32_t lanes);
+/* The same for a whole request, with a plain bilinear sampler and the first level of a plain RGBA8 view. */
+bool sample_rgba8_interior(struct texture_request *request, const struct shader_view *view);
 
 /* The four texels of a 2D linear filter, row by row. */
 void fetch_quad(struct texels taps[4], const struct probe *probe, const struct view_level *level, uint32_t lanes);
@@ -54,8 +61,7 @@ ALWAYS_INLINE void filter_level(struct texels *out, const struct probe *probe, c
     bool is_plain = level->packing == PACKING_PLAIN && level->has_vector_addressing && probe->view->dimensions == 2 &&
                     !probe->view->is_cube && probe->sampler->only_averages_2d_texels &&
                     !(probe->key & TEXTURE_HAS_REFERENCE);
-    /* Without permutations, windows are no faster than single loads. */
-    if (VECTOR_B > 16 && is_plain && filter_interior(out, probe, level, lanes))
+    if (HAS_INTERIOR_FILTER && is_plain && filter_interior(out, probe, level, lanes))
         return;
     if (is_plain && level->encoding == ENCODING_UNORM8)
         filter_bytes(out, probe, level, lanes);
@@ -95,17 +101,22 @@ ALWAYS_INLINE vf32 without_periods(vf32 coordinate)
     return coordinate - 2 * vto_float(vto_int(coordinate * 0.5f));
 }
 
+ALWAYS_INLINE vi32 to_fixed(vf32 coordinate, int32_t scale_px, vf32 shift)
+{
+    return vfloor_to_int(vclampf(coordinate * (float)(scale_px * WEIGHT_ONE) + shift, -0x1p30f, 0x1p30f));
+}
+
 /* The first texel and the weight of the second, in fixed point. Linear weights are rounded to the nearest. */
 ALWAYS_INLINE vi32 fixed_position(const struct probe *probe, const struct view_level *level, uint32_t axis,
                                   vf32 coordinate, uint32_t linear_lanes)
 {
     int32_t scale_px =
         probe->sampler->is_unnormalized ? 1 : (int32_t)level->extent_px[axis] - probe->view->is_corner_sampled;
-    float nearest = probe->shift_px[axis] * WEIGHT_ONE, linear = nearest + (1 - WEIGHT_ONE) * 0.5f;
+    float nearest = probe->shift_px[axis] * WEIGHT_ONE, linear = nearest + LINEAR_SHIFT;
     vf32 shift = linear_lanes == ALL_LANES
                      ? vsplatf(linear)
                      : (vf32)vselect_lanes(linear_lanes, (vu32)vsplatf(linear), (vu32)vsplatf(nearest));
-    return vfloor_to_int(vclampf(coordinate * (float)(scale_px * WEIGHT_ONE) + shift, -0x1p30f, 0x1p30f));
+    return to_fixed(coordinate, scale_px, shift);
 }
 
 ALWAYS_INLINE struct axis_taps place_taps(const struct probe *probe, const struct view_level *level, uint32_t axis,

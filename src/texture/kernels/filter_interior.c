@@ -2,6 +2,7 @@
  *
  * Nothing wraps there, so the four texels are neighbours. They are picked from windows: parts of two rows of a tile,
  * whose addresses are scalars. */
+#include "texture/kernels/addressing.h"
 #include "texture/kernels/encoding.h"
 #include "texture/kernels/mix_bytes.h"
 
@@ -31,7 +32,8 @@ ALWAYS_INLINE void pick_from_row(vu32 *words, const uint8_t *row, vu32 within_px
 ALWAYS_INLINE bool load_quads(struct texels quad[4], const struct view_level *level, uint32_t slice, vu32 cells,
                               uint32_t block_log2, uint32_t lanes)
 {
-    const struct surface *surface = &level->surface;
+    const struct view_level tiled = with_constant_tiling(level, block_log2);
+    const struct surface *surface = &tiled.surface;
     uint32_t width_px = window_width_px(block_log2), pending = lanes | lanes << LANES;
 #pragma GCC unroll 4
     for (uint32_t tap = 0; tap < 4; tap++)
@@ -94,17 +96,43 @@ static bool filter_in_floats(struct texels *out, const struct view_level *level,
     return true;
 }
 
+/* From positions as fixed_position() gives them. Returns the lanes whose four texels are inside. */
+ALWAYS_INLINE uint32_t place_interior(struct interior *at, const struct view_level *level, vi32 fixed_x, vi32 fixed_y)
+{
+    vu32 x = (vu32)fixed_x, y = (vu32)fixed_y;
+    at->x_weight = x % WEIGHT_ONE;
+    at->y_weight = y % WEIGHT_ONE;
+    at->cells = y / WEIGHT_ONE << CELL_BITS | x / WEIGHT_ONE;
+    at->slice = 0;
+    return vlanes_below(x, (level->extent_px[0] - 1) * WEIGHT_ONE) &
+           vlanes_below(y, (level->extent_px[1] - 1) * WEIGHT_ONE);
+}
+
+bool sample_rgba8_interior(struct texture_request *request, const struct shader_view *view)
+{
+    const struct view_level *level = view->levels;
+    vi32 fixed[2];
+#pragma GCC unroll 2
+    for (uint32_t axis = 0; axis < 2; axis++)
+        fixed[axis] = to_fixed((vf32)request_row(request, ROW_COORDINATES + axis), (int32_t)level->extent_px[axis],
+                               vsplatf(LINEAR_SHIFT));
+    struct interior at;
+    struct texels texels;
+    uint32_t lanes = request->active_lanes;
+    if ((lanes & ~place_interior(&at, level, fixed[0], fixed[1])) ||
+        !filter_in_fixed_point(&texels, level, &at, 2, lanes))
+        return false;
+    return_swizzled(request, view, &texels);
+    return true;
+}
+
 bool filter_interior(struct texels *out, const struct probe *probe, const struct view_level *level, uint32_t lanes)
 {
-    const uint32_t *extent_px = level->extent_px;
-    if ((lanes & ~probe->linear_lanes) || (probe->key & TEXTURE_HAS_OFFSET) ||
-        tiling_is_linear(&level->surface.layout.tiling) || (extent_px[0] | extent_px[1]) >> CELL_BITS)
+    if (!level->has_plain_tiles || (lanes & ~probe->linear_lanes) || (probe->key & TEXTURE_HAS_OFFSET))
         return false;
-    vu32 x = (vu32)fixed_position(probe, level, 0, probe->coordinates[0], ALL_LANES),
-         y = (vu32)fixed_position(probe, level, 1, probe->coordinates[1], ALL_LANES);
-    uint32_t inside =
-        vlanes_below(x, (extent_px[0] - 1) * WEIGHT_ONE) & vlanes_below(y, (extent_px[1] - 1) * WEIGHT_ONE);
-    struct interior at = {x % WEIGHT_ONE, y % WEIGHT_ONE, y / WEIGHT_ONE << CELL_BITS | x / WEIGHT_ONE};
+    struct interior at;
+    uint32_t inside = place_interior(&at, level, fixed_position(probe, level, 0, probe->coordinates[0], ALL_LANES),
+                                     fixed_position(probe, level, 1, probe->coordinates[1], ALL_LANES));
     if (probe->view->is_array) {
         uint32_t others = lanes;
         inside &= take_equal_lanes(&others, probe->slice, &at.slice);

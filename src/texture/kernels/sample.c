@@ -214,7 +214,8 @@ static void filter_with_lod(struct texels *out, struct probe *probe)
         filter_mipmap(out, probe, &choice, lanes);
 }
 
-void sample_texels(struct texture_request *request, uint32_t key, const struct shader_view *view)
+__attribute__((noinline)) static void sample_any_view(struct texture_request *request, uint32_t key,
+                                                      const struct shader_view *view)
 {
     const struct sampler *sampler = request->sampler;
     struct probe probe;
@@ -231,6 +232,28 @@ void sample_texels(struct texture_request *request, uint32_t key, const struct s
     return_swizzled(request, view, &texels);
     if (sampler->ycbcr.is_enabled)
         convert_ycbcr(request, &sampler->ycbcr);
+}
+
+/* Of a sampler whose filter does not depend on the LOD. */
+ALWAYS_INLINE bool takes_only_first_level(const struct texture_request *request, uint32_t key,
+                                          const struct shader_view *view)
+{
+    const struct sampler *sampler = request->sampler;
+    if (view->level_count == 1)
+        return true;
+    vf32 lod = key & TEXTURE_HAS_LOD ? (vf32)request_row(request, ROW_LOD) : vsplatf(0);
+    return view->min_lod == 0 && sampler->min_lod <= 0 &&
+           has_all(vlane_bits(lod + sampler->lod_bias <= 0), request->active_lanes);
+}
+
+void sample_texels(struct texture_request *request, uint32_t key, const struct shader_view *view)
+{
+    const uint32_t other_operands =
+        TEXTURE_HAS_GRADIENTS | TEXTURE_HAS_MIN_LOD | TEXTURE_HAS_REFERENCE | TEXTURE_HAS_OFFSET;
+    bool is_plain =
+        HAS_INTERIOR_FILTER && view->is_plain_rgba8 && request->sampler->is_plain_bilinear && !(key & other_operands);
+    if (!is_plain || !takes_only_first_level(request, key, view) || !sample_rgba8_interior(request, view))
+        sample_any_view(request, key, view);
 }
 
 void gather_texels(struct texture_request *request, uint32_t key, const struct shader_view *view)
