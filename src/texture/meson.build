@@ -1,4 +1,14 @@
-texture_sources = files('texture.c')
+texture_sources = files('decoded_blocks.c', 'texture.c')
 
 # Compiled once for each SIMD level.
-texture_kernel_sources = files()
+texture_kernel_sources = files(
+  'kernels/direct.c',
+  'kernels/fetch.c',
+  'kernels/fetch_compressed.c',
+  'kernels/filter_bytes.c',
+  'kernels/filter_floats.c',
+  'kernels/filter_interior.c',
+  'kernels/sample.c',
+  'kernels/unit.c',
+  'kernels/ycbcr.c',
+)
