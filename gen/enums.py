@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from registry import Api, header, source
 from vulkan_object.vulkan_object import EnumField, Flag
 
-ENUMS = ["VkFormat", "VkImageLayout", "VkImageTiling", "VkImageType", "VkResult", "VkSharingMode"]
+ENUMS = ["VkFormat", "VkImageLayout", "VkImageTiling", "VkImageType", "VkImageViewType", "VkResult", "VkSharingMode"]
 BITMASKS = [
     "VkBufferCreateFlagBits",
     "VkBufferUsageFlagBits",
     "VkBufferUsageFlagBits2",
+    "VkImageAspectFlagBits",
     "VkImageCreateFlagBits",
     "VkImageUsageFlagBits",
     "VkMemoryHeapFlagBits",

@@ -17,7 +17,7 @@ foreach name : ['decode', 'kernels', 'layout']
   test(name, executable('test_' + name, 'unit/test_@0@.c'.format(name), dependencies: [core, cmocka]), timeout: 300)
 endforeach
 
-foreach name : ['attachments', 'blits', 'copies', 'create_rules', 'device', 'memory', 'resources', 'sync']
+foreach name : ['attachments', 'barrier_rules', 'bind_rules', 'blits', 'copies', 'create_rules', 'descriptor_rules', 'device', 'memory', 'resources', 'sync', 'transfer_rules', 'view_rules']
   test(
     name,
     executable('test_' + name, 'driver/test_@0@.c'.format(name), dependencies: [gpu_support, cmocka]),

@@ -18,6 +18,14 @@
         device_free_object(device_from_handle(device), pAllocator, parameter);                             \
     }
 
+/* The `struct call` for a rule. */
+#define CALL(device_handle, name) (&(const struct call){.device = device_from_handle(device_handle), .command = (name)})
+
+static inline bool is_checked(VkDevice device)
+{
+    return device_from_handle(device)->checks != CHECKS_OFF;
+}
+
 static inline VkResult created(const void *object)
 {
     return object ? VK_SUCCESS : VK_ERROR_OUT_OF_HOST_MEMORY;

@@ -1,26 +1,29 @@
 #include "api/api.h"
+#include "api/recording.h"
 #include "exec/rendering.h"
 #include "exec/transfer_commands.h"
-#include "resource/buffer.h"
 #include "transfer/regions.h"
 
 void tuff_CmdFillBuffer(VkCommandBuffer commandBuffer, VkBuffer dstBuffer, VkDeviceSize dstOffset, VkDeviceSize size,
                         uint32_t data)
 {
     const struct buffer *dst = buffer_from_handle(dstBuffer);
-    uint64_t size_B = buffer_range_B(dst, dstOffset, size) & ~UINT64_C(3);
-    record_byte_fill(command_buffer_from_handle(commandBuffer),
+    struct recording recording = RECORDING(commandBuffer, "FillBuffer", "");
+if (recording.is_checked && !check_buffer_fill(&recording.transfer.call, dst, dstOffset, size)) return;
+uint64_t size_B = buffer_range_B(dst, dstOffset, size) & ~UINT64_C(3);
+    record_byte_fill(recording.commands,
                      &(struct byte_fill){{dst->binding.memory, dst->binding.data + dstOffset, size_B}, data});
 }
 
 void tuff_CmdUpdateBuffer(VkCommandBuffer commandBuffer, VkBuffer dstBuffer, VkDeviceSize dstOffset,
                           VkDeviceSize dataSize, const void *pData)
 {
-    struct command_buffer *commands = command_buffer_from_handle(commandBuffer);
+    struct recording recording = RECORDING(commandBuffer, "UpdateBuffer", "");
+if (recording.is_checked && !check_buffer_update(&recording.transfer.call, buffer_from_handle(dstBuffer), dstOffset, dataSize)) return;
     const struct binding *dst = &buffer_from_handle(dstBuffer)->binding;
-    uint8_t *kept = command_buffer_alloc(commands, dataSize);
+    uint8_t *kept = command_buffer_alloc(recording.commands, dataSize);
     if (kept)
-        record_byte_copy(commands, &(struct byte_copy){{dst->memory, dst->data + dstOffset, dataSize},
+        record_byte_copy(recording.commands, &(struct byte_copy){{dst->memory, dst->data + dstOffset, dataSize},
                                                        memcpy(kept, pData, dataSize)});
 }
 
@@ -42,18 +45,18 @@ void tuff_CmdClearColorImage(VkCommandBuffer commandBuffer, VkImage image, VkIma
                              const VkClearColorValue *pColor, uint32_t rangeCount,
                              const VkImageSubresourceRange *pRanges)
 {
-    for (uint32_t i = 0; i < rangeCount; i++)
-        clear_range(command_buffer_from_handle(commandBuffer), image_from_handle(image),
-                    &(VkClearValue){.color = *pColor}, &pRanges[i]);
+    struct recording recording = RECORDING(commandBuffer, "ClearColorImage", "");
+  struct image_use use = image_use_of(image, imageLayout);
+  for (uint32_t i = 0; i < rangeCount; i++) { if (!recording.is_checked || check_color_clear(&recording.transfer, use, &pRanges[i])) clear_range(recording.commands, use.image, &(VkClearValue){.color = *pColor}, &pRanges[i]); }
 }
 
 void tuff_CmdClearDepthStencilImage(VkCommandBuffer commandBuffer, VkImage image, VkImageLayout imageLayout,
                                     const VkClearDepthStencilValue *pDepthStencil, uint32_t rangeCount,
                                     const VkImageSubresourceRange *pRanges)
 {
-    for (uint32_t i = 0; i < rangeCount; i++)
-        clear_range(command_buffer_from_handle(commandBuffer), image_from_handle(image),
-                    &(VkClearValue){.depthStencil = *pDepthStencil}, &pRanges[i]);
+    struct recording recording = RECORDING(commandBuffer, "ClearDepthStencilImage", "");
+  struct image_use use = image_use_of(image, imageLayout);
+  for (uint32_t i = 0; i < rangeCount; i++) { if (!recording.is_checked || check_depth_stencil_clear(&recording.transfer, use, pDepthStencil->depth, &pRanges[i])) clear_range(recording.commands, use.image, &(VkClearValue){.depthStencil = *pDepthStencil}, &pRanges[i]); }
 }
 
 void tuff_CmdClearAttachments(VkCommandBuffer commandBuffer, uint32_t attachmentCount,

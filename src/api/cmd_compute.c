@@ -1,6 +1,7 @@
 /* Binding for compute pipelines, and dispatches. What is bound for graphics is dropped, since nothing draws. */
 #include "api/api.h"
 #include "api/descriptor_update.h"
+#include "api/recording.h"
 #include "exec/compute.h"
 
 static VkShaderStageFlags stages_of(VkPipelineBindPoint point)
@@ -14,10 +15,11 @@ void tuff_CmdBindPipeline(VkCommandBuffer commandBuffer, VkPipelineBindPoint pip
         record_bind_pipeline(command_buffer_from_handle(commandBuffer), pipeline_from_handle(pipeline));
 }
 
-void tuff_CmdBindDescriptorSets2(VkCommandBuffer commandBuffer, const VkBindDescriptorSetsInfo *pBindDescriptorSetsInfo)
+static void bind_sets(struct recording recording, const VkBindDescriptorSetsInfo *info)
 {
-    const VkBindDescriptorSetsInfo *info = pBindDescriptorSetsInfo;
-    if (!(info->stageFlags & VK_SHADER_STAGE_COMPUTE_BIT))
+    if (recording.is_checked)
+        check_dynamic_offsets(&recording.transfer.call, recording.transfer.info, info);
+if (!(info->stageFlags & VK_SHADER_STAGE_COMPUTE_BIT))
         return;
     for (uint32_t i = 0, offsets_used = 0; i < info->descriptorSetCount && info->firstSet + i < MAX_SETS; i++) {
         const struct descriptor_set *set = descriptor_set_from_handle(info->pDescriptorSets[i]);
@@ -27,8 +29,13 @@ void tuff_CmdBindDescriptorSets2(VkCommandBuffer commandBuffer, const VkBindDesc
         for (uint32_t k = 0;
              k < MIN(set->layout->dynamic_count, MAX_DYNAMIC_BUFFERS) && offsets_used < info->dynamicOffsetCount; k++)
             bound.dynamic_offsets[k] = info->pDynamicOffsets[offsets_used++];
-        record_bind_set(command_buffer_from_handle(commandBuffer), &bound);
+        record_bind_set(recording.commands, &bound);
     }
+}
+
+void tuff_CmdBindDescriptorSets2(VkCommandBuffer commandBuffer, const VkBindDescriptorSetsInfo *pBindDescriptorSetsInfo)
+{
+    bind_sets(recording_of(commandBuffer, "vkCmdBindDescriptorSets2", "VkBindDescriptorSetsInfo", NULL), pBindDescriptorSetsInfo);
 }
 
 void tuff_CmdBindDescriptorSets(VkCommandBuffer commandBuffer, VkPipelineBindPoint pipelineBindPoint,
@@ -36,8 +43,7 @@ void tuff_CmdBindDescriptorSets(VkCommandBuffer commandBuffer, VkPipelineBindPoi
                                 const VkDescriptorSet *pDescriptorSets, uint32_t dynamicOffsetCount,
                                 const uint32_t *pDynamicOffsets)
 {
-    tuff_CmdBindDescriptorSets2(commandBuffer,
-                                &(VkBindDescriptorSetsInfo){0, NULL, stages_of(pipelineBindPoint), layout, firstSet,
+    bind_sets(RECORDING(commandBuffer, "BindDescriptorSets", ""), &(VkBindDescriptorSetsInfo){0, NULL, stages_of(pipelineBindPoint), layout, firstSet,
                                                             descriptorSetCount, pDescriptorSets, dynamicOffsetCount,
                                                             pDynamicOffsets});
 }
@@ -56,7 +62,7 @@ void tuff_CmdPushConstants2(VkCommandBuffer commandBuffer, const VkPushConstants
 }
 
 /* Binds a copy of what was pushed before, for the caller to write to. False where there is nothing to write. */
-static bool begin_push(VkCommandBuffer handle, VkShaderStageFlags stages, VkPipelineLayout layout, uint32_t set,
+static bool begin_push(VkCommandBuffer handle, const char *command, VkShaderStageFlags stages, VkPipelineLayout layout, uint32_t set,
                        struct descriptor_array *array)
 {
     struct command_buffer *commands = command_buffer_from_handle(handle);
@@ -65,7 +71,7 @@ static bool begin_push(VkCommandBuffer handle, VkShaderStageFlags stages, VkPipe
         return false;
     uint32_t count = set_layout->descriptor_count;
     *array =
-        (struct descriptor_array){set_layout, command_buffer_alloc(commands, count * sizeof(union descriptor)), count};
+        (struct descriptor_array){set_layout, command_buffer_alloc(commands, count * sizeof(union descriptor)), count, {.device = commands->device, .command = command}};
     if (!array->descriptors)
         return false;
     for (uint32_t i = 0; i < MIN(count, commands->pushed_count); i++)
@@ -81,7 +87,7 @@ void tuff_CmdPushDescriptorSet2(VkCommandBuffer commandBuffer, const VkPushDescr
 {
     const VkPushDescriptorSetInfo *info = pPushDescriptorSetInfo;
     struct descriptor_array array;
-    if (begin_push(commandBuffer, info->stageFlags, info->layout, info->set, &array))
+    if (begin_push(commandBuffer, "vkCmdPushDescriptorSet", info->stageFlags, info->layout, info->set, &array))
         for (uint32_t i = 0; i < info->descriptorWriteCount; i++)
             descriptors_write(&array, &info->pDescriptorWrites[i]);
 }
@@ -100,7 +106,7 @@ void tuff_CmdPushDescriptorSetWithTemplate(VkCommandBuffer commandBuffer,
 {
     const struct update_template *template = update_template_from_handle(descriptorUpdateTemplate);
     struct descriptor_array array;
-    if (begin_push(commandBuffer, stages_of(template->bind_point), layout, set, &array))
+    if (begin_push(commandBuffer, "vkCmdPushDescriptorSetWithTemplate", stages_of(template->bind_point), layout, set, &array))
         descriptors_write_by_template(&array, template, pData);
 }
 
@@ -126,6 +132,7 @@ void tuff_CmdDispatch(VkCommandBuffer commandBuffer, uint32_t groupCountX, uint3
 
 void tuff_CmdDispatchIndirect(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset)
 {
-    record_dispatch(command_buffer_from_handle(commandBuffer),
-                    &(struct dispatch){.indirect = buffer_from_handle(buffer)->binding.data + offset});
+    struct recording recording = RECORDING(commandBuffer, "DispatchIndirect", "");
+if (!recording.is_checked || check_indirect_dispatch(&recording.transfer.call, buffer_from_handle(buffer), offset))
+record_dispatch(recording.commands, &(struct dispatch){.indirect = buffer_from_handle(buffer)->binding.data + offset});
 }

@@ -1,11 +1,38 @@
 /* Barriers and events in command buffers. A queue finishes each command before the next, and a layout never changes
  * where texels lie, so a barrier has no work to do. */
 #include "api/api.h"
+#include "check/command_rules.h"
+#include "exec/command_buffer.h"
 #include "exec/replay.h"
 #include "exec/scheduler.h"
 
+static void check_dependency(VkCommandBuffer commands, const char *command, const VkDependencyInfo *info)
+{
+    const struct call call = {.device = command_buffer_from_handle(commands)->device, .command = command};
+    if (call.device->checks == CHECKS_OFF)
+        return;
+    for (uint32_t i = 0; i < info->bufferMemoryBarrierCount; i++)
+        check_buffer_barrier(&call, "VkBufferMemoryBarrier2", &info->pBufferMemoryBarriers[i]);
+    for (uint32_t i = 0; i < info->imageMemoryBarrierCount; i++)
+        check_image_barrier(&call, "VkImageMemoryBarrier2", &info->pImageMemoryBarriers[i]);
+}
+
+static void check_barriers(VkCommandBuffer commands, const char *command, uint32_t buffer_count, const VkBufferMemoryBarrier *buffers, uint32_t image_count, const VkImageMemoryBarrier *images)
+{
+    const struct call call = {.device = command_buffer_from_handle(commands)->device, .command = command};
+    if (call.device->checks == CHECKS_OFF)
+        return;
+    for (uint32_t i = 0; i < buffer_count; i++)
+        check_buffer_barrier(&call, "VkBufferMemoryBarrier", &(VkBufferMemoryBarrier2){.srcQueueFamilyIndex = buffers[i].srcQueueFamilyIndex,
+            .dstQueueFamilyIndex = buffers[i].dstQueueFamilyIndex, .buffer = buffers[i].buffer, .offset = buffers[i].offset, .size = buffers[i].size});
+    for (uint32_t i = 0; i < image_count; i++)
+        check_image_barrier(&call, "VkImageMemoryBarrier", &(VkImageMemoryBarrier2){.oldLayout = images[i].oldLayout, .newLayout = images[i].newLayout, .srcQueueFamilyIndex = images[i].srcQueueFamilyIndex,
+            .dstQueueFamilyIndex = images[i].dstQueueFamilyIndex, .image = images[i].image, .subresourceRange = images[i].subresourceRange});
+}
+
 void tuff_CmdPipelineBarrier2(VkCommandBuffer commandBuffer, const VkDependencyInfo *pDependencyInfo)
 {
+check_dependency(commandBuffer, "vkCmdPipelineBarrier2", pDependencyInfo);
 }
 
 void tuff_CmdPipelineBarrier(VkCommandBuffer commandBuffer, VkPipelineStageFlags srcStageMask,
@@ -14,6 +41,7 @@ void tuff_CmdPipelineBarrier(VkCommandBuffer commandBuffer, VkPipelineStageFlags
                              uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier *pBufferMemoryBarriers,
                              uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier *pImageMemoryBarriers)
 {
+check_barriers(commandBuffer, "vkCmdPipelineBarrier", bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
 }
 
 static void write_event(struct replay *replay, const void *arguments)
@@ -41,6 +69,7 @@ void tuff_CmdSetEvent(VkCommandBuffer commandBuffer, VkEvent event, VkPipelineSt
 
 void tuff_CmdSetEvent2(VkCommandBuffer commandBuffer, VkEvent event, const VkDependencyInfo *pDependencyInfo)
 {
+check_dependency(commandBuffer, "vkCmdSetEvent2", pDependencyInfo);
     record_event(commandBuffer, write_event, event, 1);
 }
 
@@ -60,13 +89,15 @@ void tuff_CmdWaitEvents(VkCommandBuffer commandBuffer, uint32_t eventCount, cons
                         uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier *pBufferMemoryBarriers,
                         uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier *pImageMemoryBarriers)
 {
-    for (uint32_t i = 0; i < eventCount; i++)
+check_barriers(commandBuffer, "vkCmdWaitEvents", bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
+ for (uint32_t i = 0; i < eventCount; i++)
         record_event(commandBuffer, wait_for_event, pEvents[i], 1);
 }
 
 void tuff_CmdWaitEvents2(VkCommandBuffer commandBuffer, uint32_t eventCount, const VkEvent *pEvents,
                          const VkDependencyInfo *pDependencyInfos)
 {
-    for (uint32_t i = 0; i < eventCount; i++)
-        record_event(commandBuffer, wait_for_event, pEvents[i], 1);
+    for (uint32_t i = 0; i < eventCount; i++) {
+        check_dependency(commandBuffer, "vkCmdWaitEvents2", &pDependencyInfos[i]);
+        record_event(commandBuffer, wait_for_event, pEvents[i], 1); }
 }

@@ -1,6 +1,7 @@
 #include "api/descriptor_update.h"
 
 #include "api/api.h"
+#include "check/command_rules.h"
 
 /* Walks over elements, and on into the next binding where one ends. */
 struct cursor {
@@ -42,9 +43,11 @@ static void write_buffer(union descriptor *out, const VkDescriptorBufferInfo *in
     *out = (union descriptor){0};
     if (!buffer || !buffer->binding.data || info->offset > buffer->size_B)
         return;
-    out->range.buffer = buffer;
+    
     out->range.data = buffer->binding.data + info->offset;
     out->range.size_B = MIN(info->range, buffer->size_B - info->offset);
+out->range.rest_B = buffer->size_B - info->offset - out->range.size_B;
+out->range.is_whole = info->range == VK_WHOLE_SIZE;
 }
 
 static void write_image(union descriptor *out, const struct set_binding *binding, const VkDescriptorImageInfo *info)
@@ -78,6 +81,8 @@ static enum payload payload_of(VkDescriptorType type)
 static void write_elements(struct cursor cursor, enum payload payload, uint32_t count, const void *data,
                            size_t stride_B)
 {
+    const struct call *call = &cursor.array->call;
+    bool is_checking = call->device->checks != CHECKS_OFF;
     for (uint32_t i = 0; i < count; i++) {
         const uint8_t *in = (const uint8_t *)data + i * stride_B;
         void *out = cursor_next(&cursor);
@@ -87,14 +92,22 @@ static void write_elements(struct cursor cursor, enum payload payload, uint32_t 
         } info;
         if (!out || payload != payload_of(cursor.binding->type))
             return;
-        if (payload == PAYLOAD_BYTE)
+        if (payload == PAYLOAD_BYTE) {
             *(uint8_t *)out = *in;
-        else if (payload == PAYLOAD_TEXEL_BUFFER)
-            memcpy(&((union descriptor *)out)->texel_buffer, in, sizeof(VkBufferView));
-        else if (payload == PAYLOAD_BUFFER)
+        } else if (payload == PAYLOAD_TEXEL_BUFFER) {
+            union descriptor *descriptor = out;
+            memcpy(&descriptor->texel_buffer, in, sizeof(VkBufferView));
+            if (is_checking)
+                check_texel_buffer_descriptor(call, cursor.binding->type, descriptor->texel_buffer);
+        } else if (payload == PAYLOAD_BUFFER) {
             write_buffer(out, memcpy(&info.buffer, in, sizeof(info.buffer)));
-        else
+            if (is_checking)
+                check_buffer_descriptor(call, cursor.binding->type, &info.buffer);
+        } else {
             write_image(out, cursor.binding, memcpy(&info.image, in, sizeof(info.image)));
+            if (is_checking)
+                check_image_descriptor(call, cursor.binding->type, &info.image);
+        }
     }
 }
 
@@ -128,15 +141,15 @@ void descriptors_write_by_template(const struct descriptor_array *array, const s
     }
 }
 
-static struct descriptor_array array_of_set(VkDescriptorSet handle)
+static struct descriptor_array array_of_set(const struct call *call, VkDescriptorSet handle)
 {
     struct descriptor_set *set = descriptor_set_from_handle(handle);
-    return (struct descriptor_array){set->layout, set->descriptors, set->descriptor_count};
+    return (struct descriptor_array){set->layout, set->descriptors, set->descriptor_count, *call};
 }
 
-static void copy_descriptors(const VkCopyDescriptorSet *copy)
+static void copy_descriptors(const struct call *call, const VkCopyDescriptorSet *copy)
 {
-    struct descriptor_array src_array = array_of_set(copy->srcSet), dst_array = array_of_set(copy->dstSet);
+    struct descriptor_array src_array = array_of_set(call, copy->srcSet), dst_array = array_of_set(call, copy->dstSet);
     struct cursor src = cursor_at(&src_array, copy->srcBinding, copy->srcArrayElement);
     struct cursor dst = cursor_at(&dst_array, copy->dstBinding, copy->dstArrayElement);
     for (uint32_t i = 0; i < copy->descriptorCount; i++) {
@@ -154,12 +167,13 @@ void tuff_UpdateDescriptorSets(VkDevice device, uint32_t descriptorWriteCount,
                                const VkWriteDescriptorSet *pDescriptorWrites, uint32_t descriptorCopyCount,
                                const VkCopyDescriptorSet *pDescriptorCopies)
 {
-    for (uint32_t i = 0; i < descriptorWriteCount; i++) {
-        struct descriptor_array array = array_of_set(pDescriptorWrites[i].dstSet);
+    const struct call *call = CALL(device, "vkUpdateDescriptorSets");
+for (uint32_t i = 0; i < descriptorWriteCount; i++) {
+        struct descriptor_array array = array_of_set(call, pDescriptorWrites[i].dstSet);
         descriptors_write(&array, &pDescriptorWrites[i]);
     }
     for (uint32_t i = 0; i < descriptorCopyCount; i++)
-        copy_descriptors(&pDescriptorCopies[i]);
+        copy_descriptors(call, &pDescriptorCopies[i]);
 }
 
 VkResult tuff_CreateDescriptorUpdateTemplate(VkDevice device, const VkDescriptorUpdateTemplateCreateInfo *pCreateInfo,
@@ -184,6 +198,6 @@ DEFINE_PLAIN_DESTROY(DescriptorUpdateTemplate, descriptorUpdateTemplate)
 void tuff_UpdateDescriptorSetWithTemplate(VkDevice device, VkDescriptorSet descriptorSet,
                                           VkDescriptorUpdateTemplate descriptorUpdateTemplate, const void *pData)
 {
-    struct descriptor_array array = array_of_set(descriptorSet);
+    struct descriptor_array array = array_of_set(CALL(device, "vkUpdateDescriptorSetWithTemplate"), descriptorSet);
     descriptors_write_by_template(&array, update_template_from_handle(descriptorUpdateTemplate), pData);
 }

@@ -1,12 +1,14 @@
 /* Writing descriptors, to a set or to the pushed set of a command buffer. */
 #pragma once
 
+#include "check/report.h"
 #include "resource/descriptor.h"
 
 struct descriptor_array {
     const struct set_layout *layout;
     union descriptor *descriptors;
     uint32_t count;
+    struct call call; /* that writes to it */
 };
 
 struct update_template {

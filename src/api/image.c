@@ -38,18 +38,19 @@ VkResult tuff_CreateImage(VkDevice device, const VkImageCreateInfo *pCreateInfo,
     return result;
 }
 
-DEFINE_PLAIN_DESTROY(Image, image)
+DEFINE_CHECKED_DESTROY(Image, image, "01001", "01002")
 
 void tuff_GetImageMemoryRequirements(VkDevice device, VkImage image, VkMemoryRequirements *pMemoryRequirements)
 {
-    *pMemoryRequirements =
-        image_memory_requirements(image_from_handle(image), device_from_handle(device)->description, 0);
+    if (is_checked(device)) check_image_requirements_query(CALL(device, "vkGetImageMemoryRequirements"), FORM_ORIGINAL, &(VkImageMemoryRequirementsInfo2){.image = image});
+*pMemoryRequirements = image_memory_requirements(image_from_handle(image), device_from_handle(device)->description, 0);
 }
 
 void tuff_GetImageMemoryRequirements2(VkDevice device, const VkImageMemoryRequirementsInfo2 *pInfo,
                                       VkMemoryRequirements2 *pMemoryRequirements)
 {
-    const VkImagePlaneMemoryRequirementsInfo *plane = FIND_IN_CHAIN(pInfo, IMAGE_PLANE_MEMORY_REQUIREMENTS_INFO);
+    if (is_checked(device)) check_image_requirements_query(CALL(device, "vkGetImageMemoryRequirements2"), FORM_EXTENSIBLE, pInfo);
+const VkImagePlaneMemoryRequirementsInfo *plane = FIND_IN_CHAIN(pInfo, IMAGE_PLANE_MEMORY_REQUIREMENTS_INFO);
     write_memory_requirements(pMemoryRequirements, image_memory_requirements(image_from_handle(pInfo->image),
                                                                              device_from_handle(device)->description,
                                                                              plane ? plane->planeAspect : 0));
@@ -61,9 +62,17 @@ void tuff_GetDeviceImageMemoryRequirements(VkDevice device, const VkDeviceImageM
     struct device *parent = device_from_handle(device);
     struct image image;
     VkMemoryRequirements requirements = {0};
+if (is_checked(device)) check_device_image_requirements_query(CALL(device, "vkGetDeviceImageMemoryRequirements"), pInfo);
     if (describe_image(parent, "vkGetDeviceImageMemoryRequirements", pInfo->pCreateInfo, &image) == VK_SUCCESS)
         requirements = image_memory_requirements(&image, parent->description, pInfo->planeAspect);
     write_memory_requirements(pMemoryRequirements, requirements);
+}
+
+static VkSubresourceLayout query_layout(const struct call *call, enum command_form form, const struct image *image, const VkImageSubresource *subresource)
+{
+    if (call->device->checks != CHECKS_OFF && !check_subresource_query(call, form, image, subresource))
+        return (VkSubresourceLayout){0};
+    return image_subresource_layout(&image->layout, subresource);
 }
 
 static void write_subresource_layout(VkSubresourceLayout2 *out, VkSubresourceLayout layout)
@@ -77,14 +86,14 @@ static void write_subresource_layout(VkSubresourceLayout2 *out, VkSubresourceLay
 void tuff_GetImageSubresourceLayout(VkDevice device, VkImage image, const VkImageSubresource *pSubresource,
                                     VkSubresourceLayout *pLayout)
 {
-    *pLayout = image_subresource_layout(&image_from_handle(image)->layout, pSubresource);
+    *pLayout = query_layout(CALL(device, "vkGetImageSubresourceLayout"), FORM_ORIGINAL, image_from_handle(image), pSubresource);
 }
 
 void tuff_GetImageSubresourceLayout2(VkDevice device, VkImage image, const VkImageSubresource2 *pSubresource,
                                      VkSubresourceLayout2 *pLayout)
 {
     write_subresource_layout(
-        pLayout, image_subresource_layout(&image_from_handle(image)->layout, &pSubresource->imageSubresource));
+        pLayout, query_layout(CALL(device, "vkGetImageSubresourceLayout2"), FORM_EXTENSIBLE, image_from_handle(image), &pSubresource->imageSubresource));
 }
 
 void tuff_GetDeviceImageSubresourceLayout(VkDevice device, const VkDeviceImageSubresourceInfo *pInfo,
@@ -94,35 +103,40 @@ void tuff_GetDeviceImageSubresourceLayout(VkDevice device, const VkDeviceImageSu
     VkSubresourceLayout layout = {0};
     if (describe_image(device_from_handle(device), "vkGetDeviceImageSubresourceLayout", pInfo->pCreateInfo, &image) ==
         VK_SUCCESS)
-        layout = image_subresource_layout(&image.layout, &pInfo->pSubresource->imageSubresource);
+        layout = query_layout(CALL(device, "vkGetDeviceImageSubresourceLayout"), FORM_WITHOUT_OBJECT, &image, &pInfo->pSubresource->imageSubresource);
     write_subresource_layout(pLayout, layout);
+}
+
+static VkResult bind(const struct call *call, enum command_form form, const VkBindImageMemoryInfo *info)
+{
+    if (call->device->checks != CHECKS_OFF && !check_image_bind(call, form, info))
+        return VK_ERROR_VALIDATION_FAILED;
+    const VkBindImagePlaneMemoryInfo *plane = FIND_IN_CHAIN(info, BIND_IMAGE_PLANE_MEMORY_INFO);
+    return image_bind(call->device, image_from_handle(info->image), plane ? plane->planeAspect : 0, memory_from_handle(info->memory), info->memoryOffset);
 }
 
 VkResult tuff_BindImageMemory(VkDevice device, VkImage image, VkDeviceMemory memory, VkDeviceSize memoryOffset)
 {
-    return image_bind(device_from_handle(device), image_from_handle(image), 0, memory_from_handle(memory),
-                      memoryOffset);
+    return bind(CALL(device, "vkBindImageMemory"), FORM_ORIGINAL, &(VkBindImageMemoryInfo){.image = image, .memory = memory, .memoryOffset = memoryOffset});
 }
 
 VkResult tuff_BindImageMemory2(VkDevice device, uint32_t bindInfoCount, const VkBindImageMemoryInfo *pBindInfos)
 {
+    const struct call *call = CALL(device, "vkBindImageMemory2");
+    if (is_checked(device))
+        check_image_bind_list(call, bindInfoCount, pBindInfos);
     VkResult result = VK_SUCCESS;
-    for (uint32_t i = 0; i < bindInfoCount; i++) {
-        const VkBindImageMemoryInfo *info = &pBindInfos[i];
-        const VkBindImagePlaneMemoryInfo *plane = FIND_IN_CHAIN(info, BIND_IMAGE_PLANE_MEMORY_INFO);
-        note_bind_result(info->pNext,
-                         image_bind(device_from_handle(device), image_from_handle(info->image),
-                                    plane ? plane->planeAspect : 0, memory_from_handle(info->memory),
-                                    info->memoryOffset),
-                         &result);
-    }
+    for (uint32_t i = 0; i < bindInfoCount; i++)
+        note_bind_result(pBindInfos[i].pNext, bind(call, FORM_EXTENSIBLE, &pBindInfos[i]), &result);
     return result;
 }
 
 VkResult tuff_CreateImageView(VkDevice device, const VkImageViewCreateInfo *pCreateInfo,
                               const VkAllocationCallbacks *pAllocator, VkImageView *pView)
 {
-    if (!format_get(pCreateInfo->format))
+    *pView = VK_NULL_HANDLE;
+if (is_checked(device) && !check_image_view_create_info(CALL(device, "vkCreateImageView"), pCreateInfo)) return VK_ERROR_VALIDATION_FAILED;
+if (!format_get(pCreateInfo->format))
         return explain_failure(device_from_handle(device)->instance, VK_ERROR_VALIDATION_FAILED,
                                "vkCreateImageView: format %d is unknown", pCreateInfo->format);
     size_t levels_B = shader_view_level_capacity(pCreateInfo) * sizeof(struct view_level);
@@ -133,4 +147,4 @@ VkResult tuff_CreateImageView(VkDevice device, const VkImageViewCreateInfo *pCre
     return created(view);
 }
 
-DEFINE_PLAIN_DESTROY(ImageView, imageView)
+DEFINE_CHECKED_DESTROY(ImageView, imageView, "01027", "01028")

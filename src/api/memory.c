@@ -3,18 +3,30 @@
 #include <inttypes.h>
 
 #include "api/api.h"
+#include "check/rules.h"
 
 /* Every allocation is zeroed, has an address and is never evicted, and a dedicated one is like any other. So the
- * chain changes nothing.
- */
+ * chain matters only to the rules. */
+static void remember_chain(struct memory *memory, const VkMemoryAllocateInfo *info)
+{
+    const VkMemoryAllocateFlagsInfo *flags = FIND_IN_CHAIN(info, MEMORY_ALLOCATE_FLAGS_INFO);
+    const VkMemoryDedicatedAllocateInfo *dedicated = FIND_IN_CHAIN(info, MEMORY_DEDICATED_ALLOCATE_INFO);
+    memory->flags = flags ? flags->flags : 0;
+    if (dedicated) {
+        memory->dedicated_type = dedicated->image ? VK_OBJECT_TYPE_IMAGE : VK_OBJECT_TYPE_BUFFER;
+        memory->dedicated_to = dedicated->image ? (void *)dedicated->image : (void *)dedicated->buffer;
+    }
+}
+
 VkResult tuff_AllocateMemory(VkDevice device, const VkMemoryAllocateInfo *pAllocateInfo,
                              const VkAllocationCallbacks *pAllocator, VkDeviceMemory *pMemory)
 {
-    struct memory *memory = NEW_OBJECT(device, pAllocator, memory, DEVICE_MEMORY, 0);
+    if (is_checked(device)) check_memory_allocate_info(CALL(device, "vkAllocateMemory"), pAllocateInfo);
+struct memory *memory = NEW_OBJECT(device, pAllocator, memory, DEVICE_MEMORY, 0);
     if (!memory)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    VkResult result =
-        memory_init(memory, device_from_handle(device), pAllocateInfo->memoryTypeIndex, pAllocateInfo->allocationSize);
+    remember_chain(memory, pAllocateInfo);
+VkResult result = memory_init(memory, device_from_handle(device), pAllocateInfo->memoryTypeIndex, pAllocateInfo->allocationSize);
     if (result == VK_SUCCESS)
         *pMemory = memory_handle(memory);
     else
@@ -29,45 +41,63 @@ void tuff_FreeMemory(VkDevice device, VkDeviceMemory memory, const VkAllocationC
     device_free_object(device_from_handle(device), pAllocator, memory);
 }
 
+static VkResult map(const struct call *call, enum command_form form, const VkMemoryMapInfo *info, void **data)
+{
+    if (call->device->checks != CHECKS_OFF)
+        check_memory_map(call, form, info);
+    struct instance *instance = call->device->instance;
+    struct memory *memory = memory_from_handle(info->memory);
+    *data = NULL;
+    if (!(memory->type->flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT))
+        return explain_failure(instance, VK_ERROR_MEMORY_MAP_FAILED, "%s: the memory is not host-visible", call->command);
+    if (info->offset > memory->size_B || (info->size != VK_WHOLE_SIZE && info->size > memory->size_B - info->offset))
+        return explain_failure(instance, VK_ERROR_MEMORY_MAP_FAILED,
+                               "%s: the range at offset %" PRIu64 " leaves a memory of %" PRIu64 " bytes",
+                               call->command, info->offset, memory->size_B);
+    memory->is_mapped = true;
+    memory->mapping_start_B = info->offset;
+    memory->mapping_end_B = info->size == VK_WHOLE_SIZE ? memory->size_B : info->offset + info->size;
+    *data = memory_host_data(memory) + info->offset;
+    return VK_SUCCESS;
+}
+
 VkResult tuff_MapMemory(VkDevice device, VkDeviceMemory memory, VkDeviceSize offset, VkDeviceSize size,
                         VkMemoryMapFlags flags, void **ppData)
 {
-    struct instance *instance = device_from_handle(device)->instance;
-    struct memory *object = memory_from_handle(memory);
-    *ppData = NULL;
-    if (!(object->type->flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT))
-        return explain_failure(instance, VK_ERROR_MEMORY_MAP_FAILED, "vkMapMemory: the memory is not host-visible");
-    if (offset > object->size_B || (size != VK_WHOLE_SIZE && size > object->size_B - offset))
-        return explain_failure(instance, VK_ERROR_MEMORY_MAP_FAILED,
-                               "vkMapMemory: the range at offset %" PRIu64 " leaves a memory of %" PRIu64 " bytes",
-                               offset, object->size_B);
-    object->mapping_end_B = size == VK_WHOLE_SIZE ? object->size_B : offset + size;
-    *ppData = memory_host_data(object) + offset;
-    return VK_SUCCESS;
+    return map(CALL(device, "vkMapMemory"), FORM_ORIGINAL, &(VkMemoryMapInfo){.flags = flags, .memory = memory, .offset = offset, .size = size}, ppData);
 }
 
 VkResult tuff_MapMemory2(VkDevice device, const VkMemoryMapInfo *pMemoryMapInfo, void **ppData)
 {
-    const VkMemoryMapInfo *info = pMemoryMapInfo;
-    return tuff_MapMemory(device, info->memory, info->offset, info->size, info->flags, ppData);
+    return map(CALL(device, "vkMapMemory2"), FORM_EXTENSIBLE, pMemoryMapInfo, ppData);
+}
+
+static void unmap(const struct call *call, enum command_form form, VkDeviceMemory handle)
+{
+    if (call->device->checks != CHECKS_OFF)
+        check_memory_unmap(call, form, handle);
+    struct memory *memory = memory_from_handle(handle);
+    memory->is_mapped = false;
+    memory->mapping_start_B = memory->mapping_end_B = 0;
 }
 
 void tuff_UnmapMemory(VkDevice device, VkDeviceMemory memory)
 {
-    memory_from_handle(memory)->mapping_end_B = 0;
+    unmap(CALL(device, "vkUnmapMemory"), FORM_ORIGINAL, memory);
 }
 
 VkResult tuff_UnmapMemory2(VkDevice device, const VkMemoryUnmapInfo *pMemoryUnmapInfo)
 {
-    tuff_UnmapMemory(device, pMemoryUnmapInfo->memory);
+    unmap(CALL(device, "vkUnmapMemory2"), FORM_EXTENSIBLE, pMemoryUnmapInfo->memory);
     return VK_SUCCESS;
 }
 
-static VkResult apply_to_ranges(uint32_t count, const VkMappedMemoryRange *ranges,
+static VkResult apply_to_ranges(const struct call *call, uint32_t count, const VkMappedMemoryRange *ranges,
                                 void (*operation)(struct host_cache *, uint64_t, uint64_t))
 {
     for (uint32_t i = 0; i < count; i++) {
-        const struct memory *memory = memory_from_handle(ranges[i].memory);
+        if (call->device->checks != CHECKS_OFF) check_mapped_range(call, &ranges[i]);
+const struct memory *memory = memory_from_handle(ranges[i].memory);
         uint64_t offset_B = ranges[i].offset, rest_B = memory->mapping_end_B - MIN(offset_B, memory->mapping_end_B);
         if (memory->host_cache)
             operation(memory->host_cache, offset_B, ranges[i].size == VK_WHOLE_SIZE ? rest_B : ranges[i].size);
@@ -78,19 +108,19 @@ static VkResult apply_to_ranges(uint32_t count, const VkMappedMemoryRange *range
 VkResult tuff_FlushMappedMemoryRanges(VkDevice device, uint32_t memoryRangeCount,
                                       const VkMappedMemoryRange *pMemoryRanges)
 {
-    return apply_to_ranges(memoryRangeCount, pMemoryRanges, host_cache_flush);
+    return apply_to_ranges(CALL(device, "vkFlushMappedMemoryRanges"), memoryRangeCount, pMemoryRanges, host_cache_flush);
 }
 
 VkResult tuff_InvalidateMappedMemoryRanges(VkDevice device, uint32_t memoryRangeCount,
                                            const VkMappedMemoryRange *pMemoryRanges)
 {
-    return apply_to_ranges(memoryRangeCount, pMemoryRanges, host_cache_invalidate);
+    return apply_to_ranges(CALL(device, "vkInvalidateMappedMemoryRanges"), memoryRangeCount, pMemoryRanges, host_cache_invalidate);
 }
 
 void tuff_GetDeviceMemoryCommitment(VkDevice device, VkDeviceMemory memory, VkDeviceSize *pCommittedMemoryInBytes)
 {
-    const struct memory *object = memory_from_handle(memory);
-    *pCommittedMemoryInBytes = object->is_bound ? object->size_B : 0;
+    if (is_checked(device)) check_commitment_query(CALL(device, "vkGetDeviceMemoryCommitment"), memory);
+const struct memory *object = memory_from_handle(memory); *pCommittedMemoryInBytes = object->is_bound ? object->size_B : 0;
 }
 
 uint64_t tuff_GetDeviceMemoryOpaqueCaptureAddress(VkDevice device, const VkDeviceMemoryOpaqueCaptureAddressInfo *pInfo)

@@ -12,7 +12,7 @@
 
 /* A finding that this process has raised before. */
 struct known_finding {
-    const char *id;
+    char id[sizeof(((struct finding *)0)->id)];
     const void *return_address;
     off_t journal_position; /* -1 where it went to stderr */
 };
@@ -47,9 +47,10 @@ static off_t publish(const struct finding *finding)
 }
 
 /* Publishes a finding the first time that it comes from a place, and counts it after that. */
-static void record(const char *id, struct finding *finding)
+static void record(struct finding *finding)
 {
-    struct known_finding key = {.id = id, .return_address = call_site_capture()};
+    struct known_finding key = {.return_address = call_site_capture()};
+memcpy(key.id, finding->id, sizeof(key.id));
     pthread_mutex_lock(&known_mutex);
     struct known_finding **known = tfind(&key, &known_findings, compare_known);
     if (!known) {
@@ -93,7 +94,7 @@ bool rule_broken(const struct call *call, const char *id, const char *format, ..
 
     snprintf(finding.command, sizeof(finding.command), "%s", call->command);
     /* The program's callback may well abort, so it comes last. */
-    record(id, &finding);
+    record(&finding);
     deliver(call->device->instance, &finding);
     return false;
 }

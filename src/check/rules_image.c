@@ -1,15 +1,11 @@
 #include "base/chain.h"
-#include "base/enum_names.h"
 #include "check/rules.h"
+#include "check/wording.h"
 #include "device/image_support.h"
 
 #define FLAG(name) VK_IMAGE_CREATE_##name##_BIT
 #define USAGE(name) VK_IMAGE_USAGE_##name##_BIT
 #define FLAGS_TEXT(flags) flags_text(&VkImageCreateFlagBits_names, flags).text
-#define USAGE_TEXT(usage) flags_text(&VkImageUsageFlagBits_names, usage).text
-#define TYPE_TEXT(type) enum_text(&VkImageType_names, type).text
-#define FORMAT_TEXT(format) enum_text(&VkFormat_names, format).text
-#define LAYOUT_TEXT(layout) enum_text(&VkImageLayout_names, layout).text
 
 #define SPARSE_FLAGS (FLAG(SPARSE_BINDING) | FLAG(SPARSE_RESIDENCY) | FLAG(SPARSE_ALIASED))
 #define ATTACHMENT_USAGE (USAGE(COLOR_ATTACHMENT) | USAGE(DEPTH_STENCIL_ATTACHMENT) | USAGE(INPUT_ATTACHMENT))
@@ -22,7 +18,7 @@ static bool check_values(const struct call *call, const VkImageCreateInfo *info)
     bool valid = RULE(!flags, "VUID-VkImageCreateInfo-flags-parameter", "flags has %s, which the device does not offer",
                       FLAGS_TEXT(flags));
     valid &= RULE(!usage, "VUID-VkImageCreateInfo-usage-parameter", "usage has %s, which the device does not offer",
-                  USAGE_TEXT(usage));
+                  IMAGE_USAGE_TEXT(usage));
     valid &= RULE(enum_is_offered(&VkImageType_names, info->imageType), "VUID-VkImageCreateInfo-imageType-parameter",
                   "imageType is %d, which is no image type", info->imageType);
     valid &= RULE(enum_is_offered(&VkImageTiling_names, info->tiling), "VUID-VkImageCreateInfo-tiling-parameter",
@@ -60,7 +56,7 @@ static void check_creation_limits(const struct call *call, const VkImageCreateIn
     };
     for (size_t i = 0; i < ARRAY_LEN(bounds); i++)
         RULE(bounds[i].value <= bounds[i].limit, bounds[i].id, "%s is %u, but the limit for this %s image of %s is %u",
-             bounds[i].name, bounds[i].value, TYPE_TEXT(info->imageType), FORMAT_TEXT(info->format), bounds[i].limit);
+             bounds[i].name, bounds[i].value, IMAGE_TYPE_TEXT(info->imageType), FORMAT_TEXT(info->format), bounds[i].limit);
     RULE(is_power_of_two(info->samples) && (info->samples & limits->sampleCounts),
          "VUID-VkImageCreateInfo-samples-02258", "samples is %u, but the mask of counts for this %s image is %#x",
          info->samples, FORMAT_TEXT(info->format), limits->sampleCounts);
@@ -99,7 +95,7 @@ static void check_view_flags(const struct call *call, const VkImageCreateInfo *i
 {
     if (info->flags & FLAG(CUBE_COMPATIBLE)) {
         RULE(info->imageType == VK_IMAGE_TYPE_2D, "VUID-VkImageCreateInfo-flags-00949",
-             "a cube-compatible image must be 2D, not %s", TYPE_TEXT(info->imageType));
+             "a cube-compatible image must be 2D, not %s", IMAGE_TYPE_TEXT(info->imageType));
         RULE(info->extent.width == info->extent.height, "VUID-VkImageCreateInfo-flags-08865",
              "a cube-compatible image must be square, not %ux%u", info->extent.width, info->extent.height);
         RULE(info->arrayLayers >= 6, "VUID-VkImageCreateInfo-flags-08866",
@@ -107,13 +103,13 @@ static void check_view_flags(const struct call *call, const VkImageCreateInfo *i
     }
     if (info->flags & FLAG(2D_ARRAY_COMPATIBLE)) {
         RULE(info->imageType == VK_IMAGE_TYPE_3D, "VUID-VkImageCreateInfo-flags-00950",
-             "a 2D-array-compatible image must be 3D, not %s", TYPE_TEXT(info->imageType));
+             "a 2D-array-compatible image must be 3D, not %s", IMAGE_TYPE_TEXT(info->imageType));
         RULE(!(info->flags & SPARSE_FLAGS), "VUID-VkImageCreateInfo-flags-09403",
              "a 2D-array-compatible image cannot have %s", FLAGS_TEXT(info->flags & SPARSE_FLAGS));
     }
     if (info->flags & VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT_EXT) {
         RULE(info->imageType == VK_IMAGE_TYPE_3D, "VUID-VkImageCreateInfo-flags-07755",
-             "a 2D-view-compatible image must be 3D, not %s", TYPE_TEXT(info->imageType));
+             "a 2D-view-compatible image must be 3D, not %s", IMAGE_TYPE_TEXT(info->imageType));
         RULE(!(info->flags & SPARSE_FLAGS), "VUID-VkImageCreateInfo-imageType-10197",
              "a 2D-view-compatible image cannot have %s", FLAGS_TEXT(info->flags & SPARSE_FLAGS));
     }
@@ -132,7 +128,7 @@ static void check_corner_sampling(const struct call *call, const VkImageCreateIn
     VkExtent3D extent = info->extent;
     bool is_2d = info->imageType == VK_IMAGE_TYPE_2D, is_3d = info->imageType == VK_IMAGE_TYPE_3D;
     RULE(is_2d || is_3d, "VUID-VkImageCreateInfo-flags-02050", "a corner-sampled image must be 2D or 3D, not %s",
-         TYPE_TEXT(info->imageType));
+         IMAGE_TYPE_TEXT(info->imageType));
     RULE(!(info->flags & FLAG(CUBE_COMPATIBLE)), "VUID-VkImageCreateInfo-flags-02051",
          "a corner-sampled image cannot be cube-compatible");
     RULE(!format || !format_is_depth_or_stencil(format), "VUID-VkImageCreateInfo-flags-02051",
@@ -200,7 +196,7 @@ static void check_memory_flags(const struct call *call, const VkImageCreateInfo 
                  info->tiling != VK_IMAGE_TILING_LINEAR,
              "VUID-VkImageCreateInfo-flags-02259",
              "split-instance regions need an optimal 2D image of 1 level and 1 layer; this is a %s %s of %u and %u",
-             enum_text(&VkImageTiling_names, info->tiling).text, TYPE_TEXT(info->imageType), info->mipLevels,
+             enum_text(&VkImageTiling_names, info->tiling).text, IMAGE_TYPE_TEXT(info->imageType), info->mipLevels,
              info->arrayLayers);
     }
 }
@@ -230,10 +226,10 @@ static void check_usage(const struct call *call, const VkImageCreateInfo *info)
     if (info->usage & USAGE(TRANSIENT_ATTACHMENT)) {
         VkImageUsageFlags others = info->usage & ~(ATTACHMENT_USAGE | USAGE(TRANSIENT_ATTACHMENT));
         RULE(!others, "VUID-VkImageCreateInfo-usage-00963", "a transient attachment cannot have %s",
-             USAGE_TEXT(others));
+             IMAGE_USAGE_TEXT(others));
         RULE(info->usage & ATTACHMENT_USAGE, "VUID-VkImageCreateInfo-usage-00966",
              "a transient attachment must be a colour, depth-stencil or input attachment, but usage is %s",
-             USAGE_TEXT(info->usage));
+             IMAGE_USAGE_TEXT(info->usage));
     }
     if (info->usage & (ATTACHMENT_USAGE | USAGE(TRANSIENT_ATTACHMENT)))
         check_fits_framebuffer(call, info, "VUID-VkImageCreateInfo-usage-00964", "VUID-VkImageCreateInfo-usage-00965");
@@ -262,15 +258,15 @@ static void check_stencil_usage(const struct call *call, const VkImageCreateInfo
     VkImageUsageFlags others =
         usage & ~(USAGE(TRANSIENT_ATTACHMENT) | USAGE(DEPTH_STENCIL_ATTACHMENT) | USAGE(INPUT_ATTACHMENT));
     RULE(!(usage & USAGE(TRANSIENT_ATTACHMENT)) || !others, "VUID-VkImageStencilUsageCreateInfo-stencilUsage-02539",
-         "a transient stencil aspect cannot have %s", USAGE_TEXT(others));
+         "a transient stencil aspect cannot have %s", IMAGE_USAGE_TEXT(others));
     if (!format_is_depth_or_stencil(format))
         return;
 
     for (size_t i = 0; i < ARRAY_LEN(shared); i++) {
         RULE(!(info->usage & ~usage & shared[i].usage), shared[i].missing_id, "usage has %s, but stencilUsage does not",
-             USAGE_TEXT(shared[i].usage));
+             IMAGE_USAGE_TEXT(shared[i].usage));
         RULE(!(usage & ~info->usage & shared[i].usage), shared[i].extra_id, "stencilUsage has %s, but usage does not",
-             USAGE_TEXT(shared[i].usage));
+             IMAGE_USAGE_TEXT(shared[i].usage));
     }
     if (usage & USAGE(INPUT_ATTACHMENT))
         check_fits_framebuffer(call, info, "VUID-VkImageCreateInfo-Format-02536",
@@ -309,7 +305,7 @@ static void check_planes(const struct call *call, const VkImageCreateInfo *info,
         RULE(info->samples == VK_SAMPLE_COUNT_1_BIT, "VUID-VkImageCreateInfo-format-06411",
              "an image of %s must have 1 sample, not %u", format->name, info->samples);
         RULE(info->imageType == VK_IMAGE_TYPE_2D, "VUID-VkImageCreateInfo-format-06412",
-             "an image of %s must be 2D, not %s", format->name, TYPE_TEXT(info->imageType));
+             "an image of %s must be 2D, not %s", format->name, IMAGE_TYPE_TEXT(info->imageType));
     }
     RULE(format->chroma < CHROMA_422 || info->extent.width % 2 == 0, "VUID-VkImageCreateInfo-format-04712",
          "an image of %s must have an even width, not %u", format->name, info->extent.width);

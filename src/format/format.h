@@ -90,6 +90,20 @@ static inline bool format_is_64_bit(const struct format *format)
     return format->channels[0].bits == 64;
 }
 
+#define PLANE_ASPECTS (VK_IMAGE_ASPECT_PLANE_0_BIT | VK_IMAGE_ASPECT_PLANE_1_BIT | VK_IMAGE_ASPECT_PLANE_2_BIT)
+
+/* 0 unless the format is multi-planar. */
+static inline VkImageAspectFlags format_plane_aspects(const struct format *format)
+{
+    return format_is_multi_planar(format) ? PLANE_ASPECTS & ((VK_IMAGE_ASPECT_PLANE_0_BIT << format->plane_count) - 1u) : 0;
+}
+
+/* Whether `aspect` is exactly one of the format's planes. */
+static inline bool format_has_plane(const struct format *format, VkImageAspectFlags aspect)
+{
+    return is_power_of_two(aspect) && (aspect & format_plane_aspects(format));
+}
+
 /* The plane that holds one aspect. */
 static inline uint32_t format_aspect_plane(const struct format *format, VkImageAspectFlags aspect)
 {

@@ -18,6 +18,12 @@ VkMemoryRequirements buffer_memory_requirements(const struct device_description 
     };
 }
 
+VkBufferUsageFlags2 buffer_view_usage(const VkBufferViewCreateInfo *info)
+{
+    const VkBufferUsageFlags2CreateInfo *own = FIND_IN_CHAIN(info, BUFFER_USAGE_FLAGS_2_CREATE_INFO);
+    return own ? own->usage : buffer_from_handle(info->buffer)->usage;
+}
+
 void buffer_view_init(struct buffer_view *view, const VkBufferViewCreateInfo *info)
 {
     const struct buffer *buffer = buffer_from_handle(info->buffer);
@@ -37,5 +43,6 @@ void buffer_view_init(struct buffer_view *view, const VkBufferViewCreateInfo *in
                    .slice_pitch_B = texel_count * format->block_B},
     };
     view->buffer = buffer;
+view->usage = buffer_view_usage(info);
     shader_view_init_buffer(&view->shader, &view->level, &row);
 }

@@ -6,13 +6,16 @@
 struct buffer {
     struct object base;
     uint64_t size_B;
-    VkBufferUsageFlags2 usage;
-    struct binding binding;
+    VkBufferCreateFlags flags;
+VkBufferUsageFlags2 usage;
+    bool is_concurrent;
+struct binding binding;
 };
 
 struct buffer_view {
     struct object base;
     const struct buffer *buffer;
+    VkBufferUsageFlags2 usage;
     struct shader_view shader;
     struct view_level level;
 };
@@ -25,6 +28,8 @@ VkBufferUsageFlags2 buffer_effective_usage(const VkBufferCreateInfo *info);
 
 VkMemoryRequirements buffer_memory_requirements(const struct device_description *description, uint64_t size_B);
 
+/* The view's own usage, or else its buffer's. */
+VkBufferUsageFlags2 buffer_view_usage(const VkBufferViewCreateInfo *info);
 /* Fills in all but `base`. The format must be known. */
 void buffer_view_init(struct buffer_view *view, const VkBufferViewCreateInfo *info);
 

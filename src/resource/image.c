@@ -1,5 +1,25 @@
 #include "resource/image.h"
 
+#include <string.h>
+
+#include "base/chain.h"
+
+static void read_format_list(struct image *image, const VkImageFormatListCreateInfo *list)
+{
+    bool has_list = list && list->viewFormatCount && list->pViewFormats;
+    memset(image->unlisted_formats, has_list ? 0xff : 0, sizeof(image->unlisted_formats));
+    for (uint32_t i = 0; has_list && i < list->viewFormatCount; i++) {
+        const struct format *format = format_get(list->pViewFormats[i]);
+        if (format)
+            image->unlisted_formats[format_index(format) / 64] &= ~(UINT64_C(1) << format_index(format) % 64);
+    }
+}
+
+bool image_lists_view_format(const struct image *image, const struct format *format)
+{
+    return !(image->unlisted_formats[format_index(format) / 64] >> format_index(format) % 64 & 1);
+}
+
 const char *image_init(struct image *image, const struct device_description *description, const VkImageCreateInfo *info)
 {
     struct image_shape shape;
@@ -8,6 +28,11 @@ const char *image_init(struct image *image, const struct device_description *des
         return refusal;
     image->flags = info->flags;
     image->usage = info->usage;
+image->is_concurrent = info->sharingMode == VK_SHARING_MODE_CONCURRENT;
+    const VkImageStencilUsageCreateInfo *stencil = FIND_IN_CHAIN(info, IMAGE_STENCIL_USAGE_CREATE_INFO);
+    image->has_stencil_usage = stencil;
+    image->stencil_usage = stencil ? stencil->stencilUsage : info->usage;
+    read_format_list(image, FIND_IN_CHAIN(info, IMAGE_FORMAT_LIST_CREATE_INFO));
     image_layout_init(&image->layout, &shape, &description->layout);
     return NULL;
 }
@@ -57,6 +82,15 @@ VkResult image_bind(struct device *device, struct image *image, VkImageAspectFla
     return VK_SUCCESS;
 }
 
+bool image_is_bound(const struct image *image)
+{
+    for (uint32_t plane = 0; plane < image->layout.shape.format->plane_count; plane++) {
+        if (!image->bindings[plane].memory)
+            return false;
+    }
+    return true;
+}
+
 struct surface image_surface(const struct image *image, VkImageAspectFlags aspect, uint32_t level)
 {
     uint32_t plane = format_aspect_plane(image->layout.shape.format, aspect);
@@ -77,19 +111,48 @@ VkImageSubresourceRange image_resolve_range(const struct image *image, const VkI
     return resolved;
 }
 
+uint32_t image_view_layer_limit(const struct image *image, const VkImageViewCreateInfo *info)
+{
+    const struct image_shape *shape = &image->layout.shape;
+    if (shape->type != VK_IMAGE_TYPE_3D || info->viewType == VK_IMAGE_VIEW_TYPE_3D)
+        return shape->layer_count;
+    return image_level_extent_px(shape, 0, MIN(info->subresourceRange.baseMipLevel, MAX_LEVELS - 1)).depth;
+}
+
+VkImageSubresourceRange image_view_range(const struct image *image, const VkImageViewCreateInfo *info)
+{
+    VkImageSubresourceRange range = image_resolve_range(image, &info->subresourceRange);
+    range.layerCount = remaining_count(info->subresourceRange.layerCount, range.baseArrayLayer, image_view_layer_limit(image, info));
+    return range;
+}
+
+VkImageUsageFlags image_view_usage(const struct image *image, const VkImageViewCreateInfo *info)
+{
+    const VkImageViewUsageCreateInfo *own = FIND_IN_CHAIN(info, IMAGE_VIEW_USAGE_CREATE_INFO);
+    VkImageAspectFlags aspects = info->subresourceRange.aspectMask;
+    if (own)
+        return own->usage;
+    return (aspects & VK_IMAGE_ASPECT_STENCIL_BIT ? image->stencil_usage : ~0u) & (aspects & ~VK_IMAGE_ASPECT_STENCIL_BIT ? image->usage : ~0u);
+}
+
+bool is_identity_swizzle(const VkComponentMapping *components)
+{
+    const VkComponentSwizzle swizzles[] = {components->r, components->g, components->b, components->a};
+    for (uint32_t i = 0; i < ARRAY_LEN(swizzles); i++) {
+        if (swizzles[i] != VK_COMPONENT_SWIZZLE_IDENTITY && swizzles[i] != VK_COMPONENT_SWIZZLE_R + i)
+            return false;
+    }
+    return true;
+}
+
 void image_view_init(struct image_view *view, const VkImageViewCreateInfo *info)
 {
-    const VkImageSubresourceRange *range = &info->subresourceRange;
     view->image = image_from_handle(info->image);
     view->type = info->viewType;
+view->usage = image_view_usage(view->image, info);
+view->has_swizzle = !is_identity_swizzle(&info->components);
     view->format = format_get(info->format);
-    view->range = image_resolve_range(view->image, range);
-
-    const struct image_shape *shape = &view->image->layout.shape;
-    if (shape->type == VK_IMAGE_TYPE_3D && view->type != VK_IMAGE_VIEW_TYPE_3D) {
-        uint32_t depth_px = image_level_extent_px(shape, 0, range->baseMipLevel).depth;
-        view->range.layerCount = remaining_count(range->layerCount, range->baseArrayLayer, depth_px);
-    }
+    view->range = image_view_range(view->image, info);
     shader_view_init_image(&view->shader, view->levels, view, info);
 }
 

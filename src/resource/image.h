@@ -7,7 +7,10 @@
 struct image {
     struct object base;
     VkImageCreateFlags flags;
-    VkImageUsageFlags usage;
+    VkImageUsageFlags usage, stencil_usage;
+    bool is_concurrent;
+bool has_stencil_usage; /* else it is the same as `usage` */
+    uint64_t unlisted_formats[(FORMAT_COUNT + 63) / 64]; /* a bit for each format that a format list leaves out */
     struct image_layout layout;
     struct binding bindings[MAX_PLANES]; /* all the same unless the image is disjoint */
 };
@@ -16,6 +19,8 @@ struct image_view {
     struct object base;
     const struct image *image;
     VkImageViewType type;
+VkImageUsageFlags usage;
+bool has_swizzle;
     const struct format *format;
     /* Without VK_REMAINING_*. In a 2D view of a 3D image, the layers are slices. */
     VkImageSubresourceRange range;
@@ -37,6 +42,10 @@ VkMemoryRequirements image_memory_requirements(const struct image *image, const 
 VkResult image_bind(struct device *device, struct image *image, VkImageAspectFlags plane_aspect, struct memory *memory,
                     uint64_t offset_B);
 
+bool image_is_bound(const struct image *image);
+/* True for every format where the image has no format list. */
+bool image_lists_view_format(const struct image *image, const struct format *format);
+
 /* One level of one aspect, with all its layers. */
 struct surface image_surface(const struct image *image, VkImageAspectFlags aspect, uint32_t level);
 
@@ -48,6 +57,13 @@ static inline uint32_t remaining_count(uint32_t count, uint32_t first, uint32_t 
 
 VkImageSubresourceRange image_resolve_range(const struct image *image, const VkImageSubresourceRange *range);
 
+/* The layers that a view can choose from: in a 2D view of a 3D image, the slices of its level. */
+uint32_t image_view_layer_limit(const struct image *image, const VkImageViewCreateInfo *info);
+/* Without VK_REMAINING_*. */
+VkImageSubresourceRange image_view_range(const struct image *image, const VkImageViewCreateInfo *info);
+/* The view's own usage, or else what all its aspects inherit. */
+VkImageUsageFlags image_view_usage(const struct image *image, const VkImageViewCreateInfo *info);
+bool is_identity_swizzle(const VkComponentMapping *components);
 /* Takes a zeroed view with room for its levels. The format must be known. */
 void image_view_init(struct image_view *view, const VkImageViewCreateInfo *info);
 /* The view's first level of one aspect, in the view's format. Slice 0 is the view's first layer. */

@@ -10,7 +10,11 @@ struct memory {
     uint64_t size_B;
     uint8_t *data;                 /* as the device sees it */
     struct host_cache *host_cache; /* NULL where the host sees `data` too */
-    uint64_t mapping_end_B;        /* of the current mapping */
+    VkMemoryAllocateFlags flags;
+    VkObjectType dedicated_type;
+    const void *dedicated_to; /* only for comparing, since the resource may be gone */
+    bool is_mapped;
+    uint64_t mapping_start_B, mapping_end_B;
     atomic_bool is_bound;          /* a resource has been bound to it */
     /* With a host cache, under the device's cached_memory_mutex */
     struct list link;

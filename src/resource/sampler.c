@@ -99,6 +99,7 @@ static void model_matrix(double matrix[3][3], VkSamplerYcbcrModelConversion mode
 
 void ycbcr_conversion_init(struct ycbcr_conversion *conversion, const VkSamplerYcbcrConversionCreateInfo *info)
 {
+    conversion->format = info->format;
     struct ycbcr_state *state = &conversion->state;
     /* Nearest chroma is that of the texel's own block, wherever its samples lie. */
     bool is_linear = info->chromaFilter == VK_FILTER_LINEAR;

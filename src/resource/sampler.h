@@ -17,6 +17,7 @@ struct ycbcr_state {
 
 struct ycbcr_conversion {
     struct object base;
+    VkFormat format;
     struct ycbcr_state state;
 };
 

@@ -1,17 +1,5 @@
 /* Each rule of VkBufferCreateInfo and VkImageCreateInfo: a create-info that breaks it, and a valid twin. */
-#include <stdio.h>
-
-#include "support/driver_test.h"
-
-static void expect(const char *id, bool is_broken, int line)
-{
-    char start[128];
-    snprintf(start, sizeof(start), "%s: ", id);
-    if (is_broken ? !strstr(gpu.findings, start) : gpu.findings[0] != '\0')
-        fail_msg("line %d: %s %s, but got:\n%s", line, is_broken ? "expected" : "expected no finding in the twin of",
-                 id, gpu.findings);
-    gpu_forget_messages();
-}
+#include "support/rule_test.h"
 
 static void try_buffer(const VkBufferCreateInfo *info, const char *id, bool is_broken, int line)
 {
@@ -19,7 +7,7 @@ static void try_buffer(const VkBufferCreateInfo *info, const char *id, bool is_b
     VkResult result = vkCreateBuffer(gpu.device, info, NULL, &buffer);
     assert_true(is_broken || result == VK_SUCCESS);
     vkDestroyBuffer(gpu.device, buffer, NULL);
-    expect(id, is_broken, line);
+    expect_rule(id, is_broken, line);
 }
 
 static void try_image(const VkImageCreateInfo *info, const char *id, bool is_broken, int line)
@@ -28,18 +16,8 @@ static void try_image(const VkImageCreateInfo *info, const char *id, bool is_bro
     VkResult result = vkCreateImage(gpu.device, info, NULL, &image);
     assert_true(is_broken || result == VK_SUCCESS);
     vkDestroyImage(gpu.device, image, NULL);
-    expect(id, is_broken, line);
+    expect_rule(id, is_broken, line);
 }
-
-/* `twin` changes a plain create-info `i` into a valid one at the edge of the rule, and `bug` takes it over the edge. */
-#define CHECK_RULE(try, plain, id, twin, bug) \
-    do {                                      \
-        __typeof__(plain) i = plain;          \
-        (void)(twin);                         \
-        try(&i, id, false, __LINE__);         \
-        (void)(bug);                          \
-        try(&i, id, true, __LINE__);          \
-    } while (0)
 
 static const VkBufferCreateInfo plain_buffer = {STYPE(BUFFER_CREATE_INFO), .size = 1,
                                                 .usage = VK_BUFFER_USAGE_TRANSFER_DST_BIT};
@@ -51,8 +29,6 @@ static const VkBufferCreateInfo plain_buffer = {STYPE(BUFFER_CREATE_INFO), .size
 #define IMAGE(id, twin, bug) IMAGE_CHAIN("VUID-VkImageCreateInfo-" id, twin, bug)
 
 #define BUFFER_FLAG(name) VK_BUFFER_CREATE_##name##_BIT
-#define FLAG(name) VK_IMAGE_CREATE_##name##_BIT
-#define USAGE(name) VK_IMAGE_USAGE_##name##_BIT
 #define AS_1D (i.imageType = VK_IMAGE_TYPE_1D, i.extent.height = 1)
 #define AS_3D (i.imageType = VK_IMAGE_TYPE_3D)
 #define AS_CUBE (i.flags = FLAG(CUBE_COMPATIBLE), i.arrayLayers = 6)

@@ -1,0 +1,30 @@
+/* What the entry points that record checked commands share. */
+#pragma once
+
+#include "check/command_rules.h"
+#include "exec/command_buffer.h"
+
+struct recording {
+    struct command_buffer *commands;
+    bool is_checked;
+    struct transfer_call transfer;
+};
+
+static inline struct recording recording_of(VkCommandBuffer handle, const char *command, const char *info, const char *region)
+{
+    struct command_buffer *commands = command_buffer_from_handle(handle);
+    return (struct recording){
+        .commands = commands,
+        .is_checked = commands->device->checks != CHECKS_OFF,
+        .transfer = {{.device = commands->device, .command = command}, info, region, commands->family},
+    };
+}
+
+/* For vkCmd<Name>, whose regions are Vk<Region>, and for vkCmd<Name>2. */
+#define RECORDING(handle, Name, Region) recording_of(handle, "vkCmd" Name, "vkCmd" Name, "Vk" Region)
+#define RECORDING_2(handle, Name, Region) recording_of(handle, "vkCmd" Name "2", "Vk" Name "Info2", "Vk" Region "2")
+
+static inline struct image_use image_use_of(VkImage image, VkImageLayout layout)
+{
+    return (struct image_use){image_from_handle(image), layout};
+}

@@ -1,0 +1,65 @@
+/* The valid-usage rules of transfers, barriers and descriptors, one region or element at a time. Call these only
+ * while checks are on. Those that return a bool say whether the work stays inside its resources. */
+#pragma once
+
+#include "check/report.h"
+#include "resource/buffer.h"
+#include "resource/image.h"
+
+/* A command and its successor have the same rules. Their ids differ in the name that follows "VUID-". */
+struct transfer_call {
+    struct call call;
+    const char *info;                      /* the command itself, or the structure that holds its parameters */
+    const char *region;                    /* the structure of one region */
+    const VkQueueFamilyProperties *family; /* NULL for the host */
+};
+
+static inline bool transfer_is_second_form(const struct transfer_call *transfer)
+{
+    return transfer->info[0] == 'V';
+}
+
+struct image_use {
+    const struct image *image;
+    VkImageLayout layout;
+};
+
+enum copy_direction {
+    INTO_IMAGE,
+    FROM_IMAGE,
+};
+
+bool check_buffer_copy(const struct transfer_call *transfer, const struct buffer *src, const struct buffer *dst,
+                       const VkBufferCopy *region);
+bool check_buffer_fill(const struct call *call, const struct buffer *dst, uint64_t offset_B, uint64_t size_B);
+bool check_buffer_update(const struct call *call, const struct buffer *dst, uint64_t offset_B, uint64_t size_B);
+
+bool check_indirect_dispatch(const struct call *call, const struct buffer *buffer, uint64_t offset_B);
+
+bool check_buffer_image_copy(const struct transfer_call *transfer, enum copy_direction direction,
+                             const struct buffer *buffer, struct image_use use, const VkBufferImageCopy2 *region);
+/* `region` has the host's row length and image height in place of a buffer's. */
+bool check_host_memory_copy(const struct transfer_call *transfer, enum copy_direction direction,
+                            VkHostImageCopyFlags flags, const struct image *image, const VkBufferImageCopy2 *region);
+bool check_host_image_copy(const struct transfer_call *transfer, VkHostImageCopyFlags flags, const struct image *src,
+                           const struct image *dst, const VkImageCopy2 *region);
+
+bool check_image_copy(const struct transfer_call *transfer, struct image_use src, struct image_use dst,
+                      const VkImageCopy2 *region);
+bool check_resolve(const struct transfer_call *transfer, struct image_use src, struct image_use dst,
+                   const VkImageCopy2 *region);
+bool check_blit(const struct transfer_call *transfer, struct image_use src, struct image_use dst,
+                const VkImageBlit2 *region, VkFilter filter);
+
+bool check_color_clear(const struct transfer_call *transfer, struct image_use use, const VkImageSubresourceRange *range);
+bool check_depth_stencil_clear(const struct transfer_call *transfer, struct image_use use, float depth,
+                               const VkImageSubresourceRange *range);
+
+/* `scope` is the name of the structure that the program gave. */
+void check_buffer_barrier(const struct call *call, const char *scope, const VkBufferMemoryBarrier2 *barrier);
+void check_image_barrier(const struct call *call, const char *scope, const VkImageMemoryBarrier2 *barrier);
+
+void check_buffer_descriptor(const struct call *call, VkDescriptorType type, const VkDescriptorBufferInfo *info);
+void check_texel_buffer_descriptor(const struct call *call, VkDescriptorType type, const struct buffer_view *view);
+void check_image_descriptor(const struct call *call, VkDescriptorType type, const VkDescriptorImageInfo *info);
+void check_dynamic_offsets(const struct call *call, const char *scope, const VkBindDescriptorSetsInfo *info);

@@ -1,0 +1,242 @@
+#include <stdlib.h>
+
+#include "base/chain.h"
+#include "check/rules.h"
+#include "check/wording.h"
+#include "resource/buffer.h"
+#include "resource/image.h"
+
+#define ID(original, extensible, rest) (form == FORM_ORIGINAL ? "VUID-" original "-" rest : "VUID-" extensible "-" rest)
+#define BUFFER_ID(rest) ID("vkBindBufferMemory", "VkBindBufferMemoryInfo", rest)
+#define IMAGE_ID(rest) ID("vkBindImageMemory", "VkBindImageMemoryInfo", rest)
+
+/* One resource, or one plane, and the place that it is given. */
+struct placement {
+    const struct object *resource;
+    VkMemoryRequirements requirements;
+    bool is_bound, is_sparse, is_protected;
+    const struct memory *memory;
+    uint64_t offset_B;
+};
+
+struct placement_ids {
+    const char *bound, *sparse, *offset, *type, *alignment, *size, *dedicated, *dedicated_kind, *protected_resource;
+};
+
+static void check_dedication(const struct call *call, const struct placement_ids *ids, const struct placement *place)
+{
+    const struct memory *memory = place->memory;
+    if (!memory->dedicated_to ||
+        !RULE(memory->dedicated_type == place->resource->type, ids->dedicated_kind, "%s is dedicated to %s",
+              NAMED(memory), memory->dedicated_type == VK_OBJECT_TYPE_IMAGE ? "an image" : "a buffer"))
+        return;
+    if (RULE(memory->dedicated_to == place->resource, ids->dedicated, "%s is dedicated to another resource than %s",
+             NAMED(memory), object_text(place->resource).text))
+        RULE(!place->offset_B, ids->dedicated, "memoryOffset is %" PRIu64 ", but in dedicated memory it must be 0",
+             place->offset_B);
+}
+
+static bool check_placement(const struct call *call, const struct placement_ids *ids, const struct placement *place)
+{
+    const struct memory *memory = place->memory;
+    const VkMemoryRequirements *needs = &place->requirements;
+    const struct object *resource = place->resource;
+    uint32_t type = memory->type - call->device->description->memory.types;
+
+    RULE(!place->is_sparse, ids->sparse, "%s is sparse, so it is bound by vkQueueBindSparse", object_text(resource).text);
+    RULE(needs->memoryTypeBits >> type & 1, ids->type,
+         "%s is of memory type %u, which the memoryTypeBits of %s, %#x, leave out", NAMED(memory), type,
+         object_text(resource).text, needs->memoryTypeBits);
+    RULE(place->offset_B % needs->alignment == 0, ids->alignment,
+         "memoryOffset is %" PRIu64 ", but %s needs a multiple of %" PRIu64, place->offset_B,
+         object_text(resource).text, needs->alignment);
+    RULE(!place->is_protected || (memory->type->flags & VK_MEMORY_PROPERTY_PROTECTED_BIT), ids->protected_resource,
+         "%s is protected, but memory type %u is not", object_text(resource).text, type);
+    check_dedication(call, ids, place);
+    if (RULE(place->offset_B < memory->size_B, ids->offset, "memoryOffset is %" PRIu64 ", but %s has %" PRIu64 " bytes",
+             place->offset_B, NAMED(memory), memory->size_B))
+        RULE(needs->size <= memory->size_B - place->offset_B, ids->size,
+             "%s needs %" PRIu64 " bytes, but %s has %" PRIu64 " from offset %" PRIu64, object_text(resource).text,
+             needs->size, NAMED(memory), memory->size_B - place->offset_B, place->offset_B);
+    /* Views and recorded commands would go on using the first binding. */
+    return RULE(!place->is_bound, ids->bound, "%s is bound already, and a binding cannot change",
+                object_text(resource).text);
+}
+
+/* Tuff's device groups have one member. */
+static void check_device_indices(const struct call *call, uint32_t count, const uint32_t *indices, const char *count_id,
+                                 const char *index_id)
+{
+    if (RULE(count <= 1, count_id, "deviceIndexCount is %u, but the group has one device", count) && count)
+        RULE(indices[0] == 0, index_id, "the device index is %u, but the group has one device", indices[0]);
+}
+
+bool check_buffer_bind(const struct call *call, enum command_form form, const VkBindBufferMemoryInfo *info)
+{
+    const struct buffer *buffer = buffer_from_handle(info->buffer);
+    const struct memory *memory = memory_from_handle(info->memory);
+    if (!RULE(buffer, BUFFER_ID("buffer-parameter"), "buffer is VK_NULL_HANDLE") ||
+        !RULE(memory, BUFFER_ID("memory-parameter"), "memory is VK_NULL_HANDLE"))
+        return false;
+
+    if (call->device->features.bufferDeviceAddress && (buffer->usage & VK_BUFFER_USAGE_2_SHADER_DEVICE_ADDRESS_BIT))
+        RULE(memory->flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT, BUFFER_ID("bufferDeviceAddress-03339"),
+             "%s has a device address, but %s was allocated without VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT",
+             NAMED(buffer), NAMED(memory));
+    const VkBindBufferMemoryDeviceGroupInfo *group = FIND_IN_CHAIN(info, BIND_BUFFER_MEMORY_DEVICE_GROUP_INFO);
+    if (group)
+        check_device_indices(call, group->deviceIndexCount, group->pDeviceIndices,
+                             "VUID-VkBindBufferMemoryDeviceGroupInfo-deviceIndexCount-01606",
+                             "VUID-VkBindBufferMemoryDeviceGroupInfo-pDeviceIndices-01607");
+
+    const struct placement_ids ids = {
+        .bound = BUFFER_ID("buffer-07459"),
+        .sparse = BUFFER_ID("buffer-01030"),
+        .offset = BUFFER_ID("memoryOffset-01031"),
+        .type = BUFFER_ID("memory-01035"),
+        .alignment = BUFFER_ID("None-10739"),
+        .size = BUFFER_ID("None-10741"),
+        .dedicated = BUFFER_ID("memory-01508"),
+        .dedicated_kind = BUFFER_ID("memory-10925"),
+        .protected_resource = BUFFER_ID("None-01898"),
+    };
+    const struct placement place = {
+        .resource = &buffer->base,
+        .requirements = buffer_memory_requirements(call->device->description, buffer->size_B),
+        .is_bound = buffer->binding.memory,
+        .is_sparse = buffer->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT,
+        .is_protected = buffer->flags & VK_BUFFER_CREATE_PROTECTED_BIT,
+        .memory = memory,
+        .offset_B = info->memoryOffset,
+    };
+    return check_placement(call, &ids, &place);
+}
+
+static void check_image_group(const struct call *call, const VkBindImageMemoryInfo *info, const struct image *image)
+{
+    const VkBindImageMemoryDeviceGroupInfo *group = FIND_IN_CHAIN(info, BIND_IMAGE_MEMORY_DEVICE_GROUP_INFO);
+    if (!group)
+        return;
+    check_device_indices(call, group->deviceIndexCount, group->pDeviceIndices,
+                         "VUID-VkBindImageMemoryDeviceGroupInfo-deviceIndexCount-01634",
+                         "VUID-VkBindImageMemoryDeviceGroupInfo-pDeviceIndices-01635");
+    uint32_t region_count = group->splitInstanceBindRegionCount;
+    RULE(!region_count || !group->deviceIndexCount, "VUID-VkBindImageMemoryDeviceGroupInfo-deviceIndexCount-01633",
+         "device indices and split-instance regions exclude each other");
+    RULE(region_count <= 1, "VUID-VkBindImageMemoryDeviceGroupInfo-splitInstanceBindRegionCount-01636",
+         "splitInstanceBindRegionCount is %u, but the group has one device", region_count);
+    RULE(!region_count || (image->flags & VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT),
+         "VUID-VkBindImageMemoryInfo-pNext-01627", "%s lacks VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT",
+         NAMED(image));
+}
+
+static VkImageAspectFlags bound_plane(const VkBindImageMemoryInfo *info)
+{
+    const VkBindImagePlaneMemoryInfo *plane = FIND_IN_CHAIN(info, BIND_IMAGE_PLANE_MEMORY_INFO);
+    return plane ? plane->planeAspect : 0;
+}
+
+static bool check_plane(const struct call *call, enum command_form form, const VkBindImageMemoryInfo *info,
+                        const struct image *image)
+{
+    const VkBindImagePlaneMemoryInfo *plane = FIND_IN_CHAIN(info, BIND_IMAGE_PLANE_MEMORY_INFO);
+    bool is_disjoint = image->flags & VK_IMAGE_CREATE_DISJOINT_BIT;
+    if (!plane) {
+        RULE(!is_disjoint,
+             form == FORM_ORIGINAL ? "VUID-vkBindImageMemory-image-01608" : "VUID-VkBindImageMemoryInfo-image-07736",
+             "%s is disjoint, so each plane needs a bind of its own, with VkBindImagePlaneMemoryInfo", NAMED(image));
+        return true;
+    }
+    const struct format *format = image->layout.shape.format;
+    return !RULE(is_disjoint, "VUID-VkBindImageMemoryInfo-pNext-01618",
+                 "one plane is bound, but %s lacks VK_IMAGE_CREATE_DISJOINT_BIT", NAMED(image)) ||
+           RULE(format_has_plane(format, plane->planeAspect), "VUID-VkBindImagePlaneMemoryInfo-planeAspect-02283",
+                "planeAspect is %s, which is not one plane of %s", ASPECTS_TEXT(plane->planeAspect), format->name);
+}
+
+bool check_image_bind(const struct call *call, enum command_form form, const VkBindImageMemoryInfo *info)
+{
+    const struct image *image = image_from_handle(info->image);
+    if (!RULE(image, IMAGE_ID("image-parameter"), "image is VK_NULL_HANDLE") ||
+        !RULE(info->memory,
+              form == FORM_ORIGINAL ? "VUID-vkBindImageMemory-memory-parameter"
+                                    : "VUID-VkBindImageMemoryInfo-memory-01625",
+              "memory is VK_NULL_HANDLE") ||
+        !check_plane(call, form, info, image))
+        return false;
+    check_image_group(call, info, image);
+
+    static const struct {
+        const char *type, *alignment, *size;
+    } requirement_ids[] = {
+        {"VUID-vkBindImageMemory-memory-01047", "VUID-vkBindImageMemory-None-10735",
+         "VUID-vkBindImageMemory-None-10737"},
+        {"VUID-VkBindImageMemoryInfo-pNext-01615", "VUID-VkBindImageMemoryInfo-pNext-01616",
+         "VUID-VkBindImageMemoryInfo-pNext-01617"},
+        {"VUID-VkBindImageMemoryInfo-pNext-01619", "VUID-VkBindImageMemoryInfo-pNext-01620",
+         "VUID-VkBindImageMemoryInfo-pNext-01621"},
+    };
+    VkImageAspectFlags plane = bound_plane(info);
+    size_t row = form == FORM_ORIGINAL ? 0 : plane ? 2 : 1;
+    const struct placement_ids ids = {
+        .bound = IMAGE_ID("image-07460"),
+        .sparse = IMAGE_ID("image-01045"),
+        .offset = IMAGE_ID("memoryOffset-01046"),
+        .type = requirement_ids[row].type,
+        .alignment = requirement_ids[row].alignment,
+        .size = requirement_ids[row].size,
+        .dedicated = IMAGE_ID("memory-02628"),
+        .dedicated_kind = IMAGE_ID("memory-10926"),
+        .protected_resource = IMAGE_ID("None-01901"),
+    };
+    const struct placement place = {
+        .resource = &image->base,
+        .requirements = image_memory_requirements(image, call->device->description, plane),
+        .is_bound = image->bindings[format_aspect_plane(image->layout.shape.format, plane)].memory,
+        .is_sparse = image->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT,
+        .is_protected = image->flags & VK_IMAGE_CREATE_PROTECTED_BIT,
+        .memory = memory_from_handle(info->memory),
+        .offset_B = info->memoryOffset,
+    };
+    return check_placement(call, &ids, &place);
+}
+
+struct bind_key {
+    const struct image *image;
+    VkImageAspectFlags plane;
+};
+
+static int compare_keys(const void *left, const void *right)
+{
+    const struct bind_key *a = left, *b = right;
+    if (a->image != b->image)
+        return (uintptr_t)a->image < (uintptr_t)b->image ? -1 : 1;
+    return (a->plane > b->plane) - (a->plane < b->plane);
+}
+
+void check_image_bind_list(const struct call *call, uint32_t count, const VkBindImageMemoryInfo *infos)
+{
+    struct bind_key *keys = calloc(MAX(count, 1), sizeof(*keys));
+    if (!keys)
+        return;
+    for (uint32_t i = 0; i < count; i++)
+        keys[i] = (struct bind_key){image_from_handle(infos[i].image), bound_plane(&infos[i])};
+    qsort(keys, count, sizeof(*keys), compare_keys);
+
+    VkImageAspectFlags planes = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        const struct image *image = keys[i].image;
+        if (!image)
+            continue;
+        RULE(i == 0 || compare_keys(&keys[i - 1], &keys[i]) != 0, "VUID-vkBindImageMemory2-pBindInfos-04006",
+             "%s%s is in pBindInfos twice", keys[i].plane ? "a plane of " : "", NAMED(image));
+        planes |= keys[i].plane;
+        if (i + 1 < count && keys[i + 1].image == image)
+            continue;
+        VkImageAspectFlags missing = format_plane_aspects(image->layout.shape.format) & ~planes;
+        RULE(!image->layout.shape.is_disjoint || !planes || !missing, "VUID-vkBindImageMemory2-pBindInfos-02858",
+             "%s is disjoint, but this call does not bind its %s", NAMED(image), ASPECTS_TEXT(missing));
+        planes = 0;
+    }
+    free(keys);
+}

@@ -1,0 +1,129 @@
+#include "base/chain.h"
+#include "base/text.h"
+#include "check/rules.h"
+#include "check/wording.h"
+#include "resource/buffer.h"
+#include "resource/image.h"
+
+#define DEDICATED_ID(rest) "VUID-VkMemoryDedicatedAllocateInfo-" rest
+#define RANGE_ID(rest) "VUID-VkMappedMemoryRange-" rest
+#define MAP_ID(original, extensible) \
+    (form == FORM_ORIGINAL ? "VUID-vkMapMemory-" original : "VUID-VkMemoryMapInfo-" extensible)
+
+static void check_dedicated(const struct call *call, const VkMemoryDedicatedAllocateInfo *info, uint64_t size_B)
+{
+    const struct device_description *description = call->device->description;
+    const struct image *image = image_from_handle(info->image);
+    const struct buffer *buffer = buffer_from_handle(info->buffer);
+    RULE(!image || !buffer, DEDICATED_ID("image-01432"), "the memory is dedicated to both an image and a buffer");
+    if (image) {
+        uint64_t needed_B = image_memory_requirements(image, description, 0).size;
+        RULE(!(image->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT), DEDICATED_ID("image-01434"),
+             "%s is sparse, so no memory can be dedicated to it", NAMED(image));
+        if (RULE(!(image->flags & VK_IMAGE_CREATE_DISJOINT_BIT), DEDICATED_ID("image-01797"),
+                 "%s is disjoint, so no memory can be dedicated to it", NAMED(image)))
+            RULE(size_B >= needed_B, DEDICATED_ID("image-02964"), "allocationSize is %" PRIu64 ", but %s needs %" PRIu64,
+                 size_B, NAMED(image), needed_B);
+    }
+    if (buffer) {
+        uint64_t needed_B = buffer_memory_requirements(description, buffer->size_B).size;
+        RULE(!(buffer->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT), DEDICATED_ID("buffer-01436"),
+             "%s is sparse, so no memory can be dedicated to it", NAMED(buffer));
+        RULE(size_B >= needed_B, DEDICATED_ID("buffer-02965"), "allocationSize is %" PRIu64 ", but %s needs %" PRIu64,
+             size_B, NAMED(buffer), needed_B);
+    }
+}
+
+static void check_allocate_flags(const struct call *call, const VkMemoryAllocateInfo *info)
+{
+    const VkMemoryAllocateFlagsInfo *given = FIND_IN_CHAIN(info, MEMORY_ALLOCATE_FLAGS_INFO);
+    const VkMemoryOpaqueCaptureAddressAllocateInfo *replay =
+        FIND_IN_CHAIN(info, MEMORY_OPAQUE_CAPTURE_ADDRESS_ALLOCATE_INFO);
+    VkMemoryAllocateFlags flags = given ? given->flags : 0;
+    bool replays = flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT;
+    RULE(!(flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT) || call->device->features.bufferDeviceAddress,
+         "VUID-VkMemoryAllocateInfo-flags-03331",
+         "flags has VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT, but the bufferDeviceAddress feature is not enabled");
+    RULE(!replays || call->device->features.bufferDeviceAddressCaptureReplay, "VUID-VkMemoryAllocateInfo-flags-03330",
+         "flags has VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT, but its feature is not enabled");
+    RULE(!replay || !replay->opaqueCaptureAddress || replays, "VUID-VkMemoryAllocateInfo-opaqueCaptureAddress-03329",
+         "opaqueCaptureAddress is set, but flags lacks VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT");
+}
+
+void check_memory_allocate_info(const struct call *call, const VkMemoryAllocateInfo *info)
+{
+    const struct memory_model *model = &call->device->description->memory;
+    RULE(info->allocationSize > 0, "VUID-VkMemoryAllocateInfo-allocationSize-07897", "allocationSize is 0");
+    RULE(call->device->allocation_count < model->max_allocation_count,
+         "VUID-vkAllocateMemory-maxMemoryAllocationCount-04101",
+         "%u allocations exist, which is maxMemoryAllocationCount; let resources share allocations",
+         model->max_allocation_count);
+    if (RULE(info->memoryTypeIndex < model->type_count, "VUID-vkAllocateMemory-pAllocateInfo-01714",
+             "memoryTypeIndex is %u, but the device has %u memory types", info->memoryTypeIndex, model->type_count)) {
+        uint32_t heap = model->types[info->memoryTypeIndex].heap;
+        RULE(info->allocationSize <= model->heaps[heap].size, "VUID-vkAllocateMemory-pAllocateInfo-01713",
+             "allocationSize is %s, but memory type %u is in heap %u, which holds %s",
+             size_text(info->allocationSize).text, info->memoryTypeIndex, heap, size_text(model->heaps[heap].size).text);
+    }
+    check_allocate_flags(call, info);
+    const VkMemoryDedicatedAllocateInfo *dedicated = FIND_IN_CHAIN(info, MEMORY_DEDICATED_ALLOCATE_INFO);
+    if (dedicated)
+        check_dedicated(call, dedicated, info->allocationSize);
+}
+
+void check_memory_map(const struct call *call, enum command_form form, const VkMemoryMapInfo *info)
+{
+    const struct memory *memory = memory_from_handle(info->memory);
+    RULE(!memory->is_mapped, MAP_ID("memory-00678", "memory-07958"), "%s is mapped already", NAMED(memory));
+    RULE(memory->type->flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT, MAP_ID("memory-00682", "memory-07962"),
+         "%s is not host-visible", NAMED(memory));
+    RULE(info->size > 0, MAP_ID("size-00680", "size-07960"), "size is 0");
+    if (RULE(info->offset < memory->size_B, MAP_ID("offset-00679", "offset-07959"),
+             "offset is %" PRIu64 ", but %s has %" PRIu64 " bytes", info->offset, NAMED(memory), memory->size_B))
+        RULE(info->size == VK_WHOLE_SIZE || info->size <= memory->size_B - info->offset,
+             MAP_ID("size-00681", "size-07961"), "%" PRIu64 " bytes at offset %" PRIu64 " leave %s, which has %" PRIu64,
+             info->size, info->offset, NAMED(memory), memory->size_B);
+}
+
+void check_memory_unmap(const struct call *call, enum command_form form, VkDeviceMemory handle)
+{
+    const struct memory *memory = memory_from_handle(handle);
+    RULE(memory->is_mapped,
+         form == FORM_ORIGINAL ? "VUID-vkUnmapMemory-memory-00689" : "VUID-VkMemoryUnmapInfo-memory-07964",
+         "%s is not mapped", NAMED(memory));
+}
+
+void check_mapped_range(const struct call *call, const VkMappedMemoryRange *range)
+{
+    const struct memory *memory = memory_from_handle(range->memory);
+    uint32_t atom_B = call->device->description->memory.non_coherent_atom_B;
+    uint64_t start_B = memory->mapping_start_B, end_B = memory->mapping_end_B;
+    RULE(range->offset % atom_B == 0, RANGE_ID("offset-00687"),
+         "offset is %" PRIu64 ", which is no multiple of nonCoherentAtomSize, %u", range->offset, atom_B);
+    if (!RULE(memory->is_mapped, RANGE_ID("memory-00684"), "%s is not mapped", NAMED(memory)))
+        return;
+
+    if (range->size == VK_WHOLE_SIZE) {
+        RULE(range->offset >= start_B && range->offset < end_B, RANGE_ID("size-00686"),
+             "offset is %" PRIu64 ", but %s is mapped from %" PRIu64 " to %" PRIu64, range->offset, NAMED(memory),
+             start_B, end_B);
+        RULE(end_B % atom_B == 0 || end_B == memory->size_B, RANGE_ID("size-01389"),
+             "the mapping ends at %" PRIu64 ", which is neither a multiple of nonCoherentAtomSize, %u, nor the end of %s",
+             end_B, atom_B, NAMED(memory));
+        return;
+    }
+    uint64_t range_end_B = size_add(range->offset, range->size);
+    RULE(range->offset >= start_B && range_end_B <= end_B, RANGE_ID("size-00685"),
+         "the range is from %" PRIu64 " to %" PRIu64 ", but %s is mapped from %" PRIu64 " to %" PRIu64, range->offset,
+         range_end_B, NAMED(memory), start_B, end_B);
+    RULE(range->size % atom_B == 0 || range_end_B == memory->size_B, RANGE_ID("size-01390"),
+         "size is %" PRIu64 ", which is no multiple of nonCoherentAtomSize, %u, and does not reach the end of %s",
+         range->size, atom_B, NAMED(memory));
+}
+
+void check_commitment_query(const struct call *call, VkDeviceMemory handle)
+{
+    const struct memory *memory = memory_from_handle(handle);
+    RULE(memory->type->flags & VK_MEMORY_PROPERTY_LAZILY_ALLOCATED_BIT, "VUID-vkGetDeviceMemoryCommitment-memory-00690",
+         "%s is not lazily allocated", NAMED(memory));
+}
