@@ -25,7 +25,8 @@ static struct gpu_buffer numbers(size_t count)
     return buffer;
 }
 
-static struct kernel on_buffers(const uint32_t *code, size_t size, const struct gpu_buffer *in, const struct gpu_buffer *out)
+static struct kernel on_buffers(const uint32_t *code, size_t size, const struct gpu_buffer *in,
+                                const struct gpu_buffer *out)
 {
     return kernel_create(code, size, 2, (struct kernel_binding[]){kernel_buffer(in), kernel_buffer(out)});
 }
@@ -111,14 +112,20 @@ static double resample(void)
     info.usage |= VK_IMAGE_USAGE_STORAGE_BIT;
     struct gpu_image source = picture_image(1), target = gpu_image(info);
     VkSampler sampler;
-    MUST(vkCreateSampler(gpu.device, &(VkSamplerCreateInfo){STYPE(SAMPLER_CREATE_INFO), .magFilter = VK_FILTER_LINEAR, .minFilter = VK_FILTER_LINEAR,
-                                                            .addressModeU = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE, .addressModeV = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE}, NULL, &sampler));
+    MUST(vkCreateSampler(gpu.device,
+                         &(VkSamplerCreateInfo){STYPE(SAMPLER_CREATE_INFO), .magFilter = VK_FILTER_LINEAR,
+                                                .minFilter = VK_FILTER_LINEAR,
+                                                .addressModeU = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE,
+                                                .addressModeV = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE},
+                         NULL, &sampler));
     gpu_own(VK_OBJECT_TYPE_SAMPLER, sampler);
     struct kernel_binding bindings[] = {
-        {VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, .image = {sampler, gpu_view(&source, VK_IMAGE_VIEW_TYPE_2D, COLOR), GENERAL}},
+        {VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER,
+         .image = {sampler, gpu_view(&source, VK_IMAGE_VIEW_TYPE_2D, COLOR), GENERAL}},
         {VK_DESCRIPTOR_TYPE_STORAGE_IMAGE, .image = {NULL, gpu_view(&target, VK_IMAGE_VIEW_TYPE_2D, COLOR), GENERAL}},
     };
-    double time_s = time_kernel_s(gpu_begin(), kernel_create(SPIRV(resample), 2, bindings), info.extent.width / 16, info.extent.height / 16);
+    double time_s = time_kernel_s(gpu_begin(), kernel_create(SPIRV(resample), 2, bindings), info.extent.width / 16,
+                                  info.extent.height / 16);
     return picture_checked(time_s, &target, 0, (uint8_t[]){192, 64, 95, 255});
 }
 

@@ -34,7 +34,10 @@ def generate(api: Api, grammar: Path, flat_structs: str) -> dict[str, str]:
             '#include "shader/spirv/grammar.h"\n',
             "bool spirv_capability_is_supported(const struct device_description *description, SpvCapability capability)",
             "{\n    switch (capability) {",
-            *(f"    case {number}: return {' || '.join(dict.fromkeys(texts))};" for number, texts in conditions.items()),
+            *(
+                f"    case {number}: return {' || '.join(dict.fromkeys(texts))};"
+                for number, texts in conditions.items()
+            ),
             "    default: return false;\n    }\n}",
         )
     }

@@ -1,5 +1,10 @@
 cmocka = dependency('cmocka')
 
+driver_environment = {
+  'VK_DRIVER_FILES': meson.project_build_root() / 'tuff_icd.json',
+  'VK_LOADER_LAYERS_DISABLE': '~implicit~',
+}
+
 # NAME.comp becomes NAME.h, with the array NAME_spirv.
 glsl = generator(
   find_program('glslangValidator'),
@@ -21,11 +26,24 @@ foreach name : ['attachments', 'blits', 'copies', 'create_rules', 'device', 'mem
   test(
     name,
     executable('test_' + name, 'driver/test_@0@.c'.format(name), dependencies: [gpu_support, cmocka]),
-    env: {'VK_DRIVER_FILES': meson.project_build_root() / 'tuff_icd.json', 'VK_LOADER_LAYERS_DISABLE': '~implicit~'},
+    env: driver_environment,
     depends: driver,
     timeout: 300,
   )
 endforeach
+
+test(
+  'pipelines',
+  executable(
+    'test_pipelines',
+    'compute/test_pipelines.c',
+    glsl.process('compute/shaders/addresses.comp', 'compute/shaders/descriptors.comp', 'compute/shaders/groups.comp'),
+    dependencies: [gpu_support, cmocka],
+  ),
+  env: driver_environment,
+  depends: driver,
+  timeout: 300,
+)
 
 executable('subject', 'cli/subject.c', dependencies: gpu_support)
 executable('run_kernels', 'cli/run_kernels.c', dependencies: gpu_support)

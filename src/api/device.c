@@ -1,4 +1,5 @@
 #include "api/api.h"
+#include "check/report.h"
 #include "exec/scheduler.h"
 
 static VkResult enable_capabilities(struct device *device, const VkDeviceCreateInfo *info)
@@ -48,6 +49,7 @@ static VkResult device_init(struct device *device, struct physical_device *physi
         result = scheduler_create(device, info);
     if (result != VK_SUCCESS)
         return result;
+    report_milestone(MILESTONE_DEVICE);
     pool_init(&device->pool, settings->thread_count);
     pthread_mutex_init(&device->cached_memory_mutex, NULL);
     list_init(&device->cached_memory);

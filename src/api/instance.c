@@ -44,7 +44,7 @@ VkResult tuff_CreateInstance(const VkInstanceCreateInfo *pCreateInfo, const VkAl
         host_free(allocator, instance);
         return result;
     }
-    report_driver_opened();
+    report_milestone(MILESTONE_INSTANCE);
     *pInstance = instance_handle(instance);
     return VK_SUCCESS;
 }

@@ -12,6 +12,13 @@
 
 #define JOURNAL_VARIABLE "TUFF_JOURNAL"
 
+/* A record is a finding, or has one of these as its "milestone". */
+enum milestone {
+    MILESTONE_INSTANCE = 1,
+    MILESTONE_DEVICE,
+    MILESTONE_END
+};
+
 /* Adds a record with a count of 1. Returns its position, or -1 where there is no journal to write to. */
 off_t journal_append(const json_t *record);
 /* Adds 1 to the count of a record. */

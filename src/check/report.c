@@ -7,7 +7,6 @@
 
 #include "base/text.h"
 #include "check/call_site.h"
-#include "check/journal.h"
 #include "device/messages.h"
 
 /* A finding that this process has raised before. */
@@ -98,13 +97,13 @@ bool rule_broken(const struct call *call, const char *id, const char *format, ..
     return false;
 }
 
-void report_driver_opened(void)
+void report_milestone(enum milestone milestone)
 {
-    static atomic_int reported_pid;
-    if (atomic_exchange(&reported_pid, getpid()) == getpid())
+    static atomic_int reported_pids[MILESTONE_END];
+    if (atomic_exchange(&reported_pids[milestone], getpid()) == getpid())
         return;
-    json_t *opened = json_pack("{s:i}", "opened_by", getpid());
-    if (opened)
-        journal_append(opened);
-    json_decref(opened);
+    json_t *note = json_pack("{s:i}", "milestone", milestone);
+    if (note)
+        journal_append(note);
+    json_decref(note);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "check/finding.h"
+#include "check/journal.h"
 #include "device/device.h"
 
 /* The Vulkan call that is being checked. */
@@ -19,5 +20,5 @@ bool rule_broken(const struct call *call, const char *id, const char *format, ..
 /* States a valid-usage rule, and yields whether it holds. Needs a `call` in scope. */
 #define RULE(holds, id, ...) ((holds) ? true : rule_broken(call, id, __VA_ARGS__))
 
-/* Tells the tuff command, if there is one, that this process has opened the driver. */
-void report_driver_opened(void);
+/* Tells the tuff command, if there is one, how far this process has come. Only its first time counts. */
+void report_milestone(enum milestone milestone);

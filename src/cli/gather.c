@@ -59,7 +59,9 @@ static void count_record(void *context, json_t *record, uint64_t count)
     json_t *total = json_object_get(fold(gathering, record), "count");
     if (total)
         json_integer_set(total, json_integer_value(total) + (json_int_t)count);
-    gathering->process_count += json_object_get(record, "opened_by") != NULL;
+    json_int_t milestone = json_integer_value(json_object_get(record, "milestone"));
+    gathering->process_count += milestone == MILESTONE_INSTANCE;
+    gathering->has_device |= milestone == MILESTONE_DEVICE;
 }
 
 void gathering_poll(struct gathering *gathering)

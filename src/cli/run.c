@@ -87,6 +87,8 @@ static bool select_driver(void)
         unsetenv(stale[i]);
     setenv("VK_DRIVER_FILES", manifest, 1);
     setenv("VK_ICD_FILENAMES", manifest, 1); /* its name before loader 1.3.207 */
+    /* wgpu hides a driver that has no conformance version, unless it is told not to. */
+    setenv("WGPU_ALLOW_UNDERLYING_NONCOMPLIANT_ADAPTER", "1", 0);
     return true;
 }
 
@@ -123,6 +125,8 @@ static void print_summary(const struct run *run, const struct gathering *gatheri
 
     if (!gathering->process_count)
         log_line("no process opened Tuff, so nothing was checked%s", death);
+    else if (!gathering->has_device)
+        log_line("no process created a device on Tuff, so nothing was checked%s", death);
     else if (run->settings.checks == CHECKS_OFF && !places)
         log_line("checks were off, so nothing was checked (device %s)%s", run->settings.device, death);
     else

@@ -106,7 +106,9 @@ def damaged(words, generator):
     for _ in range(generator.randint(1, 2)):
         at = generator.randrange(5, len(words))
         near = words[at] + generator.choice([-2, -1, 1, 2])
-        words[at] = generator.choice([near, near, generator.choice(words), generator.randrange(words[3]), 2**31]) % 2**32
+        words[at] = (
+            generator.choice([near, near, generator.choice(words), generator.randrange(words[3]), 2**31]) % 2**32
+        )
     return words[: generator.choice([len(words)] * 30 + [generator.randrange(len(words))])]
 
 

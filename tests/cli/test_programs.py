@@ -1,9 +1,15 @@
 """Unmodified programs."""
 
 import random
+import sys
 
 import pytest
-from conftest import BUILD, needs_plain_build, tuff
+from conftest import BUILD, ROOT, needs_plain_build, tuff
+
+NO_DEVICE = """
+from ctypes import *
+CDLL("libvulkan.so.1").vkCreateInstance((c_int * 16)(1), None, byref(c_void_p()))
+"""
 
 
 @needs_plain_build
@@ -14,9 +20,9 @@ def test_vulkaninfo_runs_clean():
     assert result.stderr.endswith("tuff: no findings (device strict)\n")
 
 
-def through_ffmpeg(options, pixel_format, size, frames):
+def through_ffmpeg(options, pixel_format, size, frames, effect="null"):
     source = ["-f", "rawvideo", "-pix_fmt", pixel_format, "-s", size, "-i", "-"]
-    filters = ["-vf", f"hwupload,hwdownload,format={pixel_format}", "-f", "rawvideo", "-"]
+    filters = ["-vf", f"hwupload,{effect},hwdownload,format={pixel_format}", "-f", "rawvideo", "-"]
     command = ["ffmpeg", "-v", "error", "-init_hw_device", "vulkan", *source, *filters]
     result = tuff("run", *options, "--", *command, input=frames, text=False)
     assert result.returncode == 0, result.stderr
@@ -36,6 +42,37 @@ def test_ffmpeg_on_strict_needs_only_coherent_memory():
     """FFmpeg 5.1 reads its download buffer without invalidating it: see docs/programs.md."""
     frames = random.Random(2).randbytes(322 * 242 * 4)
     assert through_ffmpeg(["--device", "strict", "--checks", "off"], "rgba", "322x242", frames) == frames
+
+
+@needs_plain_build
+@pytest.mark.parametrize(
+    ("effect", "width", "expected"),
+    [
+        ("scale_vulkan=w=32:h=64", 32, lambda x: 8 * x + 2),
+        ("gblur_vulkan=sigma=1", 64, lambda x: 4 * x),
+        ("hflip_vulkan", 64, lambda x: 4 * (63 - x)),
+    ],
+)
+def test_ffmpeg_filters_a_ramp(effect, width, expected):
+    """Some of these filters sample between texels, which moves the ramp by up to one step."""
+    ramp = bytes(channel for _ in range(64) for x in range(64) for channel in (4 * x, 100, 0, 255))
+    frame = through_ffmpeg(["--device", "plain"], "rgba", "64x64", ramp, effect)
+    assert len(frame) == 4 * width * 64
+    for x in range(4, width - 4):
+        red, green, blue, _ = frame[4 * (32 * width + x) :][:4]
+        assert abs(red - expected(x)) <= 5 and abs(green - 100) <= 1 and blue == 0
+
+
+@needs_plain_build
+def test_wgpu_computes_running_sums():
+    result = tuff("run", "--", sys.executable, ROOT / "tests/cli/wgpu_program.py")
+    assert result.returncode == 0, result.stderr
+    assert result.stdout.splitlines() == ["Tuff (strict)", str([sum(range(i - i % 64, i + 1)) for i in range(256)])]
+
+
+@needs_plain_build
+def test_a_program_that_creates_no_device_is_reported_unchecked():
+    assert "no process created a device" in tuff("run", sys.executable, "-c", NO_DEVICE).stderr
 
 
 def test_the_demo_shows_its_bugs():

@@ -35,7 +35,9 @@ def test_random_programs_agree_with_their_model(tmp_path, first):
     expected = [program.evaluate(GROUPS, inputs) for program in programs]
     size = 4 * RESULTS * GROUPS * max(width * height for width, height in GROUP_SIZES)
     for simd in LEVELS:
-        for seed, wanted, output in zip(seeds, expected, run(modules, GROUPS, pack("I", inputs), size, simd), strict=True):
+        for seed, wanted, output in zip(
+            seeds, expected, run(modules, GROUPS, pack("I", inputs), size, simd), strict=True
+        ):
             assert unpack("I", output)[: len(wanted)] == wanted, f"seed {seed} at {simd}"
 
 
@@ -64,7 +66,9 @@ def test_functions_are_precise(tmp_path, simd):
     ranges = [[low + (high - low) * k / 511 for k in range(512)] for _, _, low, high, _, _ in FUNCTIONS]
     arguments = unpack("f", pack("f", [x for values in ranges for x in values]))
     body = "".join(f"{{ float x = a[i + {512 * n}]; b[i + {512 * n}] = {f[0]}; }}" for n, f in enumerate(FUNCTIONS))
-    [output] = run([shader(tmp_path, "math", body, "float", "float")], 8, pack("f", arguments), 4 * len(arguments), simd)
+    [output] = run(
+        [shader(tmp_path, "math", body, "float", "float")], 8, pack("f", arguments), 4 * len(arguments), simd
+    )
     for k, (x, result) in enumerate(zip(arguments, unpack("f", output), strict=True)):
         text, function, _, _, absolute, units = FUNCTIONS[k // 512]
         assert abs(result - function(x)) <= absolute + abs(function(x)) * units * 2**-23, f"{text} at {x}"

@@ -29,11 +29,18 @@ VkDescriptorSet kernel_set(VkDescriptorSetLayout layout, uint32_t variable_count
 {
     VkDescriptorPoolSize sizes[VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT + 1];
     for (uint32_t i = 0; i < COUNT(sizes); i++)
-        sizes[i] = (VkDescriptorPoolSize){i < VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT ? i : VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK, POOL_SIZE};
-    VkDescriptorPoolInlineUniformBlockCreateInfo blocks = {STYPE(DESCRIPTOR_POOL_INLINE_UNIFORM_BLOCK_CREATE_INFO), NULL, 1};
-    VkDescriptorSetVariableDescriptorCountAllocateInfo counts = {STYPE(DESCRIPTOR_SET_VARIABLE_DESCRIPTOR_COUNT_ALLOCATE_INFO), NULL, 1, &variable_count};
-    VkDescriptorSetAllocateInfo info = {STYPE(DESCRIPTOR_SET_ALLOCATE_INFO), variable_count ? &counts : NULL, NULL, 1, &layout};
-    MUST(vkCreateDescriptorPool(gpu.device, &(VkDescriptorPoolCreateInfo){STYPE(DESCRIPTOR_POOL_CREATE_INFO), &blocks, 0, 1, COUNT(sizes), sizes}, NULL, &info.descriptorPool));
+        sizes[i] = (VkDescriptorPoolSize){
+            i < VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT ? i : VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK, POOL_SIZE};
+    VkDescriptorPoolInlineUniformBlockCreateInfo blocks = {STYPE(DESCRIPTOR_POOL_INLINE_UNIFORM_BLOCK_CREATE_INFO),
+                                                           NULL, 1};
+    VkDescriptorSetVariableDescriptorCountAllocateInfo counts = {
+        STYPE(DESCRIPTOR_SET_VARIABLE_DESCRIPTOR_COUNT_ALLOCATE_INFO), NULL, 1, &variable_count};
+    VkDescriptorSetAllocateInfo info = {STYPE(DESCRIPTOR_SET_ALLOCATE_INFO), variable_count ? &counts : NULL, NULL, 1,
+                                        &layout};
+    MUST(vkCreateDescriptorPool(
+        gpu.device,
+        &(VkDescriptorPoolCreateInfo){STYPE(DESCRIPTOR_POOL_CREATE_INFO), &blocks, 0, 1, COUNT(sizes), sizes}, NULL,
+        &info.descriptorPool));
     gpu_own(VK_OBJECT_TYPE_DESCRIPTOR_POOL, info.descriptorPool);
     VkDescriptorSet set;
     MUST(vkAllocateDescriptorSets(gpu.device, &info, &set));
@@ -45,11 +52,15 @@ struct kernel kernel_bind(uint32_t count, const struct kernel_binding *bindings)
     VkDescriptorSetLayoutBinding slots[MAX_KERNEL_BINDINGS];
     for (uint32_t i = 0; i < count; i++)
         slots[i] = (VkDescriptorSetLayoutBinding){i, bindings[i].type, 1, VK_SHADER_STAGE_COMPUTE_BIT};
-    VkDescriptorSetLayout layout = kernel_set_layout(&(VkDescriptorSetLayoutCreateInfo){STYPE(DESCRIPTOR_SET_LAYOUT_CREATE_INFO), NULL, 0, count, slots});
+    VkDescriptorSetLayout layout = kernel_set_layout(
+        &(VkDescriptorSetLayoutCreateInfo){STYPE(DESCRIPTOR_SET_LAYOUT_CREATE_INFO), NULL, 0, count, slots});
     struct kernel kernel = {kernel_layout(1, &layout), kernel_set(layout, 0)};
     for (uint32_t i = 0; i < count; i++) {
         const struct kernel_binding *b = &bindings[i];
-        vkUpdateDescriptorSets(gpu.device, 1, &(VkWriteDescriptorSet){STYPE(WRITE_DESCRIPTOR_SET), NULL, kernel.set, i, 0, 1, b->type, &b->image, &b->buffer, &b->texels}, 0, NULL);
+        vkUpdateDescriptorSets(gpu.device, 1,
+                               &(VkWriteDescriptorSet){STYPE(WRITE_DESCRIPTOR_SET), NULL, kernel.set, i, 0, 1, b->type,
+                                                       &b->image, &b->buffer, &b->texels},
+                               0, NULL);
     }
     return kernel;
 }
@@ -64,7 +75,9 @@ VkResult kernel_compile(struct kernel *kernel, const uint32_t *code, size_t size
                   .pName = given.entry_point ? given.entry_point : "main", .pSpecializationInfo = given.specialization},
         .layout = kernel->layout,
     };
-    MUST(vkCreateShaderModule(gpu.device, &(VkShaderModuleCreateInfo){STYPE(SHADER_MODULE_CREATE_INFO), NULL, 0, size, code}, NULL, &info.stage.module));
+    MUST(vkCreateShaderModule(gpu.device,
+                              &(VkShaderModuleCreateInfo){STYPE(SHADER_MODULE_CREATE_INFO), NULL, 0, size, code}, NULL,
+                              &info.stage.module));
     VkResult result = vkCreateComputePipelines(gpu.device, given.cache, 1, &info, NULL, &kernel->pipeline);
     vkDestroyShaderModule(gpu.device, info.stage.module, NULL);
     if (kernel->pipeline)

@@ -178,7 +178,8 @@ static LLVMValueRef emit_value(struct emitter *e, const struct ir_value *value)
     case IR_KEEP:
         if (!ir_is_varying(value))
             return get(e, value->args[0]);
-        return LLVMBuildSelect(e->builder, e->active, get_vector(e, value->args[0]), LLVMBuildLoad2(e->builder, value_type(e, value), value->slot, ""), "");
+        return LLVMBuildSelect(e->builder, e->active, get_vector(e, value->args[0]),
+                               LLVMBuildLoad2(e->builder, value_type(e, value), value->slot, ""), "");
     case IR_EXTRACT:
         return LLVMBuildExtractValue(e->builder, value->args[0]->code, (unsigned)value->bits, "");
     case IR_BALLOT:
@@ -215,7 +216,8 @@ static void emit_branch(struct emitter *e, const struct ir_block *block)
 {
     if (ir_is_uniform(block->condition)) {
         LLVMBasicBlockRef ways[] = {new_block(e), new_block(e)};
-        LLVMBuildCondBr(e->builder, get(e, block->condition), ways[0], ways[1]);
+        /* The condition may come from a variable that was never written. */
+        LLVMBuildCondBr(e->builder, LLVMBuildFreeze(e->builder, get(e, block->condition), ""), ways[0], ways[1]);
         for (int i = 0; i < 2; i++) {
             LLVMPositionBuilderAtEnd(e->builder, ways[i]);
             emit_jump(e, block->targets[i]);
@@ -223,7 +225,8 @@ static void emit_branch(struct emitter *e, const struct ir_block *block)
         return;
     }
     LLVMValueRef taken = where_active(e, get_vector(e, block->condition));
-    depart(e, (struct departure){block->targets[0], taken}, (struct departure){block->targets[1], emit_binary(e, IR_XOR, e->active, taken)});
+    depart(e, (struct departure){block->targets[0], taken},
+           (struct departure){block->targets[1], emit_binary(e, IR_XOR, e->active, taken)});
 }
 
 /* What follows may rely on having a lane, as a uniform load does. */

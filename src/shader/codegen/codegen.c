@@ -96,14 +96,10 @@ static LLVMMemoryBufferRef emit_object(LLVMModuleRef module, LLVMTargetMachineRe
         return NULL;
 
     LLVMPassBuilderOptionsRef options = LLVMCreatePassBuilderOptions();
-    LLVMErrorRef error = LLVMRunPasses(module, getenv("XP") ? getenv("XP") : passes, machine, options);
+    LLVMErrorRef error = LLVMRunPasses(module, passes, machine, options);
     LLVMDisposePassBuilderOptions(options);
     if (note_failure(reason, error, error ? LLVMGetErrorMessage(error) : NULL, LLVMDisposeErrorMessage))
         return NULL;
-    if (getenv("XD")) {
-        LLVMDumpModule(module);
-        LLVMTargetMachineEmitToFile(machine, LLVMCloneModule(module), "/tmp/x.s", LLVMAssemblyFile, &message);
-    }
 
     LLVMMemoryBufferRef object = NULL;
     message = NULL;

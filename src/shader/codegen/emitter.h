@@ -29,7 +29,7 @@ struct emitter {
     LLVMValueRef all_lanes; /* those that are invocations */
     const struct ir_block *block;
     LLVMValueRef active;                        /* the lanes that run the block */
-    struct waiting *pending; /* for each block that is pending there */
+    struct waiting *pending;                    /* for each block that is pending there */
     LLVMValueRef zeroes, sink, texture_request; /* on the stack */
 };
 

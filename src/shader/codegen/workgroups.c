@@ -72,8 +72,10 @@ static LLVMValueRef take_place(struct emitter *e, struct frame_cursor *cursor, u
 static LLVMValueRef move_value(struct emitter *e, struct frame_cursor *cursor, LLVMValueRef value)
 {
     uint32_t alignment_B;
-    LLVMValueRef place = take_place(e, cursor, LLVMStoreSizeOfType(LLVMGetModuleDataLayout(e->module), LLVMTypeOf(value)), &alignment_B);
-    LLVMValueRef access = cursor->is_saving ? LLVMBuildStore(e->builder, value, place) : LLVMBuildLoad2(e->builder, LLVMTypeOf(value), place, "");
+    LLVMValueRef place =
+        take_place(e, cursor, LLVMStoreSizeOfType(LLVMGetModuleDataLayout(e->module), LLVMTypeOf(value)), &alignment_B);
+    LLVMValueRef access = cursor->is_saving ? LLVMBuildStore(e->builder, value, place)
+                                            : LLVMBuildLoad2(e->builder, LLVMTypeOf(value), place, "");
     LLVMSetAlignment(access, alignment_B);
     return cursor->is_saving ? value : access;
 }
@@ -158,7 +160,8 @@ static uint64_t frames_offset_B(const struct emitter *e)
 static void begin_subgroup(struct emitter *e, const struct loops *loops, LLVMValueRef index)
 {
     e->subgroup_id = index;
-    LLVMValueRef frame_B = emit_binary(e, IR_MUL, index, LLVMBuildLoad2(e->builder, LLVMTypeOf(index), loops->frame_size_slot, ""));
+    LLVMValueRef frame_B =
+        emit_binary(e, IR_MUL, index, LLVMBuildLoad2(e->builder, LLVMTypeOf(index), loops->frame_size_slot, ""));
     e->frame = at_offset(e, e->scratch, emit_binary(e, IR_ADD, frame_B, constant_i32(e, frames_offset_B(e))));
     for (uint32_t i = 0; i < e->shader->variables.count; i++) {
         struct ir_variable *variable = e->shader->variables.items[i];

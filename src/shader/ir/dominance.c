@@ -39,8 +39,9 @@ static bool add_edges(uint32_t *parents, const struct ir_block *block)
 
     bool splits = block->condition && !ir_is_uniform(block->condition);
     for (int i = 0; i < 2 && block->targets[i]; i++)
-        has_changed |= add_edge(parents, block->ends_in_barrier ? OUTSIDE : body_of(block),
-                                start_of(ir_next_block(block, block->targets[i], splits ? block->targets[1 - i] : NULL)));
+        has_changed |=
+            add_edge(parents, block->ends_in_barrier ? OUTSIDE : body_of(block),
+                     start_of(ir_next_block(block, block->targets[i], splits ? block->targets[1 - i] : NULL)));
     return has_changed;
 }
 

@@ -166,7 +166,7 @@ struct ir_value {
     struct ir_block *outer_loop; /* of an IR_KEEP: the outermost loop that a use lies outside of */
     struct ir_shape shape;
     struct pointer_list far_uses; /* the other blocks that use it */
-    bool needs_slot; /* it must pass through memory to reach them */
+    bool needs_slot;              /* it must pass through memory to reach them */
 
     void *code, *slot; /* the code generator's */
 };
@@ -190,11 +190,11 @@ struct ir_block {
     struct ir_block *outer_loop; /* in a header */
     uint32_t loop_end;           /* in a header: the index of the back edge's block */
     struct block_set pending;    /* where other lanes may be waiting while it runs */
-    
-    bool is_join;                /* its lanes may have come at different times */
-    bool may_be_empty;           /* it may be reached with no lane */
-    struct pointer_list saved;   /* at a barrier: the values that are needed after it */
-    uint32_t mark;               /* for any one pass */
+
+    bool is_join;              /* its lanes may have come at different times */
+    bool may_be_empty;         /* it may be reached with no lane */
+    struct pointer_list saved; /* at a barrier: the values that are needed after it */
+    uint32_t mark;             /* for any one pass */
 
     void *code; /* the code generator's */
 };
