@@ -52,6 +52,7 @@ static void place_footprint(struct axis_taps axes[3], const struct probe *probe,
 static void fetch_taps(struct texels *taps, uint32_t tap_count, const struct axis_taps axes[3],
                        const struct probe *probe, const struct view_level *level, uint32_t lanes)
 {
+    assert(tap_count > 0 && tap_count <= MAX_TAPS);
     bool crosses_edges = probe->view->is_cube && tap_count == 4;
     struct place places[MAX_TAPS];
     uint32_t inside[MAX_TAPS], corner_lanes[4] = {0};

@@ -23,9 +23,10 @@ ALWAYS_INLINE void pick_from_row(vu32 *words, const uint8_t *row, vu32 within_px
         words[0] = vselect_lanes(lanes, found, words[0]);
         return;
     }
+    uint32_t word_count = 1u << (block_log2 - 2);
 #pragma GCC unroll 4
-    for (uint32_t word = 0; word < 1u << (block_log2 - 2); word++)
-        words[word] = vselect_lanes(lanes, vpermute2(low, high, (within_px << (block_log2 - 2)) + word), words[word]);
+    for (uint32_t word = 0; word < word_count; word++)
+        words[word] = vselect_lanes(lanes, vpermute2(low, high, within_px * word_count + word), words[word]);
 }
 
 /* `cells` are the upper left texels. False once the windows have served under two lanes each. */
