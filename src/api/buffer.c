@@ -10,7 +10,8 @@ VkResult tuff_CreateBuffer(VkDevice device, const VkBufferCreateInfo *pCreateInf
                            const VkAllocationCallbacks *pAllocator, VkBuffer *pBuffer)
 {
     struct device *parent = device_from_handle(device);
-    if (is_checked(device)) check_buffer_create_info(CALL(device, "vkCreateBuffer"), pCreateInfo);
+    if (is_checked(device))
+        check_buffer_create_info(CALL(device, "vkCreateBuffer"), pCreateInfo);
     *pBuffer = VK_NULL_HANDLE;
     if (pCreateInfo->size > parent->description->memory.max_resource_B)
         return explain_failure(parent->instance, VK_ERROR_OUT_OF_DEVICE_MEMORY,
@@ -20,8 +21,8 @@ VkResult tuff_CreateBuffer(VkDevice device, const VkBufferCreateInfo *pCreateInf
     if (!buffer)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     buffer->size_B = pCreateInfo->size;
-buffer->flags = pCreateInfo->flags;
-buffer->is_concurrent = pCreateInfo->sharingMode == VK_SHARING_MODE_CONCURRENT;
+    buffer->flags = pCreateInfo->flags;
+    buffer->is_concurrent = pCreateInfo->sharingMode == VK_SHARING_MODE_CONCURRENT;
     buffer->usage = buffer_effective_usage(pCreateInfo);
     *pBuffer = buffer_handle(buffer);
     return VK_SUCCESS;
@@ -47,7 +48,8 @@ void tuff_GetDeviceBufferMemoryRequirements(VkDevice device, const VkDeviceBuffe
                                             VkMemoryRequirements2 *pMemoryRequirements)
 {
     struct device *parent = device_from_handle(device);
-    if (is_checked(device)) check_buffer_create_info(CALL(device, "vkGetDeviceBufferMemoryRequirements"), pInfo->pCreateInfo);
+    if (is_checked(device))
+        check_buffer_create_info(CALL(device, "vkGetDeviceBufferMemoryRequirements"), pInfo->pCreateInfo);
     write_memory_requirements(pMemoryRequirements,
                               buffer_memory_requirements(parent->description, pInfo->pCreateInfo->size));
 }
@@ -58,10 +60,11 @@ static VkResult bind(VkDevice device, enum command_form form, const VkBindBuffer
     if (is_checked(device) && !check_buffer_bind(CALL(device, command), form, info))
         return VK_ERROR_VALIDATION_FAILED;
     struct buffer *object = buffer_from_handle(info->buffer);
-const VkBufferUsageFlags2 storage = VK_BUFFER_USAGE_2_STORAGE_BUFFER_BIT |
+    const VkBufferUsageFlags2 storage = VK_BUFFER_USAGE_2_STORAGE_BUFFER_BIT |
                                         VK_BUFFER_USAGE_2_STORAGE_TEXEL_BUFFER_BIT |
                                         VK_BUFFER_USAGE_2_SHADER_DEVICE_ADDRESS_BIT;
-    VkResult result = memory_bind(device_from_handle(device), &object->binding, memory_from_handle(info->memory), info->memoryOffset, object->size_B);
+    VkResult result = memory_bind(device_from_handle(device), &object->binding, memory_from_handle(info->memory),
+                                  info->memoryOffset, object->size_B);
     if (result == VK_SUCCESS && (object->usage & storage))
         memory_allow_storage(device_from_handle(device), &object->binding, object->size_B);
     return result;
@@ -69,7 +72,8 @@ const VkBufferUsageFlags2 storage = VK_BUFFER_USAGE_2_STORAGE_BUFFER_BIT |
 
 VkResult tuff_BindBufferMemory(VkDevice device, VkBuffer buffer, VkDeviceMemory memory, VkDeviceSize memoryOffset)
 {
-    return bind(device, FORM_ORIGINAL, &(VkBindBufferMemoryInfo){.buffer = buffer, .memory = memory, .memoryOffset = memoryOffset});
+    return bind(device, FORM_ORIGINAL,
+                &(VkBindBufferMemoryInfo){.buffer = buffer, .memory = memory, .memoryOffset = memoryOffset});
 }
 
 VkResult tuff_BindBufferMemory2(VkDevice device, uint32_t bindInfoCount, const VkBindBufferMemoryInfo *pBindInfos)
@@ -82,22 +86,25 @@ VkResult tuff_BindBufferMemory2(VkDevice device, uint32_t bindInfoCount, const V
 
 VkDeviceAddress tuff_GetBufferDeviceAddress(VkDevice device, const VkBufferDeviceAddressInfo *pInfo)
 {
-    if (is_checked(device)) check_buffer_address_query(CALL(device, "vkGetBufferDeviceAddress"), pInfo);
-return (uintptr_t)buffer_from_handle(pInfo->buffer)->binding.data;
+    if (is_checked(device))
+        check_buffer_address_query(CALL(device, "vkGetBufferDeviceAddress"), pInfo);
+    return (uintptr_t)buffer_from_handle(pInfo->buffer)->binding.data;
 }
 
 uint64_t tuff_GetBufferOpaqueCaptureAddress(VkDevice device, const VkBufferDeviceAddressInfo *pInfo)
 {
-    if (is_checked(device)) check_buffer_capture_address_query(CALL(device, "vkGetBufferOpaqueCaptureAddress"), pInfo);
-return 0; /* bufferDeviceAddressCaptureReplay is not offered */
+    if (is_checked(device))
+        check_buffer_capture_address_query(CALL(device, "vkGetBufferOpaqueCaptureAddress"), pInfo);
+    return 0; /* bufferDeviceAddressCaptureReplay is not offered */
 }
 
 VkResult tuff_CreateBufferView(VkDevice device, const VkBufferViewCreateInfo *pCreateInfo,
                                const VkAllocationCallbacks *pAllocator, VkBufferView *pView)
 {
     *pView = VK_NULL_HANDLE;
-if (is_checked(device) && !check_buffer_view_create_info(CALL(device, "vkCreateBufferView"), pCreateInfo)) return VK_ERROR_VALIDATION_FAILED;
-if (!format_get(pCreateInfo->format))
+    if (is_checked(device) && !check_buffer_view_create_info(CALL(device, "vkCreateBufferView"), pCreateInfo))
+        return VK_ERROR_VALIDATION_FAILED;
+    if (!format_get(pCreateInfo->format))
         return explain_failure(device_from_handle(device)->instance, VK_ERROR_VALIDATION_FAILED,
                                "vkCreateBufferView: format %d is unknown", pCreateInfo->format);
     struct buffer_view *view = NEW_OBJECT(device, pAllocator, buffer_view, BUFFER_VIEW, 0);

@@ -9,8 +9,9 @@ void tuff_CmdFillBuffer(VkCommandBuffer commandBuffer, VkBuffer dstBuffer, VkDev
 {
     const struct buffer *dst = buffer_from_handle(dstBuffer);
     struct recording recording = RECORDING(commandBuffer, "FillBuffer", "");
-if (recording.is_checked && !check_buffer_fill(&recording.transfer.call, dst, dstOffset, size)) return;
-uint64_t size_B = buffer_range_B(dst, dstOffset, size) & ~UINT64_C(3);
+    if (recording.is_checked && !check_buffer_fill(&recording.transfer.call, dst, dstOffset, size))
+        return;
+    uint64_t size_B = buffer_range_B(dst, dstOffset, size) & ~UINT64_C(3);
     record_byte_fill(recording.commands,
                      &(struct byte_fill){{dst->binding.memory, dst->binding.data + dstOffset, size_B}, data});
 }
@@ -19,12 +20,14 @@ void tuff_CmdUpdateBuffer(VkCommandBuffer commandBuffer, VkBuffer dstBuffer, VkD
                           VkDeviceSize dataSize, const void *pData)
 {
     struct recording recording = RECORDING(commandBuffer, "UpdateBuffer", "");
-if (recording.is_checked && !check_buffer_update(&recording.transfer.call, buffer_from_handle(dstBuffer), dstOffset, dataSize)) return;
+    if (recording.is_checked &&
+        !check_buffer_update(&recording.transfer.call, buffer_from_handle(dstBuffer), dstOffset, dataSize))
+        return;
     const struct binding *dst = &buffer_from_handle(dstBuffer)->binding;
     uint8_t *kept = command_buffer_alloc(recording.commands, dataSize);
     if (kept)
         record_byte_copy(recording.commands, &(struct byte_copy){{dst->memory, dst->data + dstOffset, dataSize},
-                                                       memcpy(kept, pData, dataSize)});
+                                                                 memcpy(kept, pData, dataSize)});
 }
 
 static void clear_range(struct command_buffer *commands, const struct image *image, const VkClearValue *value,
@@ -46,8 +49,11 @@ void tuff_CmdClearColorImage(VkCommandBuffer commandBuffer, VkImage image, VkIma
                              const VkImageSubresourceRange *pRanges)
 {
     struct recording recording = RECORDING(commandBuffer, "ClearColorImage", "");
-  struct image_use use = image_use_of(image, imageLayout);
-  for (uint32_t i = 0; i < rangeCount; i++) { if (!recording.is_checked || check_color_clear(&recording.transfer, use, &pRanges[i])) clear_range(recording.commands, use.image, &(VkClearValue){.color = *pColor}, &pRanges[i]); }
+    struct image_use use = image_use_of(image, imageLayout);
+    for (uint32_t i = 0; i < rangeCount; i++) {
+        if (!recording.is_checked || check_color_clear(&recording.transfer, use, &pRanges[i]))
+            clear_range(recording.commands, use.image, &(VkClearValue){.color = *pColor}, &pRanges[i]);
+    }
 }
 
 void tuff_CmdClearDepthStencilImage(VkCommandBuffer commandBuffer, VkImage image, VkImageLayout imageLayout,
@@ -55,8 +61,12 @@ void tuff_CmdClearDepthStencilImage(VkCommandBuffer commandBuffer, VkImage image
                                     const VkImageSubresourceRange *pRanges)
 {
     struct recording recording = RECORDING(commandBuffer, "ClearDepthStencilImage", "");
-  struct image_use use = image_use_of(image, imageLayout);
-  for (uint32_t i = 0; i < rangeCount; i++) { if (!recording.is_checked || check_depth_stencil_clear(&recording.transfer, use, pDepthStencil->depth, &pRanges[i])) clear_range(recording.commands, use.image, &(VkClearValue){.depthStencil = *pDepthStencil}, &pRanges[i]); }
+    struct image_use use = image_use_of(image, imageLayout);
+    for (uint32_t i = 0; i < rangeCount; i++) {
+        if (!recording.is_checked ||
+            check_depth_stencil_clear(&recording.transfer, use, pDepthStencil->depth, &pRanges[i]))
+            clear_range(recording.commands, use.image, &(VkClearValue){.depthStencil = *pDepthStencil}, &pRanges[i]);
+    }
 }
 
 void tuff_CmdClearAttachments(VkCommandBuffer commandBuffer, uint32_t attachmentCount,

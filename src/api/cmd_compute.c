@@ -19,7 +19,7 @@ static void bind_sets(struct recording recording, const VkBindDescriptorSetsInfo
 {
     if (recording.is_checked)
         check_dynamic_offsets(&recording.transfer.call, recording.transfer.info, info);
-if (!(info->stageFlags & VK_SHADER_STAGE_COMPUTE_BIT))
+    if (!(info->stageFlags & VK_SHADER_STAGE_COMPUTE_BIT))
         return;
     for (uint32_t i = 0, offsets_used = 0; i < info->descriptorSetCount && info->firstSet + i < MAX_SETS; i++) {
         const struct descriptor_set *set = descriptor_set_from_handle(info->pDescriptorSets[i]);
@@ -35,7 +35,8 @@ if (!(info->stageFlags & VK_SHADER_STAGE_COMPUTE_BIT))
 
 void tuff_CmdBindDescriptorSets2(VkCommandBuffer commandBuffer, const VkBindDescriptorSetsInfo *pBindDescriptorSetsInfo)
 {
-    bind_sets(recording_of(commandBuffer, "vkCmdBindDescriptorSets2", "VkBindDescriptorSetsInfo", NULL), pBindDescriptorSetsInfo);
+    bind_sets(recording_of(commandBuffer, "vkCmdBindDescriptorSets2", "VkBindDescriptorSetsInfo", NULL),
+              pBindDescriptorSetsInfo);
 }
 
 void tuff_CmdBindDescriptorSets(VkCommandBuffer commandBuffer, VkPipelineBindPoint pipelineBindPoint,
@@ -43,9 +44,9 @@ void tuff_CmdBindDescriptorSets(VkCommandBuffer commandBuffer, VkPipelineBindPoi
                                 const VkDescriptorSet *pDescriptorSets, uint32_t dynamicOffsetCount,
                                 const uint32_t *pDynamicOffsets)
 {
-    bind_sets(RECORDING(commandBuffer, "BindDescriptorSets", ""), &(VkBindDescriptorSetsInfo){0, NULL, stages_of(pipelineBindPoint), layout, firstSet,
-                                                            descriptorSetCount, pDescriptorSets, dynamicOffsetCount,
-                                                            pDynamicOffsets});
+    bind_sets(RECORDING(commandBuffer, "BindDescriptorSets", ""),
+              &(VkBindDescriptorSetsInfo){0, NULL, stages_of(pipelineBindPoint), layout, firstSet, descriptorSetCount,
+                                          pDescriptorSets, dynamicOffsetCount, pDynamicOffsets});
 }
 
 void tuff_CmdPushConstants(VkCommandBuffer commandBuffer, VkPipelineLayout layout, VkShaderStageFlags stageFlags,
@@ -62,16 +63,18 @@ void tuff_CmdPushConstants2(VkCommandBuffer commandBuffer, const VkPushConstants
 }
 
 /* Binds a copy of what was pushed before, for the caller to write to. False where there is nothing to write. */
-static bool begin_push(VkCommandBuffer handle, const char *command, VkShaderStageFlags stages, VkPipelineLayout layout, uint32_t set,
-                       struct descriptor_array *array)
+static bool begin_push(VkCommandBuffer handle, const char *command, VkShaderStageFlags stages, VkPipelineLayout layout,
+                       uint32_t set, struct descriptor_array *array)
 {
     struct command_buffer *commands = command_buffer_from_handle(handle);
     const struct set_layout *set_layout = set < MAX_SETS ? pipeline_layout_from_handle(layout)->sets[set] : NULL;
     if (!(stages & VK_SHADER_STAGE_COMPUTE_BIT) || !set_layout)
         return false;
     uint32_t count = set_layout->descriptor_count;
-    *array =
-        (struct descriptor_array){set_layout, command_buffer_alloc(commands, count * sizeof(union descriptor)), count, {.device = commands->device, .command = command}};
+    *array = (struct descriptor_array){set_layout,
+                                       command_buffer_alloc(commands, count * sizeof(union descriptor)),
+                                       count,
+                                       {.device = commands->device, .command = command}};
     if (!array->descriptors)
         return false;
     for (uint32_t i = 0; i < MIN(count, commands->pushed_count); i++)
@@ -106,7 +109,8 @@ void tuff_CmdPushDescriptorSetWithTemplate(VkCommandBuffer commandBuffer,
 {
     const struct update_template *template = update_template_from_handle(descriptorUpdateTemplate);
     struct descriptor_array array;
-    if (begin_push(commandBuffer, "vkCmdPushDescriptorSetWithTemplate", stages_of(template->bind_point), layout, set, &array))
+    if (begin_push(commandBuffer, "vkCmdPushDescriptorSetWithTemplate", stages_of(template->bind_point), layout, set,
+                   &array))
         descriptors_write_by_template(&array, template, pData);
 }
 
@@ -133,6 +137,7 @@ void tuff_CmdDispatch(VkCommandBuffer commandBuffer, uint32_t groupCountX, uint3
 void tuff_CmdDispatchIndirect(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset)
 {
     struct recording recording = RECORDING(commandBuffer, "DispatchIndirect", "");
-if (!recording.is_checked || check_indirect_dispatch(&recording.transfer.call, buffer_from_handle(buffer), offset))
-record_dispatch(recording.commands, &(struct dispatch){.indirect = buffer_from_handle(buffer)->binding.data + offset});
+    if (!recording.is_checked || check_indirect_dispatch(&recording.transfer.call, buffer_from_handle(buffer), offset))
+        record_dispatch(recording.commands,
+                        &(struct dispatch){.indirect = buffer_from_handle(buffer)->binding.data + offset});
 }

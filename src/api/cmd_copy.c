@@ -6,12 +6,14 @@
 #include "exec/transfer_commands.h"
 #include "transfer/regions.h"
 
-static void copy_buffer(struct recording recording, VkBuffer src_handle, VkBuffer dst_handle, const VkBufferCopy *region)
+static void copy_buffer(struct recording recording, VkBuffer src_handle, VkBuffer dst_handle,
+                        const VkBufferCopy *region)
 {
     const struct buffer *src = buffer_from_handle(src_handle), *dst = buffer_from_handle(dst_handle);
     if (recording.is_checked && !check_buffer_copy(&recording.transfer, src, dst, region))
         return;
-    struct byte_copy copy = {{dst->binding.memory, dst->binding.data + region->dstOffset, region->size}, src->binding.data + region->srcOffset};
+    struct byte_copy copy = {{dst->binding.memory, dst->binding.data + region->dstOffset, region->size},
+                             src->binding.data + region->srcOffset};
     record_byte_copy(recording.commands, &copy);
 }
 
@@ -30,8 +32,8 @@ void tuff_CmdCopyBuffer2(VkCommandBuffer commandBuffer, const VkCopyBufferInfo2 
                     &(VkBufferCopy){region->srcOffset, region->dstOffset, region->size});
 }
 
-static void copy_with_buffer(struct recording recording, enum copy_direction direction, VkBuffer buffer_handle, struct image_use use,
-                             const VkBufferImageCopy2 *region)
+static void copy_with_buffer(struct recording recording, enum copy_direction direction, VkBuffer buffer_handle,
+                             struct image_use use, const VkBufferImageCopy2 *region)
 {
     const struct buffer *buffer = buffer_from_handle(buffer_handle);
     if (recording.is_checked && !check_buffer_image_copy(&recording.transfer, direction, buffer, use, region))
@@ -45,42 +47,49 @@ static void copy_with_buffer(struct recording recording, enum copy_direction dir
         .offset_px = region->imageOffset,
         .extent_px = region->imageExtent,
     };
-    struct surface_pair copy = direction == INTO_IMAGE ? region_memory_to_image(use.image, &in_buffer) : region_image_to_memory(use.image, &in_buffer);
+    struct surface_pair copy = direction == INTO_IMAGE ? region_memory_to_image(use.image, &in_buffer)
+                                                       : region_image_to_memory(use.image, &in_buffer);
     record_copy(recording.commands, &copy);
 }
 
-#define AS_BUFFER_IMAGE_COPY_2(r) \
-    (&(VkBufferImageCopy2){0, NULL, (r).bufferOffset, (r).bufferRowLength, (r).bufferImageHeight, (r).imageSubresource, (r).imageOffset, (r).imageExtent})
+#define AS_BUFFER_IMAGE_COPY_2(r)                                                                 \
+    (&(VkBufferImageCopy2){0, NULL, (r).bufferOffset, (r).bufferRowLength, (r).bufferImageHeight, \
+                           (r).imageSubresource, (r).imageOffset, (r).imageExtent})
 
 void tuff_CmdCopyBufferToImage(VkCommandBuffer commandBuffer, VkBuffer srcBuffer, VkImage dstImage,
                                VkImageLayout dstImageLayout, uint32_t regionCount, const VkBufferImageCopy *pRegions)
 {
     for (uint32_t i = 0; i < regionCount; i++)
-        copy_with_buffer(RECORDING(commandBuffer, "CopyBufferToImage", "BufferImageCopy"), INTO_IMAGE, srcBuffer, image_use_of(dstImage, dstImageLayout), AS_BUFFER_IMAGE_COPY_2(pRegions[i]));
+        copy_with_buffer(RECORDING(commandBuffer, "CopyBufferToImage", "BufferImageCopy"), INTO_IMAGE, srcBuffer,
+                         image_use_of(dstImage, dstImageLayout), AS_BUFFER_IMAGE_COPY_2(pRegions[i]));
 }
 
 void tuff_CmdCopyImageToBuffer(VkCommandBuffer commandBuffer, VkImage srcImage, VkImageLayout srcImageLayout,
                                VkBuffer dstBuffer, uint32_t regionCount, const VkBufferImageCopy *pRegions)
 {
     for (uint32_t i = 0; i < regionCount; i++)
-        copy_with_buffer(RECORDING(commandBuffer, "CopyImageToBuffer", "BufferImageCopy"), FROM_IMAGE, dstBuffer, image_use_of(srcImage, srcImageLayout), AS_BUFFER_IMAGE_COPY_2(pRegions[i]));
+        copy_with_buffer(RECORDING(commandBuffer, "CopyImageToBuffer", "BufferImageCopy"), FROM_IMAGE, dstBuffer,
+                         image_use_of(srcImage, srcImageLayout), AS_BUFFER_IMAGE_COPY_2(pRegions[i]));
 }
 
 void tuff_CmdCopyBufferToImage2(VkCommandBuffer commandBuffer, const VkCopyBufferToImageInfo2 *pCopyBufferToImageInfo)
 {
     const VkCopyBufferToImageInfo2 *info = pCopyBufferToImageInfo;
     for (uint32_t i = 0; i < info->regionCount; i++)
-        copy_with_buffer(RECORDING_2(commandBuffer, "CopyBufferToImage", "BufferImageCopy"), INTO_IMAGE, info->srcBuffer, image_use_of(info->dstImage, info->dstImageLayout), &info->pRegions[i]);
+        copy_with_buffer(RECORDING_2(commandBuffer, "CopyBufferToImage", "BufferImageCopy"), INTO_IMAGE,
+                         info->srcBuffer, image_use_of(info->dstImage, info->dstImageLayout), &info->pRegions[i]);
 }
 
 void tuff_CmdCopyImageToBuffer2(VkCommandBuffer commandBuffer, const VkCopyImageToBufferInfo2 *pCopyImageToBufferInfo)
 {
     const VkCopyImageToBufferInfo2 *info = pCopyImageToBufferInfo;
     for (uint32_t i = 0; i < info->regionCount; i++)
-        copy_with_buffer(RECORDING_2(commandBuffer, "CopyImageToBuffer", "BufferImageCopy"), FROM_IMAGE, info->dstBuffer, image_use_of(info->srcImage, info->srcImageLayout), &info->pRegions[i]);
+        copy_with_buffer(RECORDING_2(commandBuffer, "CopyImageToBuffer", "BufferImageCopy"), FROM_IMAGE,
+                         info->dstBuffer, image_use_of(info->srcImage, info->srcImageLayout), &info->pRegions[i]);
 }
 
-static void copy_image(struct recording recording, struct image_use src, struct image_use dst, const VkImageCopy2 *region)
+static void copy_image(struct recording recording, struct image_use src, struct image_use dst,
+                       const VkImageCopy2 *region)
 {
     if (recording.is_checked && !check_image_copy(&recording.transfer, src, dst, region))
         return;
@@ -98,17 +107,21 @@ void tuff_CmdCopyImage(VkCommandBuffer commandBuffer, VkImage srcImage, VkImageL
                        VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageCopy *pRegions)
 {
     for (uint32_t i = 0; i < regionCount; i++)
-        copy_image(RECORDING(commandBuffer, "CopyImage", "ImageCopy"), image_use_of(srcImage, srcImageLayout), image_use_of(dstImage, dstImageLayout), AS_IMAGE_COPY_2(pRegions[i]));
+        copy_image(RECORDING(commandBuffer, "CopyImage", "ImageCopy"), image_use_of(srcImage, srcImageLayout),
+                   image_use_of(dstImage, dstImageLayout), AS_IMAGE_COPY_2(pRegions[i]));
 }
 
 void tuff_CmdCopyImage2(VkCommandBuffer commandBuffer, const VkCopyImageInfo2 *pCopyImageInfo)
 {
     const VkCopyImageInfo2 *info = pCopyImageInfo;
     for (uint32_t i = 0; i < info->regionCount; i++)
-        copy_image(RECORDING_2(commandBuffer, "CopyImage", "ImageCopy"), image_use_of(info->srcImage, info->srcImageLayout), image_use_of(info->dstImage, info->dstImageLayout), &info->pRegions[i]);
+        copy_image(RECORDING_2(commandBuffer, "CopyImage", "ImageCopy"),
+                   image_use_of(info->srcImage, info->srcImageLayout),
+                   image_use_of(info->dstImage, info->dstImageLayout), &info->pRegions[i]);
 }
 
-static void resolve_image(struct recording recording, struct image_use src, struct image_use dst, const VkImageCopy2 *region)
+static void resolve_image(struct recording recording, struct image_use src, struct image_use dst,
+                          const VkImageCopy2 *region)
 {
     if (recording.is_checked && !check_resolve(&recording.transfer, src, dst, region))
         return;
@@ -122,17 +135,21 @@ void tuff_CmdResolveImage(VkCommandBuffer commandBuffer, VkImage srcImage, VkIma
                           const VkImageResolve *pRegions)
 {
     for (uint32_t i = 0; i < regionCount; i++)
-        resolve_image(RECORDING(commandBuffer, "ResolveImage", "ImageResolve"), image_use_of(srcImage, srcImageLayout), image_use_of(dstImage, dstImageLayout), AS_IMAGE_COPY_2(pRegions[i]));
+        resolve_image(RECORDING(commandBuffer, "ResolveImage", "ImageResolve"), image_use_of(srcImage, srcImageLayout),
+                      image_use_of(dstImage, dstImageLayout), AS_IMAGE_COPY_2(pRegions[i]));
 }
 
 void tuff_CmdResolveImage2(VkCommandBuffer commandBuffer, const VkResolveImageInfo2 *pResolveImageInfo)
 {
     const VkResolveImageInfo2 *info = pResolveImageInfo;
     for (uint32_t i = 0; i < info->regionCount; i++)
-        resolve_image(RECORDING_2(commandBuffer, "ResolveImage", "ImageResolve"), image_use_of(info->srcImage, info->srcImageLayout), image_use_of(info->dstImage, info->dstImageLayout), AS_IMAGE_COPY_2(info->pRegions[i]));
+        resolve_image(RECORDING_2(commandBuffer, "ResolveImage", "ImageResolve"),
+                      image_use_of(info->srcImage, info->srcImageLayout),
+                      image_use_of(info->dstImage, info->dstImageLayout), AS_IMAGE_COPY_2(info->pRegions[i]));
 }
 
-static void blit_image(struct recording recording, struct image_use src, struct image_use dst, const VkImageBlit2 *region, VkFilter filter)
+static void blit_image(struct recording recording, struct image_use src, struct image_use dst,
+                       const VkImageBlit2 *region, VkFilter filter)
 {
     if (recording.is_checked && !check_blit(&recording.transfer, src, dst, region, filter))
         return;
@@ -150,7 +167,8 @@ void tuff_CmdBlitImage(VkCommandBuffer commandBuffer, VkImage srcImage, VkImageL
                                .srcOffsets = {r->srcOffsets[0], r->srcOffsets[1]},
                                .dstSubresource = r->dstSubresource,
                                .dstOffsets = {r->dstOffsets[0], r->dstOffsets[1]}};
-        blit_image(RECORDING(commandBuffer, "BlitImage", "ImageBlit"), image_use_of(srcImage, srcImageLayout), image_use_of(dstImage, dstImageLayout), &region, filter);
+        blit_image(RECORDING(commandBuffer, "BlitImage", "ImageBlit"), image_use_of(srcImage, srcImageLayout),
+                   image_use_of(dstImage, dstImageLayout), &region, filter);
     }
 }
 
@@ -158,5 +176,7 @@ void tuff_CmdBlitImage2(VkCommandBuffer commandBuffer, const VkBlitImageInfo2 *p
 {
     const VkBlitImageInfo2 *info = pBlitImageInfo;
     for (uint32_t i = 0; i < info->regionCount; i++)
-        blit_image(RECORDING_2(commandBuffer, "BlitImage", "ImageBlit"), image_use_of(info->srcImage, info->srcImageLayout), image_use_of(info->dstImage, info->dstImageLayout), &info->pRegions[i], info->filter);
+        blit_image(RECORDING_2(commandBuffer, "BlitImage", "ImageBlit"),
+                   image_use_of(info->srcImage, info->srcImageLayout),
+                   image_use_of(info->dstImage, info->dstImageLayout), &info->pRegions[i], info->filter);
 }

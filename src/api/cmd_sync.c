@@ -17,22 +17,33 @@ static void check_dependency(VkCommandBuffer commands, const char *command, cons
         check_image_barrier(&call, "VkImageMemoryBarrier2", &info->pImageMemoryBarriers[i]);
 }
 
-static void check_barriers(VkCommandBuffer commands, const char *command, uint32_t buffer_count, const VkBufferMemoryBarrier *buffers, uint32_t image_count, const VkImageMemoryBarrier *images)
+static void check_barriers(VkCommandBuffer commands, const char *command, uint32_t buffer_count,
+                           const VkBufferMemoryBarrier *buffers, uint32_t image_count,
+                           const VkImageMemoryBarrier *images)
 {
     const struct call call = {.device = command_buffer_from_handle(commands)->device, .command = command};
     if (call.device->checks == CHECKS_OFF)
         return;
     for (uint32_t i = 0; i < buffer_count; i++)
-        check_buffer_barrier(&call, "VkBufferMemoryBarrier", &(VkBufferMemoryBarrier2){.srcQueueFamilyIndex = buffers[i].srcQueueFamilyIndex,
-            .dstQueueFamilyIndex = buffers[i].dstQueueFamilyIndex, .buffer = buffers[i].buffer, .offset = buffers[i].offset, .size = buffers[i].size});
+        check_buffer_barrier(&call, "VkBufferMemoryBarrier",
+                             &(VkBufferMemoryBarrier2){.srcQueueFamilyIndex = buffers[i].srcQueueFamilyIndex,
+                                                       .dstQueueFamilyIndex = buffers[i].dstQueueFamilyIndex,
+                                                       .buffer = buffers[i].buffer,
+                                                       .offset = buffers[i].offset,
+                                                       .size = buffers[i].size});
     for (uint32_t i = 0; i < image_count; i++)
-        check_image_barrier(&call, "VkImageMemoryBarrier", &(VkImageMemoryBarrier2){.oldLayout = images[i].oldLayout, .newLayout = images[i].newLayout, .srcQueueFamilyIndex = images[i].srcQueueFamilyIndex,
-            .dstQueueFamilyIndex = images[i].dstQueueFamilyIndex, .image = images[i].image, .subresourceRange = images[i].subresourceRange});
+        check_image_barrier(&call, "VkImageMemoryBarrier",
+                            &(VkImageMemoryBarrier2){.oldLayout = images[i].oldLayout,
+                                                     .newLayout = images[i].newLayout,
+                                                     .srcQueueFamilyIndex = images[i].srcQueueFamilyIndex,
+                                                     .dstQueueFamilyIndex = images[i].dstQueueFamilyIndex,
+                                                     .image = images[i].image,
+                                                     .subresourceRange = images[i].subresourceRange});
 }
 
 void tuff_CmdPipelineBarrier2(VkCommandBuffer commandBuffer, const VkDependencyInfo *pDependencyInfo)
 {
-check_dependency(commandBuffer, "vkCmdPipelineBarrier2", pDependencyInfo);
+    check_dependency(commandBuffer, "vkCmdPipelineBarrier2", pDependencyInfo);
 }
 
 void tuff_CmdPipelineBarrier(VkCommandBuffer commandBuffer, VkPipelineStageFlags srcStageMask,
@@ -41,7 +52,8 @@ void tuff_CmdPipelineBarrier(VkCommandBuffer commandBuffer, VkPipelineStageFlags
                              uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier *pBufferMemoryBarriers,
                              uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier *pImageMemoryBarriers)
 {
-check_barriers(commandBuffer, "vkCmdPipelineBarrier", bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
+    check_barriers(commandBuffer, "vkCmdPipelineBarrier", bufferMemoryBarrierCount, pBufferMemoryBarriers,
+                   imageMemoryBarrierCount, pImageMemoryBarriers);
 }
 
 static void write_event(struct replay *replay, const void *arguments)
@@ -69,7 +81,7 @@ void tuff_CmdSetEvent(VkCommandBuffer commandBuffer, VkEvent event, VkPipelineSt
 
 void tuff_CmdSetEvent2(VkCommandBuffer commandBuffer, VkEvent event, const VkDependencyInfo *pDependencyInfo)
 {
-check_dependency(commandBuffer, "vkCmdSetEvent2", pDependencyInfo);
+    check_dependency(commandBuffer, "vkCmdSetEvent2", pDependencyInfo);
     record_event(commandBuffer, write_event, event, 1);
 }
 
@@ -89,8 +101,9 @@ void tuff_CmdWaitEvents(VkCommandBuffer commandBuffer, uint32_t eventCount, cons
                         uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier *pBufferMemoryBarriers,
                         uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier *pImageMemoryBarriers)
 {
-check_barriers(commandBuffer, "vkCmdWaitEvents", bufferMemoryBarrierCount, pBufferMemoryBarriers, imageMemoryBarrierCount, pImageMemoryBarriers);
- for (uint32_t i = 0; i < eventCount; i++)
+    check_barriers(commandBuffer, "vkCmdWaitEvents", bufferMemoryBarrierCount, pBufferMemoryBarriers,
+                   imageMemoryBarrierCount, pImageMemoryBarriers);
+    for (uint32_t i = 0; i < eventCount; i++)
         record_event(commandBuffer, wait_for_event, pEvents[i], 1);
 }
 
@@ -99,5 +112,6 @@ void tuff_CmdWaitEvents2(VkCommandBuffer commandBuffer, uint32_t eventCount, con
 {
     for (uint32_t i = 0; i < eventCount; i++) {
         check_dependency(commandBuffer, "vkCmdWaitEvents2", &pDependencyInfos[i]);
-        record_event(commandBuffer, wait_for_event, pEvents[i], 1); }
+        record_event(commandBuffer, wait_for_event, pEvents[i], 1);
+    }
 }

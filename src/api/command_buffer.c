@@ -10,8 +10,8 @@ VkResult tuff_CreateCommandPool(VkDevice device, const VkCommandPoolCreateInfo *
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     pool->allocator = *device_allocator(device_from_handle(device), pAllocator);
     const struct queue_model *queues = &device_from_handle(device)->description->queues;
-pool->family = &queues->families[MIN(pCreateInfo->queueFamilyIndex, queues->family_count - 1)];
-list_init(&pool->buffers);
+    pool->family = &queues->families[MIN(pCreateInfo->queueFamilyIndex, queues->family_count - 1)];
+    list_init(&pool->buffers);
     *pCommandPool = command_pool_handle(pool);
     return VK_SUCCESS;
 }

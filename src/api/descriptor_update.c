@@ -43,11 +43,11 @@ static void write_buffer(union descriptor *out, const VkDescriptorBufferInfo *in
     *out = (union descriptor){0};
     if (!buffer || !buffer->binding.data || info->offset > buffer->size_B)
         return;
-    
+
     out->range.data = buffer->binding.data + info->offset;
     out->range.size_B = MIN(info->range, buffer->size_B - info->offset);
-out->range.rest_B = buffer->size_B - info->offset - out->range.size_B;
-out->range.is_whole = info->range == VK_WHOLE_SIZE;
+    out->range.rest_B = buffer->size_B - info->offset - out->range.size_B;
+    out->range.is_whole = info->range == VK_WHOLE_SIZE;
 }
 
 static void write_image(union descriptor *out, const struct set_binding *binding, const VkDescriptorImageInfo *info)
@@ -168,7 +168,7 @@ void tuff_UpdateDescriptorSets(VkDevice device, uint32_t descriptorWriteCount,
                                const VkCopyDescriptorSet *pDescriptorCopies)
 {
     const struct call *call = CALL(device, "vkUpdateDescriptorSets");
-for (uint32_t i = 0; i < descriptorWriteCount; i++) {
+    for (uint32_t i = 0; i < descriptorWriteCount; i++) {
         struct descriptor_array array = array_of_set(call, pDescriptorWrites[i].dstSet);
         descriptors_write(&array, &pDescriptorWrites[i]);
     }

@@ -17,10 +17,13 @@ static void copy_now(struct device *device, struct surface_pair copy)
     (&(const struct transfer_call){.call = *CALL(handle, "vk" Name), .info = "Vk" Name "Info", .region = "Vk" Region})
 
 /* VkMemoryToImageCopy and VkImageToMemoryCopy differ in a const. */
-#define AS_BUFFER_COPY(r) \
-    (&(VkBufferImageCopy2){0, NULL, 0, (r).memoryRowLength, (r).memoryImageHeight, (r).imageSubresource, (r).imageOffset, (r).imageExtent})
+#define AS_BUFFER_COPY(r)                                                                                \
+    (&(VkBufferImageCopy2){0, NULL, 0, (r).memoryRowLength, (r).memoryImageHeight, (r).imageSubresource, \
+                           (r).imageOffset, (r).imageExtent})
 
-static bool copy_with_memory(const struct transfer_call *transfer, enum copy_direction direction, VkHostImageCopyFlags flags, const struct image *image, const void *data, const VkBufferImageCopy2 *region)
+static bool copy_with_memory(const struct transfer_call *transfer, enum copy_direction direction,
+                             VkHostImageCopyFlags flags, const struct image *image, const void *data,
+                             const VkBufferImageCopy2 *region)
 {
     struct device *device = transfer->call.device;
     if (device->checks != CHECKS_OFF && !check_host_memory_copy(transfer, direction, flags, image, region))
@@ -34,7 +37,8 @@ static bool copy_with_memory(const struct transfer_call *transfer, enum copy_dir
         .extent_px = region->imageExtent,
         .is_swizzled = flags & VK_HOST_IMAGE_COPY_MEMCPY_BIT,
     };
-    copy_now(device, direction == INTO_IMAGE ? region_memory_to_image(image, &in_memory) : region_image_to_memory(image, &in_memory));
+    copy_now(device, direction == INTO_IMAGE ? region_memory_to_image(image, &in_memory)
+                                             : region_image_to_memory(image, &in_memory));
     return true;
 }
 
@@ -43,7 +47,9 @@ VkResult tuff_CopyMemoryToImage(VkDevice device, const VkCopyMemoryToImageInfo *
     const VkCopyMemoryToImageInfo *info = pCopyMemoryToImageInfo;
     bool is_done = true;
     for (uint32_t i = 0; i < info->regionCount; i++)
-        is_done &= copy_with_memory(HOST_TRANSFER(device, "CopyMemoryToImage", "MemoryToImageCopy"), INTO_IMAGE, info->flags, image_from_handle(info->dstImage), info->pRegions[i].pHostPointer, AS_BUFFER_COPY(info->pRegions[i]));
+        is_done &= copy_with_memory(HOST_TRANSFER(device, "CopyMemoryToImage", "MemoryToImageCopy"), INTO_IMAGE,
+                                    info->flags, image_from_handle(info->dstImage), info->pRegions[i].pHostPointer,
+                                    AS_BUFFER_COPY(info->pRegions[i]));
     return is_done ? VK_SUCCESS : VK_ERROR_VALIDATION_FAILED;
 }
 
@@ -52,7 +58,9 @@ VkResult tuff_CopyImageToMemory(VkDevice device, const VkCopyImageToMemoryInfo *
     const VkCopyImageToMemoryInfo *info = pCopyImageToMemoryInfo;
     bool is_done = true;
     for (uint32_t i = 0; i < info->regionCount; i++)
-        is_done &= copy_with_memory(HOST_TRANSFER(device, "CopyImageToMemory", "ImageToMemoryCopy"), FROM_IMAGE, info->flags, image_from_handle(info->srcImage), info->pRegions[i].pHostPointer, AS_BUFFER_COPY(info->pRegions[i]));
+        is_done &= copy_with_memory(HOST_TRANSFER(device, "CopyImageToMemory", "ImageToMemoryCopy"), FROM_IMAGE,
+                                    info->flags, image_from_handle(info->srcImage), info->pRegions[i].pHostPointer,
+                                    AS_BUFFER_COPY(info->pRegions[i]));
     return is_done ? VK_SUCCESS : VK_ERROR_VALIDATION_FAILED;
 }
 
@@ -62,7 +70,8 @@ VkResult tuff_CopyImageToImage(VkDevice device, const VkCopyImageToImageInfo *pC
     const struct image *src = image_from_handle(info->srcImage), *dst = image_from_handle(info->dstImage);
     VkResult result = VK_SUCCESS;
     for (const VkImageCopy2 *region = info->pRegions; region < info->pRegions + info->regionCount; region++) {
-        if (is_checked(device) && !check_host_image_copy(HOST_TRANSFER(device, "CopyImageToImage", "ImageCopy2"), info->flags, src, dst, region)) {
+        if (is_checked(device) && !check_host_image_copy(HOST_TRANSFER(device, "CopyImageToImage", "ImageCopy2"),
+                                                         info->flags, src, dst, region)) {
             result = VK_ERROR_VALIDATION_FAILED;
             continue;
         }

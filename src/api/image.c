@@ -42,15 +42,19 @@ DEFINE_CHECKED_DESTROY(Image, image, "01001", "01002")
 
 void tuff_GetImageMemoryRequirements(VkDevice device, VkImage image, VkMemoryRequirements *pMemoryRequirements)
 {
-    if (is_checked(device)) check_image_requirements_query(CALL(device, "vkGetImageMemoryRequirements"), FORM_ORIGINAL, &(VkImageMemoryRequirementsInfo2){.image = image});
-*pMemoryRequirements = image_memory_requirements(image_from_handle(image), device_from_handle(device)->description, 0);
+    if (is_checked(device))
+        check_image_requirements_query(CALL(device, "vkGetImageMemoryRequirements"), FORM_ORIGINAL,
+                                       &(VkImageMemoryRequirementsInfo2){.image = image});
+    *pMemoryRequirements =
+        image_memory_requirements(image_from_handle(image), device_from_handle(device)->description, 0);
 }
 
 void tuff_GetImageMemoryRequirements2(VkDevice device, const VkImageMemoryRequirementsInfo2 *pInfo,
                                       VkMemoryRequirements2 *pMemoryRequirements)
 {
-    if (is_checked(device)) check_image_requirements_query(CALL(device, "vkGetImageMemoryRequirements2"), FORM_EXTENSIBLE, pInfo);
-const VkImagePlaneMemoryRequirementsInfo *plane = FIND_IN_CHAIN(pInfo, IMAGE_PLANE_MEMORY_REQUIREMENTS_INFO);
+    if (is_checked(device))
+        check_image_requirements_query(CALL(device, "vkGetImageMemoryRequirements2"), FORM_EXTENSIBLE, pInfo);
+    const VkImagePlaneMemoryRequirementsInfo *plane = FIND_IN_CHAIN(pInfo, IMAGE_PLANE_MEMORY_REQUIREMENTS_INFO);
     write_memory_requirements(pMemoryRequirements, image_memory_requirements(image_from_handle(pInfo->image),
                                                                              device_from_handle(device)->description,
                                                                              plane ? plane->planeAspect : 0));
@@ -62,13 +66,15 @@ void tuff_GetDeviceImageMemoryRequirements(VkDevice device, const VkDeviceImageM
     struct device *parent = device_from_handle(device);
     struct image image;
     VkMemoryRequirements requirements = {0};
-if (is_checked(device)) check_device_image_requirements_query(CALL(device, "vkGetDeviceImageMemoryRequirements"), pInfo);
+    if (is_checked(device))
+        check_device_image_requirements_query(CALL(device, "vkGetDeviceImageMemoryRequirements"), pInfo);
     if (describe_image(parent, "vkGetDeviceImageMemoryRequirements", pInfo->pCreateInfo, &image) == VK_SUCCESS)
         requirements = image_memory_requirements(&image, parent->description, pInfo->planeAspect);
     write_memory_requirements(pMemoryRequirements, requirements);
 }
 
-static VkSubresourceLayout query_layout(const struct call *call, enum command_form form, const struct image *image, const VkImageSubresource *subresource)
+static VkSubresourceLayout query_layout(const struct call *call, enum command_form form, const struct image *image,
+                                        const VkImageSubresource *subresource)
 {
     if (call->device->checks != CHECKS_OFF && !check_subresource_query(call, form, image, subresource))
         return (VkSubresourceLayout){0};
@@ -86,14 +92,15 @@ static void write_subresource_layout(VkSubresourceLayout2 *out, VkSubresourceLay
 void tuff_GetImageSubresourceLayout(VkDevice device, VkImage image, const VkImageSubresource *pSubresource,
                                     VkSubresourceLayout *pLayout)
 {
-    *pLayout = query_layout(CALL(device, "vkGetImageSubresourceLayout"), FORM_ORIGINAL, image_from_handle(image), pSubresource);
+    *pLayout = query_layout(CALL(device, "vkGetImageSubresourceLayout"), FORM_ORIGINAL, image_from_handle(image),
+                            pSubresource);
 }
 
 void tuff_GetImageSubresourceLayout2(VkDevice device, VkImage image, const VkImageSubresource2 *pSubresource,
                                      VkSubresourceLayout2 *pLayout)
 {
-    write_subresource_layout(
-        pLayout, query_layout(CALL(device, "vkGetImageSubresourceLayout2"), FORM_EXTENSIBLE, image_from_handle(image), &pSubresource->imageSubresource));
+    write_subresource_layout(pLayout, query_layout(CALL(device, "vkGetImageSubresourceLayout2"), FORM_EXTENSIBLE,
+                                                   image_from_handle(image), &pSubresource->imageSubresource));
 }
 
 void tuff_GetDeviceImageSubresourceLayout(VkDevice device, const VkDeviceImageSubresourceInfo *pInfo,
@@ -103,7 +110,8 @@ void tuff_GetDeviceImageSubresourceLayout(VkDevice device, const VkDeviceImageSu
     VkSubresourceLayout layout = {0};
     if (describe_image(device_from_handle(device), "vkGetDeviceImageSubresourceLayout", pInfo->pCreateInfo, &image) ==
         VK_SUCCESS)
-        layout = query_layout(CALL(device, "vkGetDeviceImageSubresourceLayout"), FORM_WITHOUT_OBJECT, &image, &pInfo->pSubresource->imageSubresource);
+        layout = query_layout(CALL(device, "vkGetDeviceImageSubresourceLayout"), FORM_WITHOUT_OBJECT, &image,
+                              &pInfo->pSubresource->imageSubresource);
     write_subresource_layout(pLayout, layout);
 }
 
@@ -112,12 +120,14 @@ static VkResult bind(const struct call *call, enum command_form form, const VkBi
     if (call->device->checks != CHECKS_OFF && !check_image_bind(call, form, info))
         return VK_ERROR_VALIDATION_FAILED;
     const VkBindImagePlaneMemoryInfo *plane = FIND_IN_CHAIN(info, BIND_IMAGE_PLANE_MEMORY_INFO);
-    return image_bind(call->device, image_from_handle(info->image), plane ? plane->planeAspect : 0, memory_from_handle(info->memory), info->memoryOffset);
+    return image_bind(call->device, image_from_handle(info->image), plane ? plane->planeAspect : 0,
+                      memory_from_handle(info->memory), info->memoryOffset);
 }
 
 VkResult tuff_BindImageMemory(VkDevice device, VkImage image, VkDeviceMemory memory, VkDeviceSize memoryOffset)
 {
-    return bind(CALL(device, "vkBindImageMemory"), FORM_ORIGINAL, &(VkBindImageMemoryInfo){.image = image, .memory = memory, .memoryOffset = memoryOffset});
+    return bind(CALL(device, "vkBindImageMemory"), FORM_ORIGINAL,
+                &(VkBindImageMemoryInfo){.image = image, .memory = memory, .memoryOffset = memoryOffset});
 }
 
 VkResult tuff_BindImageMemory2(VkDevice device, uint32_t bindInfoCount, const VkBindImageMemoryInfo *pBindInfos)
@@ -135,8 +145,9 @@ VkResult tuff_CreateImageView(VkDevice device, const VkImageViewCreateInfo *pCre
                               const VkAllocationCallbacks *pAllocator, VkImageView *pView)
 {
     *pView = VK_NULL_HANDLE;
-if (is_checked(device) && !check_image_view_create_info(CALL(device, "vkCreateImageView"), pCreateInfo)) return VK_ERROR_VALIDATION_FAILED;
-if (!format_get(pCreateInfo->format))
+    if (is_checked(device) && !check_image_view_create_info(CALL(device, "vkCreateImageView"), pCreateInfo))
+        return VK_ERROR_VALIDATION_FAILED;
+    if (!format_get(pCreateInfo->format))
         return explain_failure(device_from_handle(device)->instance, VK_ERROR_VALIDATION_FAILED,
                                "vkCreateImageView: format %d is unknown", pCreateInfo->format);
     size_t levels_B = shader_view_level_capacity(pCreateInfo) * sizeof(struct view_level);

@@ -23,8 +23,9 @@ uint64_t tuff_GetDeviceCombinedImageSamplerIndexNVX(VkDevice device, uint64_t im
 
 uint64_t tuff_GetImageViewHandle64NVX(VkDevice device, const VkImageViewHandleInfoNVX *pInfo)
 {
-    if (is_checked(device)) check_image_view_handle_info(CALL(device, "vkGetImageViewHandleNVX"), pInfo);
-struct device *parent = device_from_handle(device);
+    if (is_checked(device))
+        check_image_view_handle_info(CALL(device, "vkGetImageViewHandleNVX"), pInfo);
+    struct device *parent = device_from_handle(device);
     uint32_t view = handle_index(&image_view_from_handle(pInfo->imageView)->handle_index, &parent->last_view_index);
     uint32_t sampler = 0;
     if (pInfo->descriptorType == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER && pInfo->sampler)

@@ -21,12 +21,14 @@ static void remember_chain(struct memory *memory, const VkMemoryAllocateInfo *in
 VkResult tuff_AllocateMemory(VkDevice device, const VkMemoryAllocateInfo *pAllocateInfo,
                              const VkAllocationCallbacks *pAllocator, VkDeviceMemory *pMemory)
 {
-    if (is_checked(device)) check_memory_allocate_info(CALL(device, "vkAllocateMemory"), pAllocateInfo);
-struct memory *memory = NEW_OBJECT(device, pAllocator, memory, DEVICE_MEMORY, 0);
+    if (is_checked(device))
+        check_memory_allocate_info(CALL(device, "vkAllocateMemory"), pAllocateInfo);
+    struct memory *memory = NEW_OBJECT(device, pAllocator, memory, DEVICE_MEMORY, 0);
     if (!memory)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     remember_chain(memory, pAllocateInfo);
-VkResult result = memory_init(memory, device_from_handle(device), pAllocateInfo->memoryTypeIndex, pAllocateInfo->allocationSize);
+    VkResult result =
+        memory_init(memory, device_from_handle(device), pAllocateInfo->memoryTypeIndex, pAllocateInfo->allocationSize);
     if (result == VK_SUCCESS)
         *pMemory = memory_handle(memory);
     else
@@ -49,7 +51,8 @@ static VkResult map(const struct call *call, enum command_form form, const VkMem
     struct memory *memory = memory_from_handle(info->memory);
     *data = NULL;
     if (!(memory->type->flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT))
-        return explain_failure(instance, VK_ERROR_MEMORY_MAP_FAILED, "%s: the memory is not host-visible", call->command);
+        return explain_failure(instance, VK_ERROR_MEMORY_MAP_FAILED, "%s: the memory is not host-visible",
+                               call->command);
     if (info->offset > memory->size_B || (info->size != VK_WHOLE_SIZE && info->size > memory->size_B - info->offset))
         return explain_failure(instance, VK_ERROR_MEMORY_MAP_FAILED,
                                "%s: the range at offset %" PRIu64 " leaves a memory of %" PRIu64 " bytes",
@@ -64,7 +67,8 @@ static VkResult map(const struct call *call, enum command_form form, const VkMem
 VkResult tuff_MapMemory(VkDevice device, VkDeviceMemory memory, VkDeviceSize offset, VkDeviceSize size,
                         VkMemoryMapFlags flags, void **ppData)
 {
-    return map(CALL(device, "vkMapMemory"), FORM_ORIGINAL, &(VkMemoryMapInfo){.flags = flags, .memory = memory, .offset = offset, .size = size}, ppData);
+    return map(CALL(device, "vkMapMemory"), FORM_ORIGINAL,
+               &(VkMemoryMapInfo){.flags = flags, .memory = memory, .offset = offset, .size = size}, ppData);
 }
 
 VkResult tuff_MapMemory2(VkDevice device, const VkMemoryMapInfo *pMemoryMapInfo, void **ppData)
@@ -96,8 +100,9 @@ static VkResult apply_to_ranges(const struct call *call, uint32_t count, const V
                                 void (*operation)(struct host_cache *, uint64_t, uint64_t))
 {
     for (uint32_t i = 0; i < count; i++) {
-        if (call->device->checks != CHECKS_OFF) check_mapped_range(call, &ranges[i]);
-const struct memory *memory = memory_from_handle(ranges[i].memory);
+        if (call->device->checks != CHECKS_OFF)
+            check_mapped_range(call, &ranges[i]);
+        const struct memory *memory = memory_from_handle(ranges[i].memory);
         uint64_t offset_B = ranges[i].offset, rest_B = memory->mapping_end_B - MIN(offset_B, memory->mapping_end_B);
         if (memory->host_cache)
             operation(memory->host_cache, offset_B, ranges[i].size == VK_WHOLE_SIZE ? rest_B : ranges[i].size);
@@ -108,19 +113,23 @@ const struct memory *memory = memory_from_handle(ranges[i].memory);
 VkResult tuff_FlushMappedMemoryRanges(VkDevice device, uint32_t memoryRangeCount,
                                       const VkMappedMemoryRange *pMemoryRanges)
 {
-    return apply_to_ranges(CALL(device, "vkFlushMappedMemoryRanges"), memoryRangeCount, pMemoryRanges, host_cache_flush);
+    return apply_to_ranges(CALL(device, "vkFlushMappedMemoryRanges"), memoryRangeCount, pMemoryRanges,
+                           host_cache_flush);
 }
 
 VkResult tuff_InvalidateMappedMemoryRanges(VkDevice device, uint32_t memoryRangeCount,
                                            const VkMappedMemoryRange *pMemoryRanges)
 {
-    return apply_to_ranges(CALL(device, "vkInvalidateMappedMemoryRanges"), memoryRangeCount, pMemoryRanges, host_cache_invalidate);
+    return apply_to_ranges(CALL(device, "vkInvalidateMappedMemoryRanges"), memoryRangeCount, pMemoryRanges,
+                           host_cache_invalidate);
 }
 
 void tuff_GetDeviceMemoryCommitment(VkDevice device, VkDeviceMemory memory, VkDeviceSize *pCommittedMemoryInBytes)
 {
-    if (is_checked(device)) check_commitment_query(CALL(device, "vkGetDeviceMemoryCommitment"), memory);
-const struct memory *object = memory_from_handle(memory); *pCommittedMemoryInBytes = object->is_bound ? object->size_B : 0;
+    if (is_checked(device))
+        check_commitment_query(CALL(device, "vkGetDeviceMemoryCommitment"), memory);
+    const struct memory *object = memory_from_handle(memory);
+    *pCommittedMemoryInBytes = object->is_bound ? object->size_B : 0;
 }
 
 uint64_t tuff_GetDeviceMemoryOpaqueCaptureAddress(VkDevice device, const VkDeviceMemoryOpaqueCaptureAddressInfo *pInfo)

@@ -10,7 +10,8 @@ struct recording {
     struct transfer_call transfer;
 };
 
-static inline struct recording recording_of(VkCommandBuffer handle, const char *command, const char *info, const char *region)
+static inline struct recording recording_of(VkCommandBuffer handle, const char *command, const char *info,
+                                            const char *region)
 {
     struct command_buffer *commands = command_buffer_from_handle(handle);
     return (struct recording){

@@ -15,7 +15,7 @@ struct private_value {
 struct object {
     uintptr_t loader_data; /* the loader overwrites this in dispatchable objects */
     VkObjectType type;
-bool has_own_allocator; /* the program gave callbacks when it created the object */
+    bool has_own_allocator;             /* the program gave callbacks when it created the object */
     char *name;                         /* from VK_EXT_debug_utils; malloc'ed */
     struct private_value *private_data; /* from the device's allocator */
 };

@@ -51,7 +51,8 @@ bool check_resolve(const struct transfer_call *transfer, struct image_use src, s
 bool check_blit(const struct transfer_call *transfer, struct image_use src, struct image_use dst,
                 const VkImageBlit2 *region, VkFilter filter);
 
-bool check_color_clear(const struct transfer_call *transfer, struct image_use use, const VkImageSubresourceRange *range);
+bool check_color_clear(const struct transfer_call *transfer, struct image_use use,
+                       const VkImageSubresourceRange *range);
 bool check_depth_stencil_clear(const struct transfer_call *transfer, struct image_use use, float depth,
                                const VkImageSubresourceRange *range);
 

@@ -51,8 +51,9 @@ static bool check_layers_structure(const struct call *call, const VkImageSubreso
          "layerCount is VK_REMAINING_ARRAY_LAYERS, but the maintenance5 feature is not enabled");
     bool valid = RULE(layers->layerCount, LAYERS_ID("layerCount-01700"), "layerCount is 0");
     valid &= RULE(aspects, LAYERS_ID("aspectMask-requiredbitmask"), "aspectMask is 0");
-    valid &= RULE(!(aspects & VK_IMAGE_ASPECT_COLOR_BIT) || !(aspects & DEPTH_AND_STENCIL), LAYERS_ID("aspectMask-00167"),
-                  "aspectMask is %s, but colour excludes depth and stencil", ASPECTS_TEXT(aspects));
+    valid &=
+        RULE(!(aspects & VK_IMAGE_ASPECT_COLOR_BIT) || !(aspects & DEPTH_AND_STENCIL), LAYERS_ID("aspectMask-00167"),
+             "aspectMask is %s, but colour excludes depth and stencil", ASPECTS_TEXT(aspects));
     valid &= RULE(!(aspects & VK_IMAGE_ASPECT_METADATA_BIT), LAYERS_ID("aspectMask-00168"),
                   "aspectMask has VK_IMAGE_ASPECT_METADATA_BIT");
     return valid;
@@ -80,8 +81,8 @@ static bool check_subresource(const struct call *call, const char *scope, const 
     uint32_t first = layers->baseArrayLayer, count = image_region_layer_count(region);
     bool has_depth_rule = shape->type == VK_IMAGE_TYPE_3D && ids->one_layer_in_3d;
     return RULE(first < shape->layer_count && count <= shape->layer_count - first,
-                ID(has_depth_rule ? ids->one_layer_in_3d : ids->layers), "%u layers from layer %u leave %s, which has %u%s",
-                count, first, NAMED(image), shape->layer_count,
+                ID(has_depth_rule ? ids->one_layer_in_3d : ids->layers),
+                "%u layers from layer %u leave %s, which has %u%s", count, first, NAMED(image), shape->layer_count,
                 shape->type == VK_IMAGE_TYPE_3D ? ": the slices of a 3D image are chosen by z" : "") &&
            valid;
 }
@@ -104,7 +105,7 @@ static bool check_axis(const struct call *call, const char *scope, const struct 
     int64_t low = MIN(start, end), high = MAX(start, end);
     if (!RULE(low >= 0 && high <= size_px, ID(ids->bounds[axis]),
               "%c goes from %" PRId64 " to %" PRId64 ", but the %s of level %u of %s is %u", "xyz"[axis], start, end,
-              dimension_names[axis], region->subresource.mipLevel, NAMED(image), size_px))
+              dimension_names[axis], region -> subresource.mipLevel, NAMED(image), size_px))
         /* A copy may still end with the last block. */
         return block_px > 1 && ids->block_offset[0] && low >= 0 && low % block_px == 0 &&
                high <= (int64_t)div_round_up(size_px, block_px) * block_px;
@@ -170,8 +171,10 @@ bool check_layer_counts(const struct call *call, const char *scope, const char *
                         const struct image_region *from, const struct image_region *to)
 {
     uint32_t src_count = image_region_layer_count(from), dst_count = image_region_layer_count(to);
-    bool has_rest = from->subresource.layerCount == VK_REMAINING_ARRAY_LAYERS || to->subresource.layerCount == VK_REMAINING_ARRAY_LAYERS;
-    return RULE(src_count == dst_count, ID(has_rest ? remaining_id : id), "the source has %u layers, but the destination has %u", src_count, dst_count);
+    bool has_rest = from->subresource.layerCount == VK_REMAINING_ARRAY_LAYERS ||
+                    to->subresource.layerCount == VK_REMAINING_ARRAY_LAYERS;
+    return RULE(src_count == dst_count, ID(has_rest ? remaining_id : id),
+                "the source has %u layers, but the destination has %u", src_count, dst_count);
 }
 
 static bool spans_overlap(int64_t a_start, int64_t a_end, int64_t b_start, int64_t b_end)
@@ -187,14 +190,17 @@ bool check_one_image(const struct transfer_call *transfer, const char *layout_id
     const char *scope = transfer->info;
     const VkImageSubresourceLayers *a = &from->subresource, *b = &to->subresource;
     if (from->image != to->image || a->mipLevel != b->mipLevel || !(a->aspectMask & b->aspectMask) ||
-        !spans_overlap(a->baseArrayLayer, a->baseArrayLayer + image_region_layer_count(from), b->baseArrayLayer, b->baseArrayLayer + image_region_layer_count(to)))
+        !spans_overlap(a->baseArrayLayer, a->baseArrayLayer + image_region_layer_count(from), b->baseArrayLayer,
+                       b->baseArrayLayer + image_region_layer_count(to)))
         return true;
     RULE(src_layout == VK_IMAGE_LAYOUT_GENERAL && dst_layout == VK_IMAGE_LAYOUT_GENERAL, ID(layout_id),
-         "one subresource of %s is read and written, so both layouts must be VK_IMAGE_LAYOUT_GENERAL", NAMED(from->image));
+         "one subresource of %s is read and written, so both layouts must be VK_IMAGE_LAYOUT_GENERAL",
+         NAMED(from->image));
     bool overlaps = true;
     for (int axis = 0; axis < 3; axis++)
         overlaps &= spans_overlap(from->start_px[axis], from->end_px[axis], to->start_px[axis], to->end_px[axis]);
-    return RULE(!overlaps, ID(overlap_id), "the source and the destination overlap in level %u of %s", a->mipLevel, NAMED(from->image));
+    return RULE(!overlaps, ID(overlap_id), "the source and the destination overlap in level %u of %s", a->mipLevel,
+                NAMED(from->image));
 }
 
 static int64_t slice_count(const struct image_region *region)
@@ -206,7 +212,8 @@ bool image_regions_match(const struct image_region *from, const struct image_reg
 {
     return image_region_format(from)->block_B == image_region_format(to)->block_B &&
            __builtin_popcount(from->subresource.aspectMask) == __builtin_popcount(to->subresource.aspectMask) &&
-           from->image->layout.shape.sample_count == to->image->layout.shape.sample_count && slice_count(from) <= slice_count(to);
+           from->image->layout.shape.sample_count == to->image->layout.shape.sample_count &&
+           slice_count(from) <= slice_count(to);
 }
 
 bool check_image_range(const struct call *call, const char *scope, const struct image_range_ids *ids,

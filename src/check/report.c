@@ -49,7 +49,7 @@ static off_t publish(const struct finding *finding)
 static void record(struct finding *finding)
 {
     struct known_finding key = {.return_address = call_site_capture()};
-memcpy(key.id, finding->id, sizeof(key.id));
+    memcpy(key.id, finding->id, sizeof(key.id));
     pthread_mutex_lock(&known_mutex);
     struct known_finding **known = tfind(&key, &known_findings, compare_known);
     if (!known) {

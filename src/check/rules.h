@@ -13,7 +13,8 @@ void check_image_view_handle_info(const struct call *call, const VkImageViewHand
 bool check_subresource_range(const struct call *call, const VkImageSubresourceRange *range);
 
 /* The ids follow the command's name. */
-bool check_destroy(const struct call *call, const struct object *object, const VkAllocationCallbacks *allocator, const char *missing_id, const char *surplus_id);
+bool check_destroy(const struct call *call, const struct object *object, const VkAllocationCallbacks *allocator,
+                   const char *missing_id, const char *surplus_id);
 
 /* Most commands of Vulkan 1.0 have a successor with the same rules under other ids. */
 enum command_form {

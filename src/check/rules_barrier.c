@@ -42,15 +42,17 @@ void check_buffer_barrier(const struct call *call, const char *scope, const VkBu
         return;
     RULE(buffer->binding.memory, ID("buffer-01931"), "%s is not bound to memory", NAMED(buffer));
     RULE(barrier->size, ID("size-01188"), "size is 0");
-    if (RULE(barrier->offset < buffer->size_B, ID("offset-01187"), "offset is %" PRIu64 ", but %s has %" PRIu64 " bytes",
-             barrier->offset, NAMED(buffer), buffer->size_B))
+    if (RULE(barrier->offset < buffer->size_B, ID("offset-01187"),
+             "offset is %" PRIu64 ", but %s has %" PRIu64 " bytes", barrier->offset, NAMED(buffer), buffer->size_B))
         RULE(barrier->size == VK_WHOLE_SIZE || barrier->size <= buffer->size_B - barrier->offset, ID("size-01189"),
              "%" PRIu64 " bytes at offset %" PRIu64 " leave %s, which has %" PRIu64, barrier->size, barrier->offset,
              NAMED(buffer), buffer->size_B);
-    check_families(call, scope, &ids, buffer->is_concurrent, barrier->srcQueueFamilyIndex, barrier->dstQueueFamilyIndex);
+    check_families(call, scope, &ids, buffer->is_concurrent, barrier->srcQueueFamilyIndex,
+                   barrier->dstQueueFamilyIndex);
 }
 
-static void check_aspects(const struct call *call, const char *scope, const struct image *image, VkImageAspectFlags aspects)
+static void check_aspects(const struct call *call, const char *scope, const struct image *image,
+                          VkImageAspectFlags aspects)
 {
     const struct format *format = image->layout.shape.format;
     VkImageAspectFlags own = format->aspects | format_plane_aspects(format);
@@ -59,7 +61,8 @@ static void check_aspects(const struct call *call, const char *scope, const stru
     if (image->layout.shape.is_disjoint) {
         RULE(aspects & own, ID("image-01672"), "aspectMask names neither the colour of %s nor a plane", NAMED(image));
     } else if (format->aspects == DEPTH_AND_STENCIL && call->device->features.separateDepthStencilLayouts) {
-        RULE(aspects & own, ID("image-03319"), "aspectMask names neither the depth nor the stencil of %s", NAMED(image));
+        RULE(aspects & own, ID("image-03319"), "aspectMask names neither the depth nor the stencil of %s",
+             NAMED(image));
     } else if (format->aspects == DEPTH_AND_STENCIL) {
         RULE((aspects & own) == own, ID("image-03320"),
              "without the separateDepthStencilLayouts feature, aspectMask must have both depth and stencil of %s",
@@ -74,7 +77,8 @@ static void check_aspects(const struct call *call, const char *scope, const stru
     }
 }
 
-static void check_layout_usage(const struct call *call, const char *scope, const struct image *image, VkImageLayout layout)
+static void check_layout_usage(const struct call *call, const char *scope, const struct image *image,
+                               VkImageLayout layout)
 {
     static const struct {
         VkImageLayout layout;
@@ -93,7 +97,8 @@ static void check_layout_usage(const struct call *call, const char *scope, const
         {LAYOUT(DEPTH_ATTACHMENT_OPTIMAL), USAGE(DEPTH_STENCIL_ATTACHMENT), "srcQueueFamilyIndex-04066"},
         {LAYOUT(STENCIL_READ_ONLY_OPTIMAL), USAGE(DEPTH_STENCIL_ATTACHMENT) | READ_USAGE, "srcQueueFamilyIndex-04067"},
         {LAYOUT(STENCIL_ATTACHMENT_OPTIMAL), USAGE(DEPTH_STENCIL_ATTACHMENT), "srcQueueFamilyIndex-04068"},
-        {LAYOUT(ATTACHMENT_OPTIMAL), USAGE(COLOR_ATTACHMENT) | USAGE(DEPTH_STENCIL_ATTACHMENT), "srcQueueFamilyIndex-03938"},
+        {LAYOUT(ATTACHMENT_OPTIMAL), USAGE(COLOR_ATTACHMENT) | USAGE(DEPTH_STENCIL_ATTACHMENT),
+         "srcQueueFamilyIndex-03938"},
         {LAYOUT(READ_ONLY_OPTIMAL), USAGE(DEPTH_STENCIL_ATTACHMENT) | READ_USAGE, "srcQueueFamilyIndex-03939"},
     };
     for (size_t i = 0; i < ARRAY_LEN(needs); i++)
@@ -108,8 +113,8 @@ static void check_layout(const struct call *call, const char *scope, VkImageAspe
     const struct features *enabled = &call->device->features;
     bool is_stencil_only = layout == LAYOUT(STENCIL_ATTACHMENT_OPTIMAL) || layout == LAYOUT(STENCIL_READ_ONLY_OPTIMAL);
     bool is_depth_only = layout == LAYOUT(DEPTH_ATTACHMENT_OPTIMAL) || layout == LAYOUT(DEPTH_READ_ONLY_OPTIMAL);
-    RULE(!is_stencil_only || !(aspects & VK_IMAGE_ASPECT_DEPTH_BIT), ID("aspectMask-08702"), "%s is no layout for depth",
-         LAYOUT_TEXT(layout));
+    RULE(!is_stencil_only || !(aspects & VK_IMAGE_ASPECT_DEPTH_BIT), ID("aspectMask-08702"),
+         "%s is no layout for depth", LAYOUT_TEXT(layout));
     RULE(!is_depth_only || !(aspects & VK_IMAGE_ASPECT_STENCIL_BIT), ID("aspectMask-08703"),
          "%s is no layout for stencil", LAYOUT_TEXT(layout));
     RULE(enabled->synchronization2 || (layout != LAYOUT(ATTACHMENT_OPTIMAL) && layout != LAYOUT(READ_ONLY_OPTIMAL)),
@@ -132,7 +137,8 @@ static void check_zero_initialized(const struct call *call, const char *scope, c
 
 void check_image_barrier(const struct call *call, const char *scope, const VkImageMemoryBarrier2 *barrier)
 {
-    static const struct family_ids family_ids = {"image-09117", "image-09118", "None-09052", "None-09053", "None-09054"};
+    static const struct family_ids family_ids = {"image-09117", "image-09118", "None-09052", "None-09053",
+                                                 "None-09054"};
     static const struct image_range_ids range_ids = {"image-01932", "subresourceRange-01486", "subresourceRange-01724",
                                                      "subresourceRange-01488", "subresourceRange-01725"};
     const struct image *image = image_from_handle(barrier->image);

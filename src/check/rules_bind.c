@@ -43,7 +43,8 @@ static bool check_placement(const struct call *call, const struct placement_ids 
     const struct object *resource = place->resource;
     uint32_t type = memory->type - call->device->description->memory.types;
 
-    RULE(!place->is_sparse, ids->sparse, "%s is sparse, so it is bound by vkQueueBindSparse", object_text(resource).text);
+    RULE(!place->is_sparse, ids->sparse, "%s is sparse, so it is bound by vkQueueBindSparse",
+         object_text(resource).text);
     RULE(needs->memoryTypeBits >> type & 1, ids->type,
          "%s is of memory type %u, which the memoryTypeBits of %s, %#x, leave out", NAMED(memory), type,
          object_text(resource).text, needs->memoryTypeBits);

@@ -68,8 +68,8 @@ static const struct side_rules blit_dst = {
 static struct image_region blit_region(const struct image *image, VkImageSubresourceLayers subresource,
                                        const VkOffset3D corners[2])
 {
-    return (struct image_region){image, subresource, {corners[0].x, corners[0].y, corners[0].z},
-                                 {corners[1].x, corners[1].y, corners[1].z}};
+    return (struct image_region){
+        image, subresource, {corners[0].x, corners[0].y, corners[0].z}, {corners[1].x, corners[1].y, corners[1].z}};
 }
 
 static bool check_blit_formats(const struct transfer_call *transfer, const struct image *src_image,
@@ -95,7 +95,8 @@ static bool check_blit_formats(const struct transfer_call *transfer, const struc
     valid &= RULE((src->numeric == NUMERIC_UINT) == (dst->numeric == NUMERIC_UINT), ID("srcImage-00230"),
                   "only one of %s and %s holds unsigned integers", src->name, dst->name);
     if (filter == VK_FILTER_LINEAR)
-        check_image_feature(call, transfer->info, "filter-02001", src_image, FEATURE(SAMPLED_IMAGE_FILTER_LINEAR), "filter");
+        check_image_feature(call, transfer->info, "filter-02001", src_image, FEATURE(SAMPLED_IMAGE_FILTER_LINEAR),
+                            "filter");
     return valid && !dst->is_compressed;
 }
 
@@ -131,9 +132,9 @@ bool check_blit(const struct transfer_call *transfer, struct image_use src, stru
     const struct image_region to = blit_region(dst.image, blit->dstSubresource, blit->dstOffsets);
     check_queue_capability(transfer, VK_QUEUE_GRAPHICS_BIT);
     bool valid = check_blit_formats(transfer, src.image, dst.image, filter);
-    valid &= RULE(from.subresource.aspectMask == to.subresource.aspectMask, SCOPED_ID(transfer->region, "aspectMask-00238"),
-                  "%s cannot be blitted to %s", ASPECTS_TEXT(from.subresource.aspectMask),
-                  ASPECTS_TEXT(to.subresource.aspectMask));
+    valid &= RULE(from.subresource.aspectMask == to.subresource.aspectMask,
+                  SCOPED_ID(transfer->region, "aspectMask-00238"), "%s cannot be blitted to %s",
+                  ASPECTS_TEXT(from.subresource.aspectMask), ASPECTS_TEXT(to.subresource.aspectMask));
     valid &= check_side(transfer, &blit_src, src, &from);
     valid &= check_side(transfer, &blit_dst, dst, &to);
     return valid && check_blit_slices(transfer, &from, &to) &&
@@ -180,19 +181,25 @@ bool check_resolve(const struct transfer_call *transfer, struct image_use src, s
 {
     const struct call *call = &transfer->call;
     const struct image_shape *src_shape = &src.image->layout.shape, *dst_shape = &dst.image->layout.shape;
-    const struct image_region from = image_region_at(src.image, region->srcSubresource, region->srcOffset, region->extent);
-    const struct image_region to = image_region_at(dst.image, region->dstSubresource, region->dstOffset, region->extent);
+    const struct image_region from =
+        image_region_at(src.image, region->srcSubresource, region->srcOffset, region->extent);
+    const struct image_region to =
+        image_region_at(dst.image, region->dstSubresource, region->dstOffset, region->extent);
     check_queue_capability(transfer, VK_QUEUE_GRAPHICS_BIT);
-    check_image_feature(call, transfer->info, "dstImage-02003", dst.image, FEATURE(COLOR_ATTACHMENT), "render colour to");
+    check_image_feature(call, transfer->info, "dstImage-02003", dst.image, FEATURE(COLOR_ATTACHMENT),
+                        "render colour to");
 
     bool valid = RULE(src_shape->sample_count > 1, ID("srcImage-00257"), "%s has one sample, so it takes a copy",
                       NAMED(src.image));
     valid &= RULE(dst_shape->sample_count == 1, ID("dstImage-00259"), "%s has %u samples", NAMED(dst.image),
                   dst_shape->sample_count);
-    valid &= RULE(src_shape->format == dst_shape->format, ID("srcImage-01386"),
-                  "a resolve keeps the format, but %s is resolved to %s", src_shape->format->name, dst_shape->format->name);
-    valid &= RULE(from.subresource.aspectMask == VK_IMAGE_ASPECT_COLOR_BIT && to.subresource.aspectMask == VK_IMAGE_ASPECT_COLOR_BIT,
-                  transfer_is_second_form(transfer) ? "VUID-VkImageResolve2-aspectMask-10993" : "VUID-VkImageResolve-aspectMask-10981",
+    valid &=
+        RULE(src_shape->format == dst_shape->format, ID("srcImage-01386"),
+             "a resolve keeps the format, but %s is resolved to %s", src_shape->format->name, dst_shape->format->name);
+    valid &= RULE(from.subresource.aspectMask == VK_IMAGE_ASPECT_COLOR_BIT &&
+                      to.subresource.aspectMask == VK_IMAGE_ASPECT_COLOR_BIT,
+                  transfer_is_second_form(transfer) ? "VUID-VkImageResolve2-aspectMask-10993"
+                                                    : "VUID-VkImageResolve-aspectMask-10981",
                   "this command resolves colour alone");
     valid &= check_side(transfer, &resolve_src, src, &from);
     valid &= check_side(transfer, &resolve_dst, dst, &to);

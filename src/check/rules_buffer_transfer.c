@@ -12,7 +12,8 @@ static bool check_range(const struct call *call, const char *scope, const struct
                         const struct buffer *buffer, VkBufferUsageFlags2 usage, uint64_t offset_B, uint64_t size_B)
 {
     RULE(buffer->usage & usage, SCOPED_ID(scope, ids->usage), "%s lacks %s", NAMED(buffer), BUFFER_USAGE_TEXT(usage));
-    bool is_bound = RULE(buffer->binding.memory, SCOPED_ID(scope, ids->bound), "%s is not bound to memory", NAMED(buffer));
+    bool is_bound =
+        RULE(buffer->binding.memory, SCOPED_ID(scope, ids->bound), "%s is not bound to memory", NAMED(buffer));
     return RULE(offset_B < buffer->size_B, SCOPED_ID(scope, ids->offset),
                 "the offset is %" PRIu64 ", but %s has %" PRIu64 " bytes", offset_B, NAMED(buffer), buffer->size_B) &&
            RULE(size_B <= buffer->size_B - offset_B, SCOPED_ID(scope, ids->size),
@@ -24,8 +25,10 @@ static bool check_range(const struct call *call, const char *scope, const struct
 bool check_buffer_copy(const struct transfer_call *transfer, const struct buffer *src, const struct buffer *dst,
                        const VkBufferCopy *region)
 {
-    static const struct buffer_range_ids src_ids = {"srcBuffer-00118", "srcBuffer-00119", "srcOffset-00113", "size-00115"};
-    static const struct buffer_range_ids dst_ids = {"dstBuffer-00120", "dstBuffer-00121", "dstOffset-00114", "size-00116"};
+    static const struct buffer_range_ids src_ids = {"srcBuffer-00118", "srcBuffer-00119", "srcOffset-00113",
+                                                    "size-00115"};
+    static const struct buffer_range_ids dst_ids = {"dstBuffer-00120", "dstBuffer-00121", "dstOffset-00114",
+                                                    "size-00116"};
     const struct call *call = &transfer->call;
     bool valid = RULE(region->size, SCOPED_ID(transfer->region, "size-01988"), "size is 0");
     valid &= check_range(call, transfer->info, &src_ids, src, VK_BUFFER_USAGE_2_TRANSFER_SRC_BIT, region->srcOffset,
@@ -35,7 +38,8 @@ bool check_buffer_copy(const struct transfer_call *transfer, const struct buffer
     if (!valid)
         return false;
 
-    uintptr_t from = (uintptr_t)src->binding.data + region->srcOffset, to = (uintptr_t)dst->binding.data + region->dstOffset;
+    uintptr_t from = (uintptr_t)src->binding.data + region->srcOffset,
+              to = (uintptr_t)dst->binding.data + region->dstOffset;
     return RULE(MAX(from, to) - MIN(from, to) >= region->size, SCOPED_ID(transfer->info, "pRegions-00117"),
                 "the %" PRIu64 " bytes at offset %" PRIu64 " of %s share memory with their destination", region->size,
                 region->srcOffset, NAMED(src));
@@ -56,7 +60,8 @@ bool check_buffer_fill(const struct call *call, const struct buffer *dst, uint64
 
 bool check_buffer_update(const struct call *call, const struct buffer *dst, uint64_t offset_B, uint64_t size_B)
 {
-    static const struct buffer_range_ids ids = {"dstBuffer-00034", "dstBuffer-00035", "dstOffset-00032", "dataSize-00033"};
+    static const struct buffer_range_ids ids = {"dstBuffer-00034", "dstBuffer-00035", "dstOffset-00032",
+                                                "dataSize-00033"};
     RULE(offset_B % 4 == 0, "VUID-vkCmdUpdateBuffer-dstOffset-00036",
          "dstOffset is %" PRIu64 ", which is no multiple of 4", offset_B);
     RULE(size_B % 4 == 0, "VUID-vkCmdUpdateBuffer-dataSize-00038", "dataSize is %" PRIu64 ", which is no multiple of 4",
@@ -70,6 +75,9 @@ bool check_buffer_update(const struct call *call, const struct buffer *dst, uint
 bool check_indirect_dispatch(const struct call *call, const struct buffer *buffer, uint64_t offset_B)
 {
     static const struct buffer_range_ids ids = {"buffer-02709", "buffer-02708", "offset-00407", "offset-00407"};
-    bool is_aligned = RULE(offset_B % 4 == 0, "VUID-vkCmdDispatchIndirect-offset-02710", "offset is %" PRIu64 ", which is no multiple of 4", offset_B);
-    return check_range(call, call->command, &ids, buffer, VK_BUFFER_USAGE_2_INDIRECT_BUFFER_BIT, offset_B, sizeof(VkDispatchIndirectCommand)) && is_aligned;
+    bool is_aligned = RULE(offset_B % 4 == 0, "VUID-vkCmdDispatchIndirect-offset-02710",
+                           "offset is %" PRIu64 ", which is no multiple of 4", offset_B);
+    return check_range(call, call->command, &ids, buffer, VK_BUFFER_USAGE_2_INDIRECT_BUFFER_BIT, offset_B,
+                       sizeof(VkDispatchIndirectCommand)) &&
+           is_aligned;
 }

@@ -34,8 +34,8 @@ bool check_color_clear(const struct transfer_call *transfer, struct image_use us
          format->name);
     bool valid = RULE(!format->is_compressed && !format_is_depth_or_stencil(format), COLOR_ID("image-00007"),
                       "%s is of %s, which this command cannot clear", NAMED(use.image), format->name);
-    valid &= RULE(format->chroma == CHROMA_NONE, COLOR_ID("image-01545"), "%s is of %s, which needs a Y'CbCr conversion",
-                  NAMED(use.image), format->name);
+    valid &= RULE(format->chroma == CHROMA_NONE, COLOR_ID("image-01545"),
+                  "%s is of %s, which needs a Y'CbCr conversion", NAMED(use.image), format->name);
     valid &= RULE(!(range->aspectMask & ~VK_IMAGE_ASPECT_COLOR_BIT), COLOR_ID("aspectMask-02498"),
                   "aspectMask is %s, but this command clears colour alone", ASPECTS_TEXT(range->aspectMask));
     return check_clear(call, &ids, use, range) && valid;

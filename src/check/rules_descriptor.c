@@ -23,8 +23,10 @@ void check_buffer_descriptor(const struct call *call, VkDescriptorType type, con
     const VkPhysicalDeviceLimits *limits = &call->device->description->properties.limits;
     bool is_uniform = type == TYPE(UNIFORM_BUFFER) || type == TYPE(UNIFORM_BUFFER_DYNAMIC);
     const char *kind = is_uniform ? "Uniform" : "Storage";
-    VkBufferUsageFlags2 usage = is_uniform ? VK_BUFFER_USAGE_2_UNIFORM_BUFFER_BIT : VK_BUFFER_USAGE_2_STORAGE_BUFFER_BIT;
-    uint64_t alignment_B = is_uniform ? limits->minUniformBufferOffsetAlignment : limits->minStorageBufferOffsetAlignment;
+    VkBufferUsageFlags2 usage =
+        is_uniform ? VK_BUFFER_USAGE_2_UNIFORM_BUFFER_BIT : VK_BUFFER_USAGE_2_STORAGE_BUFFER_BIT;
+    uint64_t alignment_B =
+        is_uniform ? limits->minUniformBufferOffsetAlignment : limits->minStorageBufferOffsetAlignment;
     uint32_t max_B = is_uniform ? limits->maxUniformBufferRange : limits->maxStorageBufferRange;
     uint64_t range_B = buffer_range_B(buffer, info->offset, info->range);
 
@@ -32,16 +34,16 @@ void check_buffer_descriptor(const struct call *call, VkDescriptorType type, con
     RULE(buffer->usage & usage, is_uniform ? WRITE_ID("00330") : WRITE_ID("00331"), "%s lacks %s", NAMED(buffer),
          BUFFER_USAGE_TEXT(usage));
     RULE(info->offset % alignment_B == 0, is_uniform ? WRITE_ID("00327") : WRITE_ID("00328"),
-         "the offset in %s is %" PRIu64 ", but min%sBufferOffsetAlignment is %" PRIu64, NAMED(buffer), info->offset, kind,
-         alignment_B);
+         "the offset in %s is %" PRIu64 ", but min%sBufferOffsetAlignment is %" PRIu64, NAMED(buffer), info->offset,
+         kind, alignment_B);
     RULE(range_B <= max_B, is_uniform ? WRITE_ID("00332") : WRITE_ID("00333"),
          "the range of %s is %" PRIu64 " bytes, but max%sBufferRange is %u", NAMED(buffer), range_B, kind, max_B);
     RULE(info->range, BUFFER_ID("range-00341"), "range is 0");
     if (RULE(info->offset < buffer->size_B, BUFFER_ID("offset-00340"),
              "offset is %" PRIu64 ", but %s has %" PRIu64 " bytes", info->offset, NAMED(buffer), buffer->size_B))
         RULE(range_B <= buffer->size_B - info->offset, BUFFER_ID("range-00342"),
-             "%" PRIu64 " bytes at offset %" PRIu64 " leave %s, which has %" PRIu64, range_B, info->offset, NAMED(buffer),
-             buffer->size_B);
+             "%" PRIu64 " bytes at offset %" PRIu64 " leave %s, which has %" PRIu64, range_B, info->offset,
+             NAMED(buffer), buffer->size_B);
 }
 
 void check_texel_buffer_descriptor(const struct call *call, VkDescriptorType type, const struct buffer_view *view)
@@ -66,13 +68,15 @@ static void check_view_of_slices(const struct call *call, VkDescriptorType type,
     if (type == TYPE(STORAGE_IMAGE))
         RULE(enabled->image2DViewOf3D, IMAGE_ID("descriptorType-06713"), "the image2DViewOf3D feature is not enabled");
     else
-        RULE(enabled->sampler2DViewOf3D, IMAGE_ID("descriptorType-06714"), "the sampler2DViewOf3D feature is not enabled");
+        RULE(enabled->sampler2DViewOf3D, IMAGE_ID("descriptorType-06714"),
+             "the sampler2DViewOf3D feature is not enabled");
 }
 
 static bool is_read_only_depth_layout(VkImageLayout layout)
 {
     return layout == LAYOUT(DEPTH_STENCIL_READ_ONLY_OPTIMAL) || layout == LAYOUT(DEPTH_READ_ONLY_OPTIMAL) ||
-           layout == LAYOUT(STENCIL_READ_ONLY_OPTIMAL) || layout == LAYOUT(DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL) ||
+           layout == LAYOUT(STENCIL_READ_ONLY_OPTIMAL) ||
+           layout == LAYOUT(DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL) ||
            layout == LAYOUT(DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL);
 }
 
@@ -101,7 +105,10 @@ void check_image_descriptor(const struct call *call, VkDescriptorType type, cons
     VkImageUsageFlags usage = is_storage ? VK_IMAGE_USAGE_STORAGE_BIT
                               : is_input ? VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT
                                          : VK_IMAGE_USAGE_SAMPLED_BIT;
-    RULE(view->usage & usage, is_storage ? WRITE_ID("00339") : is_input ? WRITE_ID("00338") : WRITE_ID("00337"),
+    RULE(view->usage & usage,
+         is_storage ? WRITE_ID("00339")
+         : is_input ? WRITE_ID("00338")
+                    : WRITE_ID("00337"),
          "the view of %s lacks %s", NAMED(view->image), IMAGE_USAGE_TEXT(usage));
     RULE(!view->has_swizzle || !(is_storage || is_input), WRITE_ID("00336"),
          "the view of %s has a swizzle, which only sampled images can have", NAMED(view->image));
@@ -112,18 +119,24 @@ void check_image_descriptor(const struct call *call, VkDescriptorType type, cons
         check_view_of_slices(call, type, view);
 }
 
-static void check_dynamic_offset(const struct call *call, const char *scope, const struct set_binding *binding, const union descriptor *descriptor, uint32_t offset_B)
+static void check_dynamic_offset(const struct call *call, const char *scope, const struct set_binding *binding,
+                                 const union descriptor *descriptor, uint32_t offset_B)
 {
     const VkPhysicalDeviceLimits *limits = &call->device->description->properties.limits;
     bool is_uniform = binding->type == TYPE(UNIFORM_BUFFER_DYNAMIC);
-    uint64_t alignment_B = is_uniform ? limits->minUniformBufferOffsetAlignment : limits->minStorageBufferOffsetAlignment;
+    uint64_t alignment_B =
+        is_uniform ? limits->minUniformBufferOffsetAlignment : limits->minStorageBufferOffsetAlignment;
     RULE(offset_B % alignment_B == 0, SCOPED_ID(scope, is_uniform ? "pDynamicOffsets-01971" : "pDynamicOffsets-01972"),
-         "the dynamic offset of binding %u is %u, but min%sBufferOffsetAlignment is %" PRIu64, binding->number, offset_B, is_uniform ? "Uniform" : "Storage", alignment_B);
+         "the dynamic offset of binding %u is %u, but min%sBufferOffsetAlignment is %" PRIu64, binding->number,
+         offset_B, is_uniform ? "Uniform" : "Storage", alignment_B);
     if (descriptor->range.is_whole)
-        RULE(!offset_B, SCOPED_ID(scope, "pDescriptorSets-06715"), "the dynamic offset of binding %u is %u, but its range is VK_WHOLE_SIZE, which leaves no room", binding->number, offset_B);
+        RULE(!offset_B, SCOPED_ID(scope, "pDescriptorSets-06715"),
+             "the dynamic offset of binding %u is %u, but its range is VK_WHOLE_SIZE, which leaves no room",
+             binding->number, offset_B);
     else if (descriptor->range.data)
         RULE(offset_B <= descriptor->range.rest_B, SCOPED_ID(scope, "pDescriptorSets-01979"),
-             "the dynamic offset of binding %u is %u, but its buffer has %" PRIu64 " bytes after the range", binding->number, offset_B, descriptor->range.rest_B);
+             "the dynamic offset of binding %u is %u, but its buffer has %" PRIu64 " bytes after the range",
+             binding->number, offset_B, descriptor->range.rest_B);
 }
 
 void check_dynamic_offsets(const struct call *call, const char *scope, const VkBindDescriptorSetsInfo *info)
@@ -133,11 +146,14 @@ void check_dynamic_offsets(const struct call *call, const char *scope, const VkB
         const struct descriptor_set *set = descriptor_set_from_handle(info->pDescriptorSets[i]);
         for (uint32_t k = 0; set && set->layout->dynamic_count && k < set->layout->binding_count; k++) {
             const struct set_binding *binding = &set->layout->bindings[k];
-            for (uint32_t element = 0; descriptor_type_is_dynamic(binding->type) && element < binding->count; element++, count++) {
+            for (uint32_t element = 0; descriptor_type_is_dynamic(binding->type) && element < binding->count;
+                 element++, count++) {
                 if (count < info->dynamicOffsetCount && binding->first + element < set->descriptor_count)
-                    check_dynamic_offset(call, scope, binding, &set->descriptors[binding->first + element], info->pDynamicOffsets[count]);
+                    check_dynamic_offset(call, scope, binding, &set->descriptors[binding->first + element],
+                                         info->pDynamicOffsets[count]);
             }
         }
     }
-    RULE(count == info->dynamicOffsetCount, SCOPED_ID(scope, "dynamicOffsetCount-00359"), "dynamicOffsetCount is %u, but the sets have %u dynamic descriptors", info->dynamicOffsetCount, count);
+    RULE(count == info->dynamicOffsetCount, SCOPED_ID(scope, "dynamicOffsetCount-00359"),
+         "dynamicOffsetCount is %u, but the sets have %u dynamic descriptors", info->dynamicOffsetCount, count);
 }

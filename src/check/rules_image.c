@@ -56,7 +56,8 @@ static void check_creation_limits(const struct call *call, const VkImageCreateIn
     };
     for (size_t i = 0; i < ARRAY_LEN(bounds); i++)
         RULE(bounds[i].value <= bounds[i].limit, bounds[i].id, "%s is %u, but the limit for this %s image of %s is %u",
-             bounds[i].name, bounds[i].value, IMAGE_TYPE_TEXT(info->imageType), FORMAT_TEXT(info->format), bounds[i].limit);
+             bounds[i].name, bounds[i].value, IMAGE_TYPE_TEXT(info->imageType), FORMAT_TEXT(info->format),
+             bounds[i].limit);
     RULE(is_power_of_two(info->samples) && (info->samples & limits->sampleCounts),
          "VUID-VkImageCreateInfo-samples-02258", "samples is %u, but the mask of counts for this %s image is %#x",
          info->samples, FORMAT_TEXT(info->format), limits->sampleCounts);

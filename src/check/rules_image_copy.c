@@ -40,8 +40,10 @@ static void check_permissions(const struct transfer_call *transfer, struct image
     static const struct image_usage_ids dst_usage = {"aspect-06663", "aspect-06663", "aspect-06665"};
     const struct call *call = &transfer->call;
     const char *scope = transfer->info;
-    check_image_usage(call, scope, &src_usage, src.image, copy->srcSubresource.aspectMask, VK_IMAGE_USAGE_TRANSFER_SRC_BIT);
-    check_image_usage(call, scope, &dst_usage, dst.image, copy->dstSubresource.aspectMask, VK_IMAGE_USAGE_TRANSFER_DST_BIT);
+    check_image_usage(call, scope, &src_usage, src.image, copy->srcSubresource.aspectMask,
+                      VK_IMAGE_USAGE_TRANSFER_SRC_BIT);
+    check_image_usage(call, scope, &dst_usage, dst.image, copy->dstSubresource.aspectMask,
+                      VK_IMAGE_USAGE_TRANSFER_DST_BIT);
     check_image_feature(call, scope, "srcImage-01995", src.image, VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT, "copy from");
     check_image_feature(call, scope, "dstImage-01996", dst.image, VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT, "copy to");
     check_transfer_layout(call, scope, "srcImageLayout-01917", src, VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL);
@@ -64,8 +66,8 @@ static struct image_region destination_of(const struct image *image, const struc
     struct image_region to = image_region_at(image, copy->dstSubresource, copy->dstOffset, copy->extent);
     const struct format *src = image_region_format(from), *dst = image_region_format(&to);
     VkExtent3D level_px = image_region_level_px(&to);
-    to.end_px[0] = adjusted_end_px(to.start_px[0], copy->extent.width, src->block_width_px, dst->block_width_px,
-                                   level_px.width);
+    to.end_px[0] =
+        adjusted_end_px(to.start_px[0], copy->extent.width, src->block_width_px, dst->block_width_px, level_px.width);
     to.end_px[1] = adjusted_end_px(to.start_px[1], copy->extent.height, src->block_height_px, dst->block_height_px,
                                    level_px.height);
     if (image->layout.shape.type != VK_IMAGE_TYPE_3D)
@@ -103,8 +105,10 @@ static bool check_formats(const struct transfer_call *transfer, const struct ima
     VkImageAspectFlags src_aspects = from->subresource.aspectMask, dst_aspects = to->subresource.aspectMask;
     if (format_is_multi_planar(src) || format_is_multi_planar(dst)) {
         const struct format *src_plane = image_region_format(from), *dst_plane = image_region_format(to);
-        return RULE(!(dst_aspects & DEPTH_AND_STENCIL), ID("srcImage-01556"), "a plane cannot be copied to %s", dst->name) &&
-               RULE(!(src_aspects & DEPTH_AND_STENCIL), ID("dstImage-01557"), "%s cannot be copied to a plane", src->name) &&
+        return RULE(!(dst_aspects & DEPTH_AND_STENCIL), ID("srcImage-01556"), "a plane cannot be copied to %s",
+                    dst->name) &&
+               RULE(!(src_aspects & DEPTH_AND_STENCIL), ID("dstImage-01557"), "%s cannot be copied to a plane",
+                    src->name) &&
                RULE(src_plane->block_B == dst_plane->block_B, ID("None-01549"),
                     "the source is stored as %s and the destination as %s, which are not compatible", src_plane->name,
                     dst_plane->name);
@@ -114,8 +118,8 @@ static bool check_formats(const struct transfer_call *transfer, const struct ima
     if (format_is_depth_or_stencil(src))
         return RULE(src_aspects == dst_aspects, ID("pRegions-12201"), "%s cannot be copied to %s",
                     ASPECTS_TEXT(src_aspects), ASPECTS_TEXT(dst_aspects)) &&
-               RULE(src == dst, ID("srcImage-01548"), "%s can be copied to no other depth or stencil format, such as %s",
-                    src->name, dst->name);
+               RULE(src == dst, ID("srcImage-01548"),
+                    "%s can be copied to no other depth or stencil format, such as %s", src->name, dst->name);
 
     RULE(!src->is_compressed || !dst->is_compressed ||
              (src->block_width_px == dst->block_width_px && src->block_height_px == dst->block_height_px),
@@ -139,8 +143,8 @@ static bool check_slices(const struct transfer_call *transfer, const struct imag
         return RULE(depth_px == src_layers, ID("srcImage-01791"), "extent.depth is %u, but the source has %u layers",
                     depth_px, src_layers);
     if (src == VK_IMAGE_TYPE_3D && dst == VK_IMAGE_TYPE_2D)
-        return RULE(depth_px == dst_layers, ID("dstImage-01792"), "extent.depth is %u, but the destination has %u layers",
-                    depth_px, dst_layers);
+        return RULE(depth_px == dst_layers, ID("dstImage-01792"),
+                    "extent.depth is %u, but the destination has %u layers", depth_px, dst_layers);
     RULE(depth_px == 1 || src != VK_IMAGE_TYPE_2D || dst != VK_IMAGE_TYPE_2D, ID("srcImage-01790"),
          "extent.depth is %u, but both images are 2D", depth_px);
     RULE(depth_px == 1 || dst != VK_IMAGE_TYPE_1D, ID("srcImage-10907"),

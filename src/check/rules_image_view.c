@@ -79,9 +79,9 @@ static bool check_type(const struct call *call, const struct view_request *view)
         return RULE(view->range.levelCount <= 1, ID("image-04970"), "a 2D view of a 3D image has one level, not %u",
                     view->range.levelCount);
     }
-    bool valid = RULE(view->shape->sample_count == 1 || is_2d, ID("image-04972"),
-                      "viewType is %s, but %s has %u samples", VIEW_TYPE_TEXT(type), NAMED(view->image),
-                      view->shape->sample_count);
+    bool valid =
+        RULE(view->shape->sample_count == 1 || is_2d, ID("image-04972"), "viewType is %s, but %s has %u samples",
+             VIEW_TYPE_TEXT(type), NAMED(view->image), view->shape->sample_count);
     return RULE(view->shape->type == wanted, ID("subResourceRange-01021"), "viewType is %s, but %s is of %s",
                 VIEW_TYPE_TEXT(type), NAMED(view->image), IMAGE_TYPE_TEXT(view->shape->type)) &&
            valid;
@@ -141,8 +141,8 @@ static bool check_aspects(const struct call *call, const struct view_request *vi
 static void check_block_texel_view(const struct call *call, const struct view_request *view)
 {
     const struct format *own = view->shape->format, *format = view->format;
-    bool has_block_size = !format->is_compressed && !format_is_depth_or_stencil(format) &&
-                          format->block_B == own->block_B;
+    bool has_block_size =
+        !format->is_compressed && !format_is_depth_or_stencil(format) && format->block_B == own->block_B;
     RULE(format->class_id == own->class_id || has_block_size, ID("image-01583"),
          "%s is neither compatible with %s of %s, nor uncompressed with texels of %u bytes", format->name, own->name,
          NAMED(view->image), own->block_B);
@@ -171,8 +171,8 @@ static bool check_format(const struct call *call, const struct view_request *vie
     } else if (image->flags & FLAG(BLOCK_TEXEL_VIEW_COMPATIBLE)) {
         check_block_texel_view(call, view);
     } else if (is_of_plane) {
-        RULE(format->class_id == stored->class_id, ID("image-01586"), "%s is not compatible with %s, the plane's format",
-             format->name, stored->name);
+        RULE(format->class_id == stored->class_id, ID("image-01586"),
+             "%s is not compatible with %s, the plane's format", format->name, stored->name);
     } else if (!format_is_multi_planar(own)) {
         RULE(format->class_id == own->class_id, ID("image-01761"), "%s is not compatible with %s of %s", format->name,
              own->name, NAMED(image));
@@ -189,7 +189,8 @@ static bool check_format(const struct call *call, const struct view_request *vie
          "%s needs an even height, but that of %s is %u", format->name, NAMED(image), extent_px.height);
 
     /* Texels of another size would reach past the image. */
-    return format == own || (format->block_B == stored->block_B && format->plane_count == 1 && stored->plane_count == 1);
+    return format == own ||
+           (format->block_B == stored->block_B && format->plane_count == 1 && stored->plane_count == 1);
 }
 
 static void check_own_usage(const struct call *call, const struct view_request *view)
@@ -250,7 +251,8 @@ static void check_conversion(const struct call *call, const struct view_request 
              "a sampled view of %s needs a VkSamplerYcbcrConversionInfo", view->format->name);
         return;
     }
-    RULE(is_identity_swizzle(&view->info->components), ID("pNext-01970"), "a view with a Y'CbCr conversion cannot swizzle; the conversion can");
+    RULE(is_identity_swizzle(&view->info->components), ID("pNext-01970"),
+         "a view with a Y'CbCr conversion cannot swizzle; the conversion can");
     RULE(conversion->format == view->format->id, ID("pNext-06658"), "format is %s, but the conversion is for %s",
          view->format->name, FORMAT_TEXT(conversion->format));
 }
@@ -326,7 +328,7 @@ bool check_image_view_create_info(const struct call *call, const VkImageViewCrea
     is_safe &= check_aspects(call, &view) && check_format(call, &view);
 
     VkImageUsageFlags usage = image_view_usage(image, info);
-check_own_usage(call, &view);
+    check_own_usage(call, &view);
     check_usage(call, &view, usage);
     check_conversion(call, &view, usage);
     check_astc_decode_mode(call, &view);

@@ -22,8 +22,8 @@ static void check_dedicated(const struct call *call, const VkMemoryDedicatedAllo
              "%s is sparse, so no memory can be dedicated to it", NAMED(image));
         if (RULE(!(image->flags & VK_IMAGE_CREATE_DISJOINT_BIT), DEDICATED_ID("image-01797"),
                  "%s is disjoint, so no memory can be dedicated to it", NAMED(image)))
-            RULE(size_B >= needed_B, DEDICATED_ID("image-02964"), "allocationSize is %" PRIu64 ", but %s needs %" PRIu64,
-                 size_B, NAMED(image), needed_B);
+            RULE(size_B >= needed_B, DEDICATED_ID("image-02964"),
+                 "allocationSize is %" PRIu64 ", but %s needs %" PRIu64, size_B, NAMED(image), needed_B);
     }
     if (buffer) {
         uint64_t needed_B = buffer_memory_requirements(description, buffer->size_B).size;
@@ -63,7 +63,8 @@ void check_memory_allocate_info(const struct call *call, const VkMemoryAllocateI
         uint32_t heap = model->types[info->memoryTypeIndex].heap;
         RULE(info->allocationSize <= model->heaps[heap].size, "VUID-vkAllocateMemory-pAllocateInfo-01713",
              "allocationSize is %s, but memory type %u is in heap %u, which holds %s",
-             size_text(info->allocationSize).text, info->memoryTypeIndex, heap, size_text(model->heaps[heap].size).text);
+             size_text(info->allocationSize).text, info->memoryTypeIndex, heap,
+             size_text(model->heaps[heap].size).text);
     }
     check_allocate_flags(call, info);
     const VkMemoryDedicatedAllocateInfo *dedicated = FIND_IN_CHAIN(info, MEMORY_DEDICATED_ALLOCATE_INFO);
@@ -108,7 +109,8 @@ void check_mapped_range(const struct call *call, const VkMappedMemoryRange *rang
              "offset is %" PRIu64 ", but %s is mapped from %" PRIu64 " to %" PRIu64, range->offset, NAMED(memory),
              start_B, end_B);
         RULE(end_B % atom_B == 0 || end_B == memory->size_B, RANGE_ID("size-01389"),
-             "the mapping ends at %" PRIu64 ", which is neither a multiple of nonCoherentAtomSize, %u, nor the end of %s",
+             "the mapping ends at %" PRIu64
+             ", which is neither a multiple of nonCoherentAtomSize, %u, nor the end of %s",
              end_B, atom_B, NAMED(memory));
         return;
     }

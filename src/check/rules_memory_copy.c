@@ -7,16 +7,19 @@
 
 #define ID(rest) SCOPED_ID(transfer->info, rest)
 
-#define REGION_IDS(image, subresource, offset, x_id, y_id)                                                       \
-    {                                                                                                            \
-        .bound = image "-07966", .level = subresource "-07967", .layers = subresource "-07968",                  \
-        .aspects = subresource "-09105", .one_plane = image "-07981", .one_layer_in_3d = image "-07983",         \
+#define REGION_IDS(image, subresource, offset, x_id, y_id)                                                      \
+    {                                                                                                           \
+        .bound = image "-07966", .level = subresource "-07967", .layers = subresource "-07968",                 \
+        .aspects = subresource "-09105", .one_plane = image "-07981", .one_layer_in_3d = image "-07983",        \
         .bounds = {x_id, y_id, offset "-09104"}, .height_in_1d = image "-07979", .depth_in_1d = image "-07980", \
-        .depth_in_2d = image "-07980", .block_offset = {image "-07274", image "-07275"},                         \
-        .block_extent = {image "-00207", image "-00208"},                                                        \
+        .depth_in_2d = image "-07980", .block_offset = {image "-07274", image "-07275"},                        \
+        .block_extent = {image "-00207", image "-00208"},                                                       \
     }
 #define PACKED_REGION_IDS(image, x_id, y_id) REGION_IDS(image, "imageSubresource", "imageOffset", x_id, y_id)
-#define HOST_USAGE_IDS(image) {image "-09113", image "-09111", image "-09112"}
+#define HOST_USAGE_IDS(image)                          \
+    {                                                  \
+        image "-09113", image "-09111", image "-09112" \
+    }
 
 static const struct image_region_ids region_ids[] = {
     [INTO_IMAGE] = PACKED_REGION_IDS("dstImage", "imageSubresource-07971", "imageSubresource-07972"),
@@ -31,7 +34,10 @@ struct packing_ids {
     const char *short_rows, *short_images, *row_blocks, *image_blocks, *long_rows;
 };
 
-#define PACKING_IDS(row, height) {row "-09101", height "-09102", row "-09106", height "-09107", row "-09108"}
+#define PACKING_IDS(row, height)                                                   \
+    {                                                                              \
+        row "-09101", height "-09102", row "-09106", height "-09107", row "-09108" \
+    }
 
 static void check_packing(const struct transfer_call *transfer, const struct packing_ids *ids,
                           const struct format *format, const VkBufferImageCopy2 *copy)
@@ -52,13 +58,15 @@ static void check_packing(const struct transfer_call *transfer, const struct pac
 }
 
 static bool check_image_side(const struct transfer_call *transfer, enum copy_direction direction,
-                             const struct image_region_ids *ids, const struct image_region *region, VkExtent3D extent_px)
+                             const struct image_region_ids *ids, const struct image_region *region,
+                             VkExtent3D extent_px)
 {
     static const char *const extent_ids[] = {"imageExtent-06659", "imageExtent-06660", "imageExtent-06661"};
     const struct call *call = &transfer->call;
     uint32_t sample_count = region->image->layout.shape.sample_count;
-    bool valid = RULE(sample_count == 1, ID(direction == INTO_IMAGE ? "dstImage-07973" : "srcImage-07973"),
-                      "%s has %u samples, but only single samples can be copied so", NAMED(region->image), sample_count);
+    bool valid =
+        RULE(sample_count == 1, ID(direction == INTO_IMAGE ? "dstImage-07973" : "srcImage-07973"),
+             "%s has %u samples, but only single samples can be copied so", NAMED(region->image), sample_count);
     valid &= RULE(is_power_of_two(region->subresource.aspectMask), SCOPED_ID(transfer->region, "aspectMask-09103"),
                   "aspectMask is %s, but a region has one aspect", ASPECTS_TEXT(region->subresource.aspectMask));
     return check_extent(call, transfer->region, extent_ids, extent_px) &&
@@ -170,7 +178,8 @@ bool check_buffer_image_copy(const struct transfer_call *transfer, enum copy_dir
                         writes ? "copy to" : "copy from");
     check_transfer_layout(call, transfer->info, ids->layout, use,
                           writes ? VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL : VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL);
-    if (!check_image_side(transfer, direction, transfer_is_second_form(transfer) ? &ids->region_2 : &region_ids[direction], &region,
+    if (!check_image_side(transfer, direction,
+                          transfer_is_second_form(transfer) ? &ids->region_2 : &region_ids[direction], &region,
                           copy->imageExtent))
         return false;
     check_packing(transfer, &packing_ids, image_region_format(&region), copy);
@@ -197,7 +206,8 @@ bool check_host_memory_copy(const struct transfer_call *transfer, enum copy_dire
 {
     static const struct packing_ids packing_ids = PACKING_IDS("memoryRowLength", "memoryImageHeight");
     const struct call *call = &transfer->call;
-    const struct image_region region = image_region_at(image, copy->imageSubresource, copy->imageOffset, copy->imageExtent);
+    const struct image_region region =
+        image_region_at(image, copy->imageSubresource, copy->imageOffset, copy->imageExtent);
     check_image_usage(call, transfer->info, &host_usage_ids[direction], image, region.subresource.aspectMask,
                       VK_IMAGE_USAGE_HOST_TRANSFER_BIT);
     if (!check_image_side(transfer, direction, &region_ids[direction], &region, copy->imageExtent))
@@ -205,7 +215,8 @@ bool check_host_memory_copy(const struct transfer_call *transfer, enum copy_dire
     check_packing(transfer, &packing_ids, image_region_format(&region), copy);
     if (!(flags & VK_HOST_IMAGE_COPY_MEMCPY_BIT))
         return true;
-    RULE(!copy->bufferRowLength && !copy->bufferImageHeight, ID(direction == INTO_IMAGE ? "flags-09393" : "flags-09394"),
+    RULE(!copy->bufferRowLength && !copy->bufferImageHeight,
+         ID(direction == INTO_IMAGE ? "flags-09393" : "flags-09394"),
          "with VK_HOST_IMAGE_COPY_MEMCPY_BIT, memoryRowLength and memoryImageHeight must be 0");
     return check_whole_level(transfer, &region, "imageOffset-09114",
                              direction == INTO_IMAGE ? "dstImage-09115" : "srcImage-09115");

@@ -5,7 +5,7 @@
 #include "resource/buffer.h"
 #include "resource/image.h"
 
-#define LAYOUT_ID(rest)                                                   \
+#define LAYOUT_ID(rest)                                                    \
     (form == FORM_ORIGINAL     ? "VUID-vkGetImageSubresourceLayout-" rest  \
      : form == FORM_EXTENSIBLE ? "VUID-vkGetImageSubresourceLayout2-" rest \
                                : "VUID-VkDeviceImageSubresourceInfo-" rest)
@@ -26,19 +26,19 @@ static void check_subresource_aspect(const struct call *call, enum command_form 
     RULE(!(aspect & (VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT)), LAYOUT_ID("format-04464"),
          "aspectMask is %s, but %s has neither depth nor stencil", ASPECTS_TEXT(aspect), format->name);
     if (!format_is_multi_planar(format))
-        RULE(aspect == VK_IMAGE_ASPECT_COLOR_BIT, LAYOUT_ID("format-08886"), "aspectMask is %s, but %s has colour alone",
-             ASPECTS_TEXT(aspect), format->name);
+        RULE(aspect == VK_IMAGE_ASPECT_COLOR_BIT, LAYOUT_ID("format-08886"),
+             "aspectMask is %s, but %s has colour alone", ASPECTS_TEXT(aspect), format->name);
     else if (shape->is_linear)
-        RULE(format_has_plane(format, aspect), LAYOUT_ID("tiling-08717"), "aspectMask is %s, which is not one plane of %s",
-             ASPECTS_TEXT(aspect), format->name);
+        RULE(format_has_plane(format, aspect), LAYOUT_ID("tiling-08717"),
+             "aspectMask is %s, which is not one plane of %s", ASPECTS_TEXT(aspect), format->name);
 }
 
 bool check_subresource_query(const struct call *call, enum command_form form, const struct image *image,
                              const VkImageSubresource *subresource)
 {
     const struct image_shape *shape = &image->layout.shape;
-    const struct object_text name = form == FORM_WITHOUT_OBJECT ? (struct object_text){"the image"}
-                                                                : object_text(&image->base);
+    const struct object_text name =
+        form == FORM_WITHOUT_OBJECT ? (struct object_text){"the image"} : object_text(&image->base);
     RULE(form != FORM_ORIGINAL || shape->is_linear, "VUID-vkGetImageSubresourceLayout-image-07789",
          "%s has optimal tiling, so it has no rows to address", name.text);
     check_subresource_aspect(call, form, shape, subresource->aspectMask);
@@ -77,7 +77,8 @@ void check_device_image_requirements_query(const struct call *call, const VkDevi
     VkImageAspectFlags aspect = info->planeAspect;
     if (!(info->pCreateInfo->flags & VK_IMAGE_CREATE_DISJOINT_BIT))
         RULE(!aspect || enum_is_offered(&VkImageAspectFlagBits_names, aspect),
-             "VUID-VkDeviceImageMemoryRequirements-planeAspect-12399", "planeAspect is %#x, which is no aspect", aspect);
+             "VUID-VkDeviceImageMemoryRequirements-planeAspect-12399", "planeAspect is %#x, which is no aspect",
+             aspect);
     else if (format && format_is_multi_planar(format) &&
              RULE(aspect, "VUID-VkDeviceImageMemoryRequirements-pCreateInfo-06417",
                   "the image is disjoint, but planeAspect names no plane"))

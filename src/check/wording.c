@@ -8,9 +8,9 @@ static const char *noun(VkObjectType type)
     case VK_OBJECT_TYPE_BUFFER:
         return "buffer";
     case VK_OBJECT_TYPE_BUFFER_VIEW:
-case VK_OBJECT_TYPE_IMAGE_VIEW:
-return "view";
-case VK_OBJECT_TYPE_IMAGE:
+    case VK_OBJECT_TYPE_IMAGE_VIEW:
+        return "view";
+    case VK_OBJECT_TYPE_IMAGE:
         return "image";
     case VK_OBJECT_TYPE_DEVICE_MEMORY:
         return "memory";

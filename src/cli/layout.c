@@ -222,7 +222,7 @@ int layout_command(int argc, char **argv)
         return EXIT_OWN_ERROR;
     }
     if (request.wants_all_levels)
-        request.info.mipLevels = full_level_count(request.info.extent);
+        request.info.mipLevels = image_full_level_count(request.info.extent, request.info.flags);
 
     struct device_description description;
     struct image image;

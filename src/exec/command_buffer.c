@@ -16,7 +16,7 @@ struct command_buffer *command_buffer_create(struct device *device, struct comma
     if (!buffer)
         return NULL;
     buffer->device = device;
-buffer->family = pool->family;
+    buffer->family = pool->family;
     buffer->arena.allocator = &pool->allocator;
     buffer->end = &buffer->first;
     list_append(&pool->buffers, &buffer->link);

@@ -10,7 +10,7 @@ typedef void command_function(struct replay *replay, const void *arguments);
 struct command_pool {
     struct object base;
     VkAllocationCallbacks allocator;
-const VkQueueFamilyProperties *family;
+    const VkQueueFamilyProperties *family;
     struct list buffers;
 };
 
@@ -26,7 +26,7 @@ struct pass_recording {
 struct command_buffer {
     struct object base;
     struct device *device;
-const VkQueueFamilyProperties *family;
+    const VkQueueFamilyProperties *family;
     struct list link; /* in the pool */
     struct arena arena;
     struct command *first, **end;

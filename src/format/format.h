@@ -95,7 +95,8 @@ static inline bool format_is_64_bit(const struct format *format)
 /* 0 unless the format is multi-planar. */
 static inline VkImageAspectFlags format_plane_aspects(const struct format *format)
 {
-    return format_is_multi_planar(format) ? PLANE_ASPECTS & ((VK_IMAGE_ASPECT_PLANE_0_BIT << format->plane_count) - 1u) : 0;
+    return format_is_multi_planar(format) ? PLANE_ASPECTS & ((VK_IMAGE_ASPECT_PLANE_0_BIT << format->plane_count) - 1u)
+                                          : 0;
 }
 
 /* Whether `aspect` is exactly one of the format's planes. */

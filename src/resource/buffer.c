@@ -43,6 +43,6 @@ void buffer_view_init(struct buffer_view *view, const VkBufferViewCreateInfo *in
                    .slice_pitch_B = texel_count * format->block_B},
     };
     view->buffer = buffer;
-view->usage = buffer_view_usage(info);
+    view->usage = buffer_view_usage(info);
     shader_view_init_buffer(&view->shader, &view->level, &row);
 }

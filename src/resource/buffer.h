@@ -7,9 +7,9 @@ struct buffer {
     struct object base;
     uint64_t size_B;
     VkBufferCreateFlags flags;
-VkBufferUsageFlags2 usage;
+    VkBufferUsageFlags2 usage;
     bool is_concurrent;
-struct binding binding;
+    struct binding binding;
 };
 
 struct buffer_view {

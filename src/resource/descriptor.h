@@ -15,8 +15,8 @@ union descriptor {
         uint8_t *data;
         uint64_t size_B;
         uint64_t rest_B; /* of the buffer, after the range */
-    bool is_whole; /* given as VK_WHOLE_SIZE */
-} range;
+        bool is_whole;   /* given as VK_WHOLE_SIZE */
+    } range;
     struct {
         const struct image_view *view;
         const struct sampler *sampler;

@@ -28,7 +28,7 @@ const char *image_init(struct image *image, const struct device_description *des
         return refusal;
     image->flags = info->flags;
     image->usage = info->usage;
-image->is_concurrent = info->sharingMode == VK_SHARING_MODE_CONCURRENT;
+    image->is_concurrent = info->sharingMode == VK_SHARING_MODE_CONCURRENT;
     const VkImageStencilUsageCreateInfo *stencil = FIND_IN_CHAIN(info, IMAGE_STENCIL_USAGE_CREATE_INFO);
     image->has_stencil_usage = stencil;
     image->stencil_usage = stencil ? stencil->stencilUsage : info->usage;
@@ -122,7 +122,8 @@ uint32_t image_view_layer_limit(const struct image *image, const VkImageViewCrea
 VkImageSubresourceRange image_view_range(const struct image *image, const VkImageViewCreateInfo *info)
 {
     VkImageSubresourceRange range = image_resolve_range(image, &info->subresourceRange);
-    range.layerCount = remaining_count(info->subresourceRange.layerCount, range.baseArrayLayer, image_view_layer_limit(image, info));
+    range.layerCount =
+        remaining_count(info->subresourceRange.layerCount, range.baseArrayLayer, image_view_layer_limit(image, info));
     return range;
 }
 
@@ -132,7 +133,8 @@ VkImageUsageFlags image_view_usage(const struct image *image, const VkImageViewC
     VkImageAspectFlags aspects = info->subresourceRange.aspectMask;
     if (own)
         return own->usage;
-    return (aspects & VK_IMAGE_ASPECT_STENCIL_BIT ? image->stencil_usage : ~0u) & (aspects & ~VK_IMAGE_ASPECT_STENCIL_BIT ? image->usage : ~0u);
+    return (aspects & VK_IMAGE_ASPECT_STENCIL_BIT ? image->stencil_usage : ~0u) &
+           (aspects & ~VK_IMAGE_ASPECT_STENCIL_BIT ? image->usage : ~0u);
 }
 
 bool is_identity_swizzle(const VkComponentMapping *components)
@@ -149,8 +151,8 @@ void image_view_init(struct image_view *view, const VkImageViewCreateInfo *info)
 {
     view->image = image_from_handle(info->image);
     view->type = info->viewType;
-view->usage = image_view_usage(view->image, info);
-view->has_swizzle = !is_identity_swizzle(&info->components);
+    view->usage = image_view_usage(view->image, info);
+    view->has_swizzle = !is_identity_swizzle(&info->components);
     view->format = format_get(info->format);
     view->range = image_view_range(view->image, info);
     shader_view_init_image(&view->shader, view->levels, view, info);

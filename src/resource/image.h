@@ -9,7 +9,7 @@ struct image {
     VkImageCreateFlags flags;
     VkImageUsageFlags usage, stencil_usage;
     bool is_concurrent;
-bool has_stencil_usage; /* else it is the same as `usage` */
+    bool has_stencil_usage;                              /* else it is the same as `usage` */
     uint64_t unlisted_formats[(FORMAT_COUNT + 63) / 64]; /* a bit for each format that a format list leaves out */
     struct image_layout layout;
     struct binding bindings[MAX_PLANES]; /* all the same unless the image is disjoint */
@@ -19,8 +19,8 @@ struct image_view {
     struct object base;
     const struct image *image;
     VkImageViewType type;
-VkImageUsageFlags usage;
-bool has_swizzle;
+    VkImageUsageFlags usage;
+    bool has_swizzle;
     const struct format *format;
     /* Without VK_REMAINING_*. In a 2D view of a 3D image, the layers are slices. */
     VkImageSubresourceRange range;

@@ -15,7 +15,7 @@ struct memory {
     const void *dedicated_to; /* only for comparing, since the resource may be gone */
     bool is_mapped;
     uint64_t mapping_start_B, mapping_end_B;
-    atomic_bool is_bound;          /* a resource has been bound to it */
+    atomic_bool is_bound; /* a resource has been bound to it */
     /* With a host cache, under the device's cached_memory_mutex */
     struct list link;
     uint64_t storage_start_B, storage_end_B; /* around every resource that shaders may write */

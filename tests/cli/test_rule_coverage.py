@@ -1,15 +1,31 @@
-"""Every rule of the two create-infos that applies to Tuff's extensions has a test."""
+"""Each rule of the chapter has a test that breaks it, depends on something that Tuff lacks, or is listed as open."""
 
 import re
 
 import pytest
-from conftest import ROOT
+from conftest import BUILD, ROOT, tuff
 from registry import holds, read_list
 
 RULES = ROOT.parent / "shared" / "spec" / "rules.tsv"
-STRUCTURES = ("VkBufferCreateInfo", "VkImageCreateInfo", "VkImageStencilUsageCreateInfo", "VkImageFormatListCreateInfo")
-# It binds only devices without Vulkan 1.3.
-UNBREAKABLE = {"VUID-VkImageCreateInfo-None-12279"}
+PROGRAMS = ["test_create_rules", "test_view_rules", "test_bind_rules"]
+
+# By the number that ends the id. No program can break these on Tuff's devices, or only after another rule.
+UNBREAKABLE = {
+    "every device has Vulkan 1.3": "12278 12279 12280",
+    "every device has a queue family for graphics": "09663 09664 09665 09666 09667",
+    "blockTexelViewCompatibleMultipleLayers is true": "09487",
+    "no resource requires a dedicated allocation": "01444 01445",
+    "no memory is protected": "01899 01902",
+    "no memory is exported or imported": "02726 02728 02985 02989",
+    "no address can be captured": "09200",
+    "a device group has one member": "01605 01626 01628 01629 01637 01638 01639 01640 01641 03325 03327",
+}
+# docs/rules.md names these.
+UNCHECKED = {
+    "destroying what the device still uses": "00922 00936 01000 01026",
+    "a view of another device's image": "09179",
+    "HDR blocks under an 8-bit ASTC decode mode": "02232",
+}
 
 
 def applies(condition, extensions):
@@ -20,10 +36,9 @@ def applies(condition, extensions):
 def test_each_rule_that_applies_has_a_test():
     extensions = read_list(ROOT / "src/device/extensions.txt")
     rows = [line.split("\t") for line in RULES.read_text().splitlines()[1:]]
-    wanted = {vuid for vuid, condition in rows if vuid.split("-")[1] in STRUCTURES and applies(condition, extensions)}
+    wanted = {vuid for vuid, condition in rows if applies(condition, extensions)}
 
-    source = (ROOT / "tests/driver/test_create_rules.c").read_text()
-    prefixes = {"BUFFER": "VUID-VkBufferCreateInfo-", "IMAGE": "VUID-VkImageCreateInfo-", "IMAGE_CHAIN": ""}
-    tested = {prefixes[macro] + rest for macro, rest in re.findall(r'(BUFFER|IMAGE|IMAGE_CHAIN)\(\s*"(.*?)"', source)}
-    assert len(wanted) > 80
-    assert wanted - tested == UNBREAKABLE
+    output = "".join(tuff("run", "--fail-on", "never", "--", BUILD / "tests" / name).stdout for name in PROGRAMS)
+    tested = set(re.findall(r"^broke (\S+)$", output, re.MULTILINE))
+    excused = " ".join([*UNBREAKABLE.values(), *UNCHECKED.values()]).split()
+    assert sorted({vuid[-5:] for vuid in wanted - tested}) == sorted(excused), sorted(wanted - tested)

@@ -118,3 +118,35 @@ def test_robust_accesses_stop_at_the_edges_of_a_buffer(tmp_path, simd, checks):
         return values[index] if 0 <= index < len(values) else 0
 
     assert unpack("I", output) == [word for i in range(3, 53) for word in (load(2 * i - 9) + load(126 - 2 * i), 21)]
+
+
+def test_minimum_and_maximum_order_zeroes_where_signs_are_preserved(tmp_path):
+    text = HEAD.format("float", "float").replace(
+        "layout(local_size_x = 64) in;",
+        """#extension GL_EXT_spirv_intrinsics : require
+        spirv_execution_mode(capabilities = [4466], 4461, 32);
+        layout(local_size_x = 4) in;""",
+    )
+    body = "float x = a[i & 1], y = a[i >> 1]; b[i] = min(x, y); b[4 + i] = max(x, y);"
+    module = from_glsl(tmp_path, "zeroes", text + f"void main() {{ {body} }}")
+    for simd in LEVELS:
+        [output] = run([module], 1, pack("f", [0.0, -0.0]), 32, simd)
+        assert [word >> 31 for word in unpack("I", output)] == [0, 1, 1, 1, 0, 0, 0, 1]
+
+
+def test_many_narrow_accesses_share_their_code(tmp_path):
+    steps = [f"b[{64 * k} + (i * 5) % 64] = a[(i * 7 + {k}) % 64] + uint16_t({k});" for k in range(100)]
+    module = shader(tmp_path, "narrow", "".join(steps), "uint16_t", "uint16_t")
+    expected = [0] * 6400
+    for k in range(100):
+        for lane in range(64):
+            expected[64 * k + lane * 5 % 64] = 300 * ((lane * 7 + k) % 64) + k
+    for simd in LEVELS:
+        [output] = run([module], 1, pack("H", range(0, 300 * 64, 300)), 12800, simd)
+        assert unpack("H", output) == expected
+
+
+def test_half_degrees_use_a_half_constant(tmp_path):
+    module = shader(tmp_path, "degrees", "b[i] = degrees(a[0]);", "float16_t", "float16_t")
+    [output] = run([module], 1, pack("H", [0x03F0, 0]), 128)
+    assert unpack("H", output) == [0x1B0C] * 64

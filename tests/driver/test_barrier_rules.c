@@ -39,7 +39,8 @@ static void try_buffer(const struct barrier_case *c, const char *id, bool is_bro
     for (int form = 0; form < form_count; form++) {
         VkCommandBuffer commands = gpu_begin();
         if (form)
-            vkCmdPipelineBarrier2(commands, &(VkDependencyInfo){STYPE(DEPENDENCY_INFO), .bufferMemoryBarrierCount = 1, &second});
+            vkCmdPipelineBarrier2(commands,
+                                  &(VkDependencyInfo){STYPE(DEPENDENCY_INFO), .bufferMemoryBarrierCount = 1, &second});
         else
             vkCmdPipelineBarrier(commands, ALL_STAGES, ALL_STAGES, 0, 0, NULL, 1, &first, 0, NULL);
         gpu_run(commands);
@@ -51,11 +52,13 @@ static void try_image(const struct barrier_case *c, const char *id, bool is_brok
 {
     VkImage image = rule_image(&c->image, !c->is_unbound);
     VkImageMemoryBarrier first = {STYPE(IMAGE_MEMORY_BARRIER), .oldLayout = c->from, c->to, FAMILIES, image, c->range};
-    VkImageMemoryBarrier2 second = {STYPE(IMAGE_MEMORY_BARRIER_2), .oldLayout = c->from, c->to, FAMILIES, image, c->range};
+    VkImageMemoryBarrier2 second = {
+        STYPE(IMAGE_MEMORY_BARRIER_2), .oldLayout = c->from, c->to, FAMILIES, image, c->range};
     for (int form = 0; form < form_count; form++) {
         VkCommandBuffer commands = gpu_begin();
         if (form)
-            vkCmdPipelineBarrier2(commands, &(VkDependencyInfo){STYPE(DEPENDENCY_INFO), .imageMemoryBarrierCount = 1, &second});
+            vkCmdPipelineBarrier2(commands,
+                                  &(VkDependencyInfo){STYPE(DEPENDENCY_INFO), .imageMemoryBarrierCount = 1, &second});
         else
             vkCmdPipelineBarrier(commands, ALL_STAGES, ALL_STAGES, 0, 0, NULL, 0, NULL, 1, &first);
         gpu_run(commands);
@@ -90,14 +93,16 @@ static void range_rules(void **state)
     IMAGE("image-03319", OF(D32S8, DEPTH), i.range.aspectMask = COLOR);
     IMAGE("image-10749", OF(FORMAT(D32_SFLOAT), DEPTH), i.range.aspectMask |= STENCIL);
     IMAGE("image-10750", OF(FORMAT(S8_UINT), STENCIL), i.range.aspectMask |= DEPTH);
-    IMAGE("image-01672", OF(NV12, COLOR), (i.image.flags = FLAG(DISJOINT), i.is_unbound = true, i.range.aspectMask = PLANE(2)));
+    IMAGE("image-01672", OF(NV12, COLOR),
+          (i.image.flags = FLAG(DISJOINT), i.is_unbound = true, i.range.aspectMask = PLANE(2)));
 }
 
 static void layout_rules(void **state)
 {
     form_count = 2;
-#define NEEDS(id, layout, format_id, aspects, name) \
-    IMAGE(id, (OF(format_id, aspects), i.to = LAYOUT(layout), i.image.usage = USAGE(name)), i.image.usage = USAGE(HOST_TRANSFER))
+#define NEEDS(id, layout, format_id, aspects, name)                                         \
+    IMAGE(id, (OF(format_id, aspects), i.to = LAYOUT(layout), i.image.usage = USAGE(name)), \
+          i.image.usage = USAGE(HOST_TRANSFER))
 
     NEEDS("oldLayout-01208", COLOR_ATTACHMENT_OPTIMAL, RGBA8, COLOR, COLOR_ATTACHMENT);
     NEEDS("oldLayout-01209", DEPTH_STENCIL_ATTACHMENT_OPTIMAL, D32S8, DEPTH, DEPTH_STENCIL_ATTACHMENT);
@@ -115,8 +120,12 @@ static void layout_rules(void **state)
     NEEDS("srcQueueFamilyIndex-03939", READ_ONLY_OPTIMAL, RGBA8, COLOR, SAMPLED);
 
     IMAGE("newLayout-01198", i.to = LAYOUT(UNDEFINED), i.from = GENERAL);
-    IMAGE("aspectMask-08702", (OF(D32S8, STENCIL), i.image.usage = USAGE(SAMPLED), i.to = LAYOUT(STENCIL_READ_ONLY_OPTIMAL)), i.range.aspectMask |= DEPTH);
-    IMAGE("aspectMask-08703", (OF(D32S8, DEPTH), i.image.usage = USAGE(SAMPLED), i.to = LAYOUT(DEPTH_READ_ONLY_OPTIMAL)), i.range.aspectMask |= STENCIL);
+    IMAGE("aspectMask-08702",
+          (OF(D32S8, STENCIL), i.image.usage = USAGE(SAMPLED), i.to = LAYOUT(STENCIL_READ_ONLY_OPTIMAL)),
+          i.range.aspectMask |= DEPTH);
+    IMAGE("aspectMask-08703",
+          (OF(D32S8, DEPTH), i.image.usage = USAGE(SAMPLED), i.to = LAYOUT(DEPTH_READ_ONLY_OPTIMAL)),
+          i.range.aspectMask |= STENCIL);
     IMAGE("oldLayout-10768", i.image.mipLevels = 2, i.from = LAYOUT(ZERO_INITIALIZED_EXT));
 }
 
@@ -124,7 +133,9 @@ static void feature_rules(void **state)
 {
     static const uint32_t families[] = {0, 1};
     form_count = 1;
-#define SHARED(info) (i.info.sharingMode = VK_SHARING_MODE_CONCURRENT, i.info.queueFamilyIndexCount = 2, i.info.pQueueFamilyIndices = families)
+#define SHARED(info)                                                                    \
+    (i.info.sharingMode = VK_SHARING_MODE_CONCURRENT, i.info.queueFamilyIndexCount = 2, \
+     i.info.pQueueFamilyIndices = families)
 
     BUFFER("None-09049", SHARED(buffer), i.src = i.dst = VK_QUEUE_FAMILY_EXTERNAL);
     BUFFER("None-09050", (SHARED(buffer), i.src = VK_QUEUE_FAMILY_EXTERNAL), i.src = 0);
@@ -143,6 +154,7 @@ static void feature_rules(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {ON_STRICT(range_rules), ON_STRICT(layout_rules), WITHOUT_FEATURES(feature_rules)};
+    const struct CMUnitTest tests[] = {ON_STRICT(range_rules), ON_STRICT(layout_rules),
+                                       WITHOUT_FEATURES(feature_rules)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -2,9 +2,20 @@
 #include "support/rule_test.h"
 
 /* The memory types of the strict device. */
-enum { DEVICE_LOCAL, NON_COHERENT, SMALL_HEAP = 4, LAZY, TYPE_COUNT };
+enum {
+    DEVICE_LOCAL,
+    NON_COHERENT,
+    SMALL_HEAP = 4,
+    LAZY,
+    TYPE_COUNT
+};
 
-enum dedication { TO_NOTHING, TO_ITSELF, TO_ANOTHER, TO_OTHER_KIND };
+enum dedication {
+    TO_NOTHING,
+    TO_ITSELF,
+    TO_ANOTHER,
+    TO_OTHER_KIND
+};
 
 struct bind_case {
     VkBufferCreateInfo buffer;
@@ -51,7 +62,10 @@ static void try_buffer(const struct bind_case *c, const char *id, bool is_broken
         VkResult result = form ? vkBindBufferMemory2(gpu.device, 1, &info)
                                : vkBindBufferMemory(gpu.device, buffer, info.memory, c->offset);
         assert_true(is_broken || result == VK_SUCCESS);
-        expect_scoped_rule(c->chain ? "VkBindBufferMemoryDeviceGroupInfo" : form ? "VkBindBufferMemoryInfo" : "vkBindBufferMemory", id, form, is_broken, line);
+        expect_scoped_rule(c->chain ? "VkBindBufferMemoryDeviceGroupInfo"
+                           : form   ? "VkBindBufferMemoryInfo"
+                                    : "vkBindBufferMemory",
+                           id, form, is_broken, line);
     }
 }
 
@@ -76,7 +90,8 @@ static void try_image(const struct bind_case *c, const char *id, bool is_broken,
 
 static void buffer_bind_rules(void **state)
 {
-    VkMemoryAllocateFlagsInfo flags = {STYPE(MEMORY_ALLOCATE_FLAGS_INFO), .flags = VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT};
+    VkMemoryAllocateFlagsInfo flags = {STYPE(MEMORY_ALLOCATE_FLAGS_INFO),
+                                       .flags = VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT};
     uint32_t indices[2] = {0};
     VkBindBufferMemoryDeviceGroupInfo group = {STYPE(BIND_BUFFER_MEMORY_DEVICE_GROUP_INFO), NULL, 1, indices};
 
@@ -91,7 +106,8 @@ static void buffer_bind_rules(void **state)
     BUFFER("memory-01508", i.dedication = TO_ITSELF, i.dedication = TO_ANOTHER);
     BUFFER("memory-01508", i.dedication = TO_ITSELF, i.offset = 256);
     BUFFER("memory-10925", i.dedication = TO_ITSELF, i.dedication = TO_OTHER_KIND);
-    BUFFER("bufferDeviceAddress-03339", (i.buffer.usage = BUFFER_USAGE(SHADER_DEVICE_ADDRESS), i.memory.pNext = &flags), i.memory.pNext = NULL);
+    BUFFER("bufferDeviceAddress-03339", (i.buffer.usage = BUFFER_USAGE(SHADER_DEVICE_ADDRESS), i.memory.pNext = &flags),
+           i.memory.pNext = NULL);
     BUFFER("memory-parameter", 0, i.is_null = true);
     BUFFER("pDeviceIndices-01607", i.chain = &group, indices[0] = 1);
     BUFFER("deviceIndexCount-01606", (i.chain = &group, indices[0] = 0), group.deviceIndexCount = 2);
@@ -118,14 +134,16 @@ static void image_group_rules(void **state)
 {
     uint32_t indices[2] = {0};
     const VkRect2D regions[2] = {{.extent = {32, 32}}};
-    const VkBindImageMemoryDeviceGroupInfo plain = {STYPE(BIND_IMAGE_MEMORY_DEVICE_GROUP_INFO), NULL, 1, indices, 0, regions};
+    const VkBindImageMemoryDeviceGroupInfo plain = {
+        STYPE(BIND_IMAGE_MEMORY_DEVICE_GROUP_INFO), NULL, 1, indices, 0, regions};
     VkBindImageMemoryDeviceGroupInfo group;
 #define GROUP(id, bug) IMAGE("VUID-" id, (group = plain, indices[0] = 0, i.chain = &group), bug)
 
     GROUP("VkBindImageMemoryDeviceGroupInfo-deviceIndexCount-01633", group.splitInstanceBindRegionCount = 1);
     GROUP("VkBindImageMemoryDeviceGroupInfo-deviceIndexCount-01634", group.deviceIndexCount = 2);
     GROUP("VkBindImageMemoryDeviceGroupInfo-pDeviceIndices-01635", indices[0] = 1);
-    GROUP("VkBindImageMemoryDeviceGroupInfo-splitInstanceBindRegionCount-01636", group.splitInstanceBindRegionCount = 2);
+    GROUP("VkBindImageMemoryDeviceGroupInfo-splitInstanceBindRegionCount-01636",
+          group.splitInstanceBindRegionCount = 2);
     GROUP("VkBindImageMemoryInfo-pNext-01627", group.splitInstanceBindRegionCount = 1);
 }
 
@@ -217,14 +235,20 @@ static void layout_query_rules(void **state)
     QUERY("tiling-08717", (i.image.format = NV12, ASPECT(PLANE(1))), ASPECT(COLOR));
 }
 
-enum requirement_query { OF_IMAGE, OF_IMAGE_2, OF_INFO };
+enum requirement_query {
+    OF_IMAGE,
+    OF_IMAGE_2,
+    OF_INFO
+};
 
-static void ask_requirements(enum requirement_query query, VkFormat format, VkImageCreateFlags flags, VkImageAspectFlagBits aspect)
+static void ask_requirements(enum requirement_query query, VkFormat format, VkImageCreateFlags flags,
+                             VkImageAspectFlagBits aspect)
 {
     VkImageCreateInfo image = gpu_image_info(format, 16, 16);
     image.flags = flags;
     VkImagePlaneMemoryRequirementsInfo plane = {STYPE(IMAGE_PLANE_MEMORY_REQUIREMENTS_INFO), NULL, aspect};
-    VkImageMemoryRequirementsInfo2 of_image = {STYPE(IMAGE_MEMORY_REQUIREMENTS_INFO_2), aspect ? &plane : NULL, rule_image(&image, false)};
+    VkImageMemoryRequirementsInfo2 of_image = {STYPE(IMAGE_MEMORY_REQUIREMENTS_INFO_2), aspect ? &plane : NULL,
+                                               rule_image(&image, false)};
     VkDeviceImageMemoryRequirements of_info = {STYPE(DEVICE_IMAGE_MEMORY_REQUIREMENTS), NULL, &image, aspect};
     VkMemoryRequirements2 out = {STYPE(MEMORY_REQUIREMENTS_2)};
     if (query == OF_IMAGE)
@@ -246,7 +270,8 @@ static void requirement_query_rules(void **state)
     BREAKS("VkImageMemoryRequirementsInfo2-image-01589", ask_requirements(OF_IMAGE_2, NV12, FLAG(DISJOINT), 0));
     BREAKS("VkImageMemoryRequirementsInfo2-image-01590", ask_requirements(OF_IMAGE_2, NV12, 0, PLANE(0)));
     BREAKS("VkImageMemoryRequirementsInfo2-image-01591", ask_requirements(OF_IMAGE_2, RGBA8, 0, PLANE(0)));
-    BREAKS("VkImagePlaneMemoryRequirementsInfo-planeAspect-02281", ask_requirements(OF_IMAGE_2, NV12, FLAG(DISJOINT), PLANE(2)));
+    BREAKS("VkImagePlaneMemoryRequirementsInfo-planeAspect-02281",
+           ask_requirements(OF_IMAGE_2, NV12, FLAG(DISJOINT), PLANE(2)));
     BREAKS("VkDeviceImageMemoryRequirements-pCreateInfo-06417", ask_requirements(OF_INFO, NV12, FLAG(DISJOINT), 0));
     BREAKS("VkDeviceImageMemoryRequirements-pCreateInfo-06419", ask_requirements(OF_INFO, NV12, FLAG(DISJOINT), COLOR));
     BREAKS("VkDeviceImageMemoryRequirements-planeAspect-12399", ask_requirements(OF_INFO, RGBA8, 0, COLOR | DEPTH));
@@ -286,10 +311,12 @@ static void allocation_rules(void **state)
     VkMemoryAllocateFlagsInfo flags = {STYPE(MEMORY_ALLOCATE_FLAGS_INFO)};
     VkMemoryOpaqueCaptureAddressAllocateInfo replay = {STYPE(MEMORY_OPAQUE_CAPTURE_ADDRESS_ALLOCATE_INFO)};
     ALLOCATE("VkMemoryAllocateInfo-allocationSize-07897", i.allocationSize = 1, i.allocationSize = 0);
-    ALLOCATE("vkAllocateMemory-pAllocateInfo-01713", (i.memoryTypeIndex = SMALL_HEAP, i.allocationSize = 256 << 20), i.allocationSize++);
+    ALLOCATE("vkAllocateMemory-pAllocateInfo-01713", (i.memoryTypeIndex = SMALL_HEAP, i.allocationSize = 256 << 20),
+             i.allocationSize++);
     ALLOCATE("vkAllocateMemory-pAllocateInfo-01714", i.memoryTypeIndex = LAZY, i.memoryTypeIndex = TYPE_COUNT);
     ALLOCATE("VkMemoryAllocateInfo-flags-03331", i.pNext = &flags, flags.flags = VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT);
-    ALLOCATE("VkMemoryAllocateInfo-flags-03330", (i.pNext = &flags, flags.flags = 0), flags.flags = VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT);
+    ALLOCATE("VkMemoryAllocateInfo-flags-03330", (i.pNext = &flags, flags.flags = 0),
+             flags.flags = VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT);
     ALLOCATE("VkMemoryAllocateInfo-opaqueCaptureAddress-03329", i.pNext = &replay, replay.opaqueCaptureAddress = 4096);
 }
 
@@ -303,7 +330,8 @@ static void dedication_rules(void **state)
     struct plane_case planes = plain_planes();
     VkMemoryDedicatedAllocateInfo to = {STYPE(MEMORY_DEDICATED_ALLOCATE_INFO)};
 #define DEDICATED(id, own_image, own_buffer, bug) \
-    ALLOCATE("VkMemoryDedicatedAllocateInfo-" id, (i.pNext = &to, i.allocationSize = 4096, to.image = (own_image), to.buffer = (own_buffer)), bug)
+    ALLOCATE("VkMemoryDedicatedAllocateInfo-" id, \
+             (i.pNext = &to, i.allocationSize = 4096, to.image = (own_image), to.buffer = (own_buffer)), bug)
 
     DEDICATED("image-01432", image, NULL, to.buffer = buffer);
     DEDICATED("image-02964", image, NULL, i.allocationSize--);
@@ -331,7 +359,8 @@ static void try_map(const struct map_case *c, const char *id, bool is_broken, in
         VkMemoryMapInfo info = {STYPE(MEMORY_MAP_INFO), .memory = gpu_allocate(1000, c->type), c->offset, c->size};
         void *data;
         for (int i = 0; i <= c->maps_twice; i++) {
-            VkResult result = form ? vkMapMemory2(gpu.device, &info, &data) : vkMapMemory(gpu.device, info.memory, c->offset, c->size, 0, &data);
+            VkResult result = form ? vkMapMemory2(gpu.device, &info, &data)
+                                   : vkMapMemory(gpu.device, info.memory, c->offset, c->size, 0, &data);
             assert_true(is_broken || result == VK_SUCCESS);
         }
         expect_scoped_rule(form ? "VkMemoryMapInfo" : "vkMapMemory", id, form, is_broken, line);
@@ -377,15 +406,17 @@ static void mapping_rules(void **state)
 
     VkDeviceSize committed;
     KEEPS(vkGetDeviceMemoryCommitment(gpu.device, gpu_allocate(4, LAZY), &committed));
-    BREAKS("vkGetDeviceMemoryCommitment-memory-00690", vkGetDeviceMemoryCommitment(gpu.device, unmap.memory, &committed));
+    BREAKS("vkGetDeviceMemoryCommitment-memory-00690",
+           vkGetDeviceMemoryCommitment(gpu.device, unmap.memory, &committed));
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        ON_STRICT(buffer_bind_rules), ON_STRICT(image_bind_rules), ON_STRICT(image_group_rules), ON_STRICT(plane_bind_rules),
-        ON_STRICT(layout_query_rules), ON_STRICT(requirement_query_rules), ON_STRICT(address_rules),
-        WITHOUT_FEATURES(allocation_rules), ON_STRICT(dedication_rules), ON_STRICT(mapping_rules),
+        ON_STRICT(buffer_bind_rules), ON_STRICT(image_bind_rules),        ON_STRICT(image_group_rules),
+        ON_STRICT(plane_bind_rules),  ON_STRICT(layout_query_rules),      ON_STRICT(requirement_query_rules),
+        ON_STRICT(address_rules),     WITHOUT_FEATURES(allocation_rules), ON_STRICT(dedication_rules),
+        ON_STRICT(mapping_rules),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,9 +1,27 @@
 /* The rules of copies, blits, resolves and clears. The invalid commands run too, and must stay inside their memory. */
 #include "support/rule_test.h"
 
-enum { UNIVERSAL, COMPUTE, TRANSFER_ONLY };
+enum {
+    UNIVERSAL,
+    COMPUTE,
+    TRANSFER_ONLY
+};
 
-enum operation { COPY_BUFFER, FILL, UPDATE, UPLOAD, DOWNLOAD, COPY, BLIT, RESOLVE, CLEAR_COLOR, CLEAR_DEPTH, HOST_UPLOAD, HOST_DOWNLOAD, HOST_COPY };
+enum operation {
+    COPY_BUFFER,
+    FILL,
+    UPDATE,
+    UPLOAD,
+    DOWNLOAD,
+    COPY,
+    BLIT,
+    RESOLVE,
+    CLEAR_COLOR,
+    CLEAR_DEPTH,
+    HOST_UPLOAD,
+    HOST_DOWNLOAD,
+    HOST_COPY
+};
 
 struct side {
     VkImageCreateInfo image;
@@ -34,7 +52,8 @@ static struct transfer plain_transfer(enum operation operation)
         .image = gpu_image_info(RGBA8, 32, 32),
         .layout = GENERAL,
         .layers = {COLOR, 0, 0, 1},
-        .buffer = {STYPE(BUFFER_CREATE_INFO), .size = 4096, .usage = BUFFER_USAGE(TRANSFER_SRC) | BUFFER_USAGE(TRANSFER_DST)},
+        .buffer = {STYPE(BUFFER_CREATE_INFO), .size = 4096,
+                   .usage = BUFFER_USAGE(TRANSFER_SRC) | BUFFER_USAGE(TRANSFER_DST)},
     };
     if (operation >= HOST_UPLOAD)
         side.image.usage = USAGE(HOST_TRANSFER);
@@ -55,7 +74,8 @@ struct resources {
 
 static uint8_t host_bytes[1 << 17];
 
-static void record_buffer_command(VkCommandBuffer commands, const struct transfer *t, const struct resources *r, int form)
+static void record_buffer_command(VkCommandBuffer commands, const struct transfer *t, const struct resources *r,
+                                  int form)
 {
     VkBufferCopy2 region = {STYPE(BUFFER_COPY_2), NULL, t->src.offset, t->dst.offset, t->size};
     if (t->operation == FILL)
@@ -63,22 +83,35 @@ static void record_buffer_command(VkCommandBuffer commands, const struct transfe
     else if (t->operation == UPDATE)
         vkCmdUpdateBuffer(commands, r->dst_buffer, t->dst.offset, t->size, host_bytes);
     else if (form)
-        vkCmdCopyBuffer2(commands, &(VkCopyBufferInfo2){STYPE(COPY_BUFFER_INFO_2), NULL, r->src_buffer, r->dst_buffer, 1, &region});
+        vkCmdCopyBuffer2(
+            commands, &(VkCopyBufferInfo2){STYPE(COPY_BUFFER_INFO_2), NULL, r->src_buffer, r->dst_buffer, 1, &region});
     else
-        vkCmdCopyBuffer(commands, r->src_buffer, r->dst_buffer, 1, &(VkBufferCopy){t->src.offset, t->dst.offset, t->size});
+        vkCmdCopyBuffer(commands, r->src_buffer, r->dst_buffer, 1,
+                        &(VkBufferCopy){t->src.offset, t->dst.offset, t->size});
 }
 
 static void record_packed_copy(VkCommandBuffer commands, const struct transfer *t, const struct resources *r, int form)
 {
-    const struct side *image = t->operation == UPLOAD ? &t->dst : &t->src, *buffer = t->operation == UPLOAD ? &t->src : &t->dst;
+    const struct side *image = t->operation == UPLOAD ? &t->dst : &t->src,
+                      *buffer = t->operation == UPLOAD ? &t->src : &t->dst;
     VkBufferImageCopy first = {buffer->offset, t->row_length, t->image_height, image->layers, image->at, t->extent};
-    VkBufferImageCopy2 second = {STYPE(BUFFER_IMAGE_COPY_2), NULL, buffer->offset, t->row_length, t->image_height, image->layers, image->at, t->extent};
+    VkBufferImageCopy2 second = {STYPE(BUFFER_IMAGE_COPY_2),
+                                 NULL,
+                                 buffer->offset,
+                                 t->row_length,
+                                 t->image_height,
+                                 image->layers,
+                                 image->at,
+                                 t->extent};
     if (t->operation == UPLOAD && form)
-        vkCmdCopyBufferToImage2(commands, &(VkCopyBufferToImageInfo2){STYPE(COPY_BUFFER_TO_IMAGE_INFO_2), NULL, r->src_buffer, r->dst, image->layout, 1, &second});
+        vkCmdCopyBufferToImage2(commands,
+                                &(VkCopyBufferToImageInfo2){STYPE(COPY_BUFFER_TO_IMAGE_INFO_2), NULL, r->src_buffer,
+                                                            r->dst, image->layout, 1, &second});
     else if (t->operation == UPLOAD)
         vkCmdCopyBufferToImage(commands, r->src_buffer, r->dst, image->layout, 1, &first);
     else if (form)
-        vkCmdCopyImageToBuffer2(commands, &(VkCopyImageToBufferInfo2){STYPE(COPY_IMAGE_TO_BUFFER_INFO_2), NULL, r->src, image->layout, r->dst_buffer, 1, &second});
+        vkCmdCopyImageToBuffer2(commands, &(VkCopyImageToBufferInfo2){STYPE(COPY_IMAGE_TO_BUFFER_INFO_2), NULL, r->src,
+                                                                      image->layout, r->dst_buffer, 1, &second});
     else
         vkCmdCopyImageToBuffer(commands, r->src, image->layout, r->dst_buffer, 1, &first);
 }
@@ -89,23 +122,34 @@ static VkOffset3D far_corner(VkOffset3D at, VkExtent3D extent)
 }
 
 #define REGION t->src.layers, t->src.at, t->dst.layers, t->dst.at, t->extent
-#define CORNERS(side) t->side.layers, {t->side.at, far_corner(t->side.at, t->extent)}
+#define CORNERS(side)                                 \
+    t->side.layers,                                   \
+    {                                                 \
+        t->side.at, far_corner(t->side.at, t->extent) \
+    }
 #define IMAGES r->src, t->src.layout, r->dst, t->dst.layout, 1
 
-static void record_image_command(VkCommandBuffer commands, const struct transfer *t, const struct resources *r, int form)
+static void record_image_command(VkCommandBuffer commands, const struct transfer *t, const struct resources *r,
+                                 int form)
 {
     const VkImageSubresourceLayers *layers = &t->dst.layers;
-    VkImageSubresourceRange range = {layers->aspectMask, layers->mipLevel, t->level_count, layers->baseArrayLayer, layers->layerCount};
+    VkImageSubresourceRange range = {layers->aspectMask, layers->mipLevel, t->level_count, layers->baseArrayLayer,
+                                     layers->layerCount};
     if (t->operation == COPY && form)
-        vkCmdCopyImage2(commands, &(VkCopyImageInfo2){STYPE(COPY_IMAGE_INFO_2), NULL, IMAGES, &(VkImageCopy2){STYPE(IMAGE_COPY_2), NULL, REGION}});
+        vkCmdCopyImage2(commands, &(VkCopyImageInfo2){STYPE(COPY_IMAGE_INFO_2), NULL, IMAGES,
+                                                      &(VkImageCopy2){STYPE(IMAGE_COPY_2), NULL, REGION}});
     else if (t->operation == COPY)
         vkCmdCopyImage(commands, IMAGES, &(VkImageCopy){REGION});
     else if (t->operation == BLIT && form)
-        vkCmdBlitImage2(commands, &(VkBlitImageInfo2){STYPE(BLIT_IMAGE_INFO_2), NULL, IMAGES, &(VkImageBlit2){STYPE(IMAGE_BLIT_2), NULL, CORNERS(src), CORNERS(dst)}, t->filter});
+        vkCmdBlitImage2(commands,
+                        &(VkBlitImageInfo2){STYPE(BLIT_IMAGE_INFO_2), NULL, IMAGES,
+                                            &(VkImageBlit2){STYPE(IMAGE_BLIT_2), NULL, CORNERS(src), CORNERS(dst)},
+                                            t->filter});
     else if (t->operation == BLIT)
         vkCmdBlitImage(commands, IMAGES, &(VkImageBlit){CORNERS(src), CORNERS(dst)}, t->filter);
     else if (t->operation == RESOLVE && form)
-        vkCmdResolveImage2(commands, &(VkResolveImageInfo2){STYPE(RESOLVE_IMAGE_INFO_2), NULL, IMAGES, &(VkImageResolve2){STYPE(IMAGE_RESOLVE_2), NULL, REGION}});
+        vkCmdResolveImage2(commands, &(VkResolveImageInfo2){STYPE(RESOLVE_IMAGE_INFO_2), NULL, IMAGES,
+                                                            &(VkImageResolve2){STYPE(IMAGE_RESOLVE_2), NULL, REGION}});
     else if (t->operation == RESOLVE)
         vkCmdResolveImage(commands, IMAGES, &(VkImageResolve){REGION});
     else if (t->operation == CLEAR_COLOR)
@@ -119,16 +163,23 @@ static void record_image_command(VkCommandBuffer commands, const struct transfer
 static void copy_on_host(const struct transfer *t, const struct resources *r)
 {
     if (t->operation == HOST_UPLOAD)
-        vkCopyMemoryToImage(gpu.device, &(VkCopyMemoryToImageInfo){STYPE(COPY_MEMORY_TO_IMAGE_INFO), NULL, t->host_flags, r->dst, GENERAL, 1, &(VkMemoryToImageCopy){STYPE(MEMORY_TO_IMAGE_COPY), HOST_REGION(dst)}});
+        vkCopyMemoryToImage(gpu.device, &(VkCopyMemoryToImageInfo){
+                                            STYPE(COPY_MEMORY_TO_IMAGE_INFO), NULL, t->host_flags, r->dst, GENERAL, 1,
+                                            &(VkMemoryToImageCopy){STYPE(MEMORY_TO_IMAGE_COPY), HOST_REGION(dst)}});
     else if (t->operation == HOST_DOWNLOAD)
-        vkCopyImageToMemory(gpu.device, &(VkCopyImageToMemoryInfo){STYPE(COPY_IMAGE_TO_MEMORY_INFO), NULL, t->host_flags, r->src, GENERAL, 1, &(VkImageToMemoryCopy){STYPE(IMAGE_TO_MEMORY_COPY), HOST_REGION(src)}});
+        vkCopyImageToMemory(gpu.device, &(VkCopyImageToMemoryInfo){
+                                            STYPE(COPY_IMAGE_TO_MEMORY_INFO), NULL, t->host_flags, r->src, GENERAL, 1,
+                                            &(VkImageToMemoryCopy){STYPE(IMAGE_TO_MEMORY_COPY), HOST_REGION(src)}});
     else
-        vkCopyImageToImage(gpu.device, &(VkCopyImageToImageInfo){STYPE(COPY_IMAGE_TO_IMAGE_INFO), NULL, t->host_flags, IMAGES, &(VkImageCopy2){STYPE(IMAGE_COPY_2), NULL, REGION}});
+        vkCopyImageToImage(gpu.device,
+                           &(VkCopyImageToImageInfo){STYPE(COPY_IMAGE_TO_IMAGE_INFO), NULL, t->host_flags, IMAGES,
+                                                     &(VkImageCopy2){STYPE(IMAGE_COPY_2), NULL, REGION}});
 }
 
 static void run_transfer(const struct transfer *t, int form)
 {
-    struct resources r = {.src_buffer = rule_buffer(&t->src.buffer, !t->src.is_unbound), .src = rule_image(&t->src.image, !t->src.is_unbound)};
+    struct resources r = {.src_buffer = rule_buffer(&t->src.buffer, !t->src.is_unbound),
+                          .src = rule_image(&t->src.image, !t->src.is_unbound)};
     r.dst_buffer = t->is_in_place ? r.src_buffer : rule_buffer(&t->dst.buffer, !t->dst.is_unbound);
     r.dst = t->is_in_place ? r.src : rule_image(&t->dst.image, !t->dst.is_unbound);
     if (t->operation >= HOST_UPLOAD) {
@@ -228,39 +279,44 @@ static void buffer_rules(void **state)
 }
 
 /* The rules that copies with a buffer and with the host's memory share. `S` is the image's side. */
-#define PACKED_RULES(operation, S, packed, x_id, y_id)                                                             \
-    RULE(operation, #S "Image-07966", 0, i.S.is_unbound = true);                                                   \
-    RULE(operation, "imageSubresource-07967", (i.S.image.mipLevels = 2, i.S.layers.mipLevel = 1), i.S.layers.mipLevel = 99); \
+#define PACKED_RULES(operation, S, packed, x_id, y_id)                                                               \
+    RULE(operation, #S "Image-07966", 0, i.S.is_unbound = true);                                                     \
+    RULE(operation, "imageSubresource-07967", (i.S.image.mipLevels = 2, i.S.layers.mipLevel = 1),                    \
+         i.S.layers.mipLevel = 99);                                                                                  \
     RULE(operation, "imageSubresource-07968", (ARRAY(S), i.S.layers.layerCount = 4), i.S.layers.baseArrayLayer = 1); \
-    RULE(operation, x_id, i.S.at.x = 16, i.S.at.x++);                                                              \
-    RULE(operation, x_id, 0, i.S.at.x = -1);                                                                       \
-    RULE(operation, y_id, i.S.at.y = 16, i.extent.height = UINT32_MAX);                                            \
-    RULE(operation, x_id, (OF(S, NV12, PLANE(1))), i.extent.width++);                                              \
-    RULE(operation, "imageOffset-09104", (VOLUME(S), i.extent.depth = 4), i.S.at.z = 1);                           \
-    RULE(operation, #S "Image-07973", 0, i.S.image.samples = 4);                                                   \
-    RULE(operation, #S "Image-07979", LINE(S), i.S.at.y = 1);                                                      \
-    RULE(operation, #S "Image-07980", ARRAY(S), i.extent.depth = 2);                                               \
-    RULE(operation, #S "Image-07274", (OF(S, BC1, COLOR), i.S.at.x = 4), i.S.at.x = 2);                            \
-    RULE(operation, #S "Image-07275", (OF(S, BC1, COLOR), i.S.at.y = 4), i.S.at.y = 2);                            \
-    RULE(operation, #S "Image-00207", (OF(S, BC1, COLOR), i.S.image.extent.width = i.extent.width = 18), i.extent.width--); \
-    RULE(operation, #S "Image-00208", (OF(S, BC1, COLOR), i.S.image.extent.height = i.extent.height = 18), i.extent.height--); \
-    RULE(operation, "imageSubresource-09105", 0, i.S.layers.aspectMask = DEPTH);                                   \
-    RULE(operation, #S "Image-07981", OF(S, NV12, PLANE(0)), i.S.layers.aspectMask = COLOR);                       \
-    RULE(operation, #S "Image-07983", VOLUME(S), i.S.layers.baseArrayLayer = 1);                                   \
-    RULE(operation, packed "RowLength-09106", (OF(S, BC1, COLOR), i.row_length = 20), i.row_length = 18);          \
-    RULE(operation, packed "ImageHeight-09107", (OF(S, BC1, COLOR), i.image_height = 20), i.image_height = 18);    \
-    RULE(operation, packed "RowLength-09108", (i.extent.height = 1, i.row_length = (1 << 29) - 1), i.row_length++); \
-    RULE(operation, "region:" packed "RowLength-09101", i.row_length = 16, i.row_length--);                        \
-    RULE(operation, "region:" packed "ImageHeight-09102", i.image_height = 16, i.image_height--);                  \
-    RULE(operation, "region:aspectMask-09103", OF(S, D32S8, DEPTH), i.S.layers.aspectMask |= STENCIL);             \
-    RULE(operation, "region:imageExtent-06659", 0, i.extent.width = 0);                                            \
-    RULE(operation, "region:imageExtent-06660", 0, i.extent.height = 0);                                           \
+    RULE(operation, x_id, i.S.at.x = 16, i.S.at.x++);                                                                \
+    RULE(operation, x_id, 0, i.S.at.x = -1);                                                                         \
+    RULE(operation, y_id, i.S.at.y = 16, i.extent.height = UINT32_MAX);                                              \
+    RULE(operation, x_id, (OF(S, NV12, PLANE(1))), i.extent.width++);                                                \
+    RULE(operation, "imageOffset-09104", (VOLUME(S), i.extent.depth = 4), i.S.at.z = 1);                             \
+    RULE(operation, #S "Image-07973", 0, i.S.image.samples = 4);                                                     \
+    RULE(operation, #S "Image-07979", LINE(S), i.S.at.y = 1);                                                        \
+    RULE(operation, #S "Image-07980", ARRAY(S), i.extent.depth = 2);                                                 \
+    RULE(operation, #S "Image-07274", (OF(S, BC1, COLOR), i.S.at.x = 4), i.S.at.x = 2);                              \
+    RULE(operation, #S "Image-07275", (OF(S, BC1, COLOR), i.S.at.y = 4), i.S.at.y = 2);                              \
+    RULE(operation, #S "Image-00207", (OF(S, BC1, COLOR), i.S.image.extent.width = i.extent.width = 18),             \
+         i.extent.width--);                                                                                          \
+    RULE(operation, #S "Image-00208", (OF(S, BC1, COLOR), i.S.image.extent.height = i.extent.height = 18),           \
+         i.extent.height--);                                                                                         \
+    RULE(operation, "imageSubresource-09105", 0, i.S.layers.aspectMask = DEPTH);                                     \
+    RULE(operation, #S "Image-07981", OF(S, NV12, PLANE(0)), i.S.layers.aspectMask = COLOR);                         \
+    RULE(operation, #S "Image-07983", VOLUME(S), i.S.layers.baseArrayLayer = 1);                                     \
+    RULE(operation, packed "RowLength-09106", (OF(S, BC1, COLOR), i.row_length = 20), i.row_length = 18);            \
+    RULE(operation, packed "ImageHeight-09107", (OF(S, BC1, COLOR), i.image_height = 20), i.image_height = 18);      \
+    RULE(operation, packed "RowLength-09108", (i.extent.height = 1, i.row_length = (1 << 29) - 1), i.row_length++);  \
+    RULE(operation, "region:" packed "RowLength-09101", i.row_length = 16, i.row_length--);                          \
+    RULE(operation, "region:" packed "ImageHeight-09102", i.image_height = 16, i.image_height--);                    \
+    RULE(operation, "region:aspectMask-09103", OF(S, D32S8, DEPTH), i.S.layers.aspectMask |= STENCIL);               \
+    RULE(operation, "region:imageExtent-06659", 0, i.extent.width = 0);                                              \
+    RULE(operation, "region:imageExtent-06660", 0, i.extent.height = 0);                                             \
     RULE(operation, "region:imageExtent-06661", 0, i.extent.depth = 0)
 
 static void upload_rules(void **state)
 {
-    PACKED_RULES(UPLOAD, dst, "buffer", "imageSubresource-07971|pRegions-06223", "imageSubresource-07972|pRegions-06224");
-    RULE(UPLOAD, "pRegions-00171", (i.row_length = 32, i.src.buffer.size = UINT64_C(4) * (15 * 32 + 16)), i.src.buffer.size--);
+    PACKED_RULES(UPLOAD, dst, "buffer", "imageSubresource-07971|pRegions-06223",
+                 "imageSubresource-07972|pRegions-06224");
+    RULE(UPLOAD, "pRegions-00171", (i.row_length = 32, i.src.buffer.size = UINT64_C(4) * (15 * 32 + 16)),
+         i.src.buffer.size--);
     RULE(UPLOAD, "pRegions-00171", (ARRAY(dst), i.dst.layers.layerCount = REST), i.src.offset = 4);
     RULE(UPLOAD, "pRegions-00171", (OF(dst, D32S8, STENCIL), i.src.buffer.size = 256), i.dst.layers.aspectMask = DEPTH);
     RULE(UPLOAD, "srcBuffer-00174", 0, i.src.buffer.usage = BUFFER_USAGE(TRANSFER_DST));
@@ -271,19 +327,23 @@ static void upload_rules(void **state)
     RULE(UPLOAD, "dstImage-07975", (OF(dst, FORMAT(R8G8B8_UNORM), COLOR), i.src.offset = 3), i.src.offset = 4);
     RULE(UPLOAD, "dstImage-07976", (OF(dst, NV12, PLANE(0)), i.src.offset = 1), i.dst.layers.aspectMask = PLANE(1));
     RULE(UPLOAD, "dstImage-07978", (OF(dst, D32S8, STENCIL), i.src.offset = 4), i.src.offset = 2);
-    RULE(UPLOAD, "command:commandBuffer-07737", (OF(dst, FORMAT(R8_UNORM), COLOR), i.src.offset = 1, i.family = COMPUTE), i.family = TRANSFER_ONLY);
-    RULE(UPLOAD, "command:imageOffset-07738", (i.family = TRANSFER_ONLY, i.dst.image.extent.width = i.extent.width = 20), i.extent.width--);
+    RULE(UPLOAD, "command:commandBuffer-07737",
+         (OF(dst, FORMAT(R8_UNORM), COLOR), i.src.offset = 1, i.family = COMPUTE), i.family = TRANSFER_ONLY);
+    RULE(UPLOAD, "command:imageOffset-07738",
+         (i.family = TRANSFER_ONLY, i.dst.image.extent.width = i.extent.width = 20), i.extent.width--);
     RULE(UPLOAD, "command:imageOffset-07738", (i.family = TRANSFER_ONLY, i.dst.at.y = 16), OF(dst, BC1, COLOR));
     RULE(UPLOAD, "command:commandBuffer-07739", OF(dst, D32S8, DEPTH), i.family = COMPUTE);
     RULE(UPLOAD, "VUID-VkImageSubresourceLayers-aspectMask-00167", 0, i.dst.layers.aspectMask |= DEPTH);
-    RULE(UPLOAD, "VUID-VkImageSubresourceLayers-aspectMask-00168", 0, i.dst.layers.aspectMask = VK_IMAGE_ASPECT_METADATA_BIT);
+    RULE(UPLOAD, "VUID-VkImageSubresourceLayers-aspectMask-00168", 0,
+         i.dst.layers.aspectMask = VK_IMAGE_ASPECT_METADATA_BIT);
     RULE(UPLOAD, "VUID-VkImageSubresourceLayers-aspectMask-requiredbitmask", 0, i.dst.layers.aspectMask = 0);
     RULE(UPLOAD, "VUID-VkImageSubresourceLayers-layerCount-01700", 0, i.dst.layers.layerCount = 0);
 }
 
 static void download_rules(void **state)
 {
-    PACKED_RULES(DOWNLOAD, src, "buffer", "imageSubresource-07971|imageOffset-00197", "imageSubresource-07972|imageOffset-00198");
+    PACKED_RULES(DOWNLOAD, src, "buffer", "imageSubresource-07971|imageOffset-00197",
+                 "imageSubresource-07972|imageOffset-00198");
     RULE(DOWNLOAD, "pRegions-00183", i.dst.offset = 3072, i.dst.offset = UINT64_MAX - 3);
     RULE(DOWNLOAD, "dstBuffer-00191", 0, i.dst.buffer.usage = BUFFER_USAGE(TRANSFER_SRC));
     RULE(DOWNLOAD, "dstBuffer-00192", 0, i.dst.is_unbound = true);
@@ -293,7 +353,8 @@ static void download_rules(void **state)
     RULE(DOWNLOAD, "srcImage-07975", i.dst.offset = 4, i.dst.offset = 2);
     RULE(DOWNLOAD, "srcImage-07976", OF(src, NV12, PLANE(1)), i.dst.offset = 1);
     RULE(DOWNLOAD, "srcImage-07978", OF(src, FORMAT(D16_UNORM), DEPTH), i.dst.offset = 2);
-    RULE(DOWNLOAD, "command:commandBuffer-07746", (OF(src, FORMAT(R8_UNORM), COLOR), i.family = TRANSFER_ONLY), i.dst.offset = 1);
+    RULE(DOWNLOAD, "command:commandBuffer-07746", (OF(src, FORMAT(R8_UNORM), COLOR), i.family = TRANSFER_ONLY),
+         i.dst.offset = 1);
     RULE(DOWNLOAD, "command:imageOffset-07747", i.family = TRANSFER_ONLY, i.src.at.x = 8);
     RULE(DOWNLOAD, "command:commandBuffer-10216", OF(src, D32S8, STENCIL), i.family = COMPUTE);
 }
@@ -306,7 +367,8 @@ static void host_rules(void **state)
     PACKED_RULES(HOST_UPLOAD, dst, "memory", "imageSubresource-07971", "imageSubresource-07972");
     PACKED_RULES(HOST_DOWNLOAD, src, "memory", "imageSubresource-07971", "imageSubresource-07972");
     RULE(HOST_UPLOAD, "dstImage-09111", OF(dst, D32S8, STENCIL), i.dst.image.usage = TRANSFER_USAGE);
-    RULE(HOST_UPLOAD, "dstImage-09112", (OF(dst, D32S8, DEPTH), i.dst.image.pNext = &stencil), i.dst.layers.aspectMask = STENCIL);
+    RULE(HOST_UPLOAD, "dstImage-09112", (OF(dst, D32S8, DEPTH), i.dst.image.pNext = &stencil),
+         i.dst.layers.aspectMask = STENCIL);
     RULE(HOST_DOWNLOAD, "srcImage-09113", 0, i.src.image.usage = TRANSFER_USAGE);
     RULE(HOST_UPLOAD, "imageOffset-09114", WHOLE, (i.extent.width = 16, i.dst.at.x = 16));
     RULE(HOST_DOWNLOAD, "srcImage-09115", WHOLE, i.extent.height--);
@@ -332,8 +394,10 @@ static void host_rules(void **state)
 
 static void image_copy_region_rules(void **state)
 {
-    SIDE_RULES(COPY, src, "aspect-06662", "srcImageLayout-01917", "srcImage-07966", "srcSubresource-07967", "srcSubresource-07968", "aspectMask-00142", "srcOffset-00144", "srcOffset-00145", "srcImage-01787");
-    SIDE_RULES(COPY, dst, "aspect-06663", "dstImageLayout-01395", "dstImage-07966", "dstSubresource-07967", "dstSubresource-07968", "aspectMask-00143", "dstOffset-00150", "dstOffset-00151", "dstImage-01788");
+    SIDE_RULES(COPY, src, "aspect-06662", "srcImageLayout-01917", "srcImage-07966", "srcSubresource-07967",
+               "srcSubresource-07968", "aspectMask-00142", "srcOffset-00144", "srcOffset-00145", "srcImage-01787");
+    SIDE_RULES(COPY, dst, "aspect-06663", "dstImageLayout-01395", "dstImage-07966", "dstSubresource-07967",
+               "dstSubresource-07968", "aspectMask-00143", "dstOffset-00150", "dstOffset-00151", "dstImage-01788");
     RULE(COPY, "srcImage-00146", LINE(src), i.extent.height = 2);
     RULE(COPY, "dstImage-00152", LINE(dst), i.dst.at.y = 1);
     RULE(COPY, "srcImage-01785", LINE(src), i.src.at.z = 1);
@@ -344,17 +408,23 @@ static void image_copy_region_rules(void **state)
     RULE(COPY, "srcImage-04443", VOLUME(src), i.src.layers.baseArrayLayer = 1);
     RULE(COPY, "dstImage-04444", VOLUME(dst), i.dst.layers.layerCount = 2);
     RULE(COPY, "srcImage-08793", (ARRAY(src), ARRAY(dst)), i.src.layers.layerCount = 2);
-    RULE(COPY, "srcImage-08794", (ARRAY(src), i.src.layers.layerCount = REST, i.src.layers.baseArrayLayer = 3), i.src.layers.baseArrayLayer = 2);
+    RULE(COPY, "srcImage-08794", (ARRAY(src), i.src.layers.layerCount = REST, i.src.layers.baseArrayLayer = 3),
+         i.src.layers.baseArrayLayer = 2);
     RULE(COPY, "srcImage-01790", 0, i.extent.depth = 2);
-    RULE(COPY, "srcImage-01791", (ARRAY(src), VOLUME(dst), i.src.layers.layerCount = i.extent.depth = 4), i.extent.depth = 1);
-    RULE(COPY, "dstImage-01792", (VOLUME(src), ARRAY(dst), i.dst.layers.layerCount = i.extent.depth = 4), i.dst.layers.layerCount = 1);
+    RULE(COPY, "srcImage-01791", (ARRAY(src), VOLUME(dst), i.src.layers.layerCount = i.extent.depth = 4),
+         i.extent.depth = 1);
+    RULE(COPY, "dstImage-01792", (VOLUME(src), ARRAY(dst), i.dst.layers.layerCount = i.extent.depth = 4),
+         i.dst.layers.layerCount = 1);
     RULE(COPY, "pRegions-07278", BOTH(BC1, COLOR), i.src.at.x = 2);
     RULE(COPY, "pRegions-07279", BOTH(BC1, COLOR), i.src.at.y = 2);
     RULE(COPY, "pRegions-07281", BOTH(BC1, COLOR), i.dst.at.x = 2);
     RULE(COPY, "pRegions-07282", BOTH(BC1, COLOR), i.dst.at.y = 2);
     RULE(COPY, "srcImage-01728", BOTH(BC1, COLOR), i.extent.width = 15);
     RULE(COPY, "srcImage-01729", BOTH(BC1, COLOR), i.extent.height = 15);
-    RULE(COPY, "dstOffset-00150", (OF(src, FORMAT(R32G32_UINT), COLOR), OF(dst, BC1, COLOR), i.dst.image.extent.width = 29, i.extent.width = i.extent.height = 8), i.extent.width++);
+    RULE(COPY, "dstOffset-00150",
+         (OF(src, FORMAT(R32G32_UINT), COLOR), OF(dst, BC1, COLOR), i.dst.image.extent.width = 29,
+          i.extent.width = i.extent.height = 8),
+         i.extent.width++);
     RULE(COPY, "srcOffset-01783", i.family = TRANSFER_ONLY, i.src.at.x = 4);
     RULE(COPY, "dstOffset-01784", i.family = TRANSFER_ONLY, i.dst.at.y = 4);
     RULE(COPY, "pRegions-00124", (i.is_in_place = true, i.dst.at.x = 16), i.dst.at.x--);
@@ -373,8 +443,11 @@ static void image_copy_format_rules(void **state)
     RULE(COPY, "srcImage-01548", i.dst.image.format = FORMAT(R32_UINT), i.dst.image.format = FORMAT(R16_UINT));
     RULE(COPY, "srcImage-01548", BOTH(FORMAT(A8_UNORM), COLOR), i.dst.image.format = FORMAT(R8_UNORM));
     RULE(COPY, "srcImage-01548", BOTH(D32S8, DEPTH), i.dst.image.format = FORMAT(D16_UNORM));
-    RULE(COPY, "None-01549", (OF(src, NV12, PLANE(0)), OF(dst, FORMAT(R8_UINT), COLOR)), i.src.layers.aspectMask = PLANE(1));
-    RULE(COPY, "srcImage-09247", (OF(src, FORMAT(BC7_UNORM_BLOCK), COLOR), OF(dst, FORMAT(ASTC_4x4_UNORM_BLOCK), COLOR)), i.dst.image.format = FORMAT(ASTC_5x5_UNORM_BLOCK));
+    RULE(COPY, "None-01549", (OF(src, NV12, PLANE(0)), OF(dst, FORMAT(R8_UINT), COLOR)),
+         i.src.layers.aspectMask = PLANE(1));
+    RULE(COPY, "srcImage-09247",
+         (OF(src, FORMAT(BC7_UNORM_BLOCK), COLOR), OF(dst, FORMAT(ASTC_4x4_UNORM_BLOCK), COLOR)),
+         i.dst.image.format = FORMAT(ASTC_5x5_UNORM_BLOCK));
     RULE(COPY, "srcImage-00136", i.src.image.samples = i.dst.image.samples = 4, i.dst.image.samples = 1);
     RULE(COPY, "pRegions-12201", BOTH(D32S8, DEPTH | STENCIL), i.dst.layers.aspectMask = DEPTH);
     RULE(COPY, "srcSubresource-10214", COLOR_TO_STENCIL, i.dst.layers.aspectMask |= DEPTH);
@@ -395,8 +468,10 @@ static void image_copy_format_rules(void **state)
 
 static void blit_rules(void **state)
 {
-    SIDE_RULES(BLIT, src, "srcImage-00219", "srcImageLayout-00222", "srcImage-00220", "srcSubresource-01705", "srcSubresource-01707", "aspectMask-00241", "srcOffset-00243", "srcOffset-00244", "srcImage-00247");
-    SIDE_RULES(BLIT, dst, "dstImage-00224", "dstImageLayout-00227", "dstImage-00225", "dstSubresource-01706", "dstSubresource-01708", "aspectMask-00242", "dstOffset-00248", "dstOffset-00249", "dstImage-00252");
+    SIDE_RULES(BLIT, src, "srcImage-00219", "srcImageLayout-00222", "srcImage-00220", "srcSubresource-01705",
+               "srcSubresource-01707", "aspectMask-00241", "srcOffset-00243", "srcOffset-00244", "srcImage-00247");
+    SIDE_RULES(BLIT, dst, "dstImage-00224", "dstImageLayout-00227", "dstImage-00225", "dstSubresource-01706",
+               "dstSubresource-01708", "aspectMask-00242", "dstOffset-00248", "dstOffset-00249", "dstImage-00252");
     RULE(BLIT, "srcImage-00245", LINE(src), i.src.at.y = 1);
     RULE(BLIT, "dstImage-00250", LINE(dst), i.dst.at.y = 1);
     RULE(BLIT, "srcOffset-00246", (VOLUME(src), i.src.at.z = 3), i.src.at.z++);
@@ -412,7 +487,8 @@ static void blit_rules(void **state)
     RULE(BLIT, "filter-02001", BOTH(FORMAT(R8_UINT), COLOR), i.filter = VK_FILTER_LINEAR);
     RULE(BLIT, "srcImage-00233", 0, i.src.image.samples = 4);
     RULE(BLIT, "dstImage-00234", 0, i.dst.image.samples = 4);
-    RULE(BLIT, "maintenance8-10207", (VOLUME(src), ARRAY(dst), i.dst.layers.baseArrayLayer = 1), i.dst.layers.layerCount = 2);
+    RULE(BLIT, "maintenance8-10207", (VOLUME(src), ARRAY(dst), i.dst.layers.baseArrayLayer = 1),
+         i.dst.layers.layerCount = 2);
     RULE(BLIT, "maintenance8-10208", (ARRAY(src), VOLUME(dst)), i.src.layers.layerCount = 2);
     RULE(BLIT, "maintenance8-10579", (ARRAY(src), VOLUME(dst)), i.src.layers.layerCount = 2);
     RULE(BLIT, "maintenance8-10580", (VOLUME(src), ARRAY(dst)), i.dst.layers.layerCount = 2);
@@ -426,8 +502,10 @@ static void blit_rules(void **state)
 
 static void resolve_rules(void **state)
 {
-    SIDE_RULES(RESOLVE, src, "srcImage-06762", "srcImageLayout-01400", "srcImage-00256", "srcSubresource-01709", "srcSubresource-01711", "srcSubresource-11800", "srcOffset-00269", "srcOffset-00270", "srcImage-00273");
-    SIDE_RULES(RESOLVE, dst, "dstImage-06764", "dstImageLayout-01401", "dstImage-00258", "dstSubresource-01710", "dstSubresource-01712", "dstSubresource-11801", "dstOffset-00274", "dstOffset-00275", "dstImage-00278");
+    SIDE_RULES(RESOLVE, src, "srcImage-06762", "srcImageLayout-01400", "srcImage-00256", "srcSubresource-01709",
+               "srcSubresource-01711", "srcSubresource-11800", "srcOffset-00269", "srcOffset-00270", "srcImage-00273");
+    SIDE_RULES(RESOLVE, dst, "dstImage-06764", "dstImageLayout-01401", "dstImage-00258", "dstSubresource-01710",
+               "dstSubresource-01712", "dstSubresource-11801", "dstOffset-00274", "dstOffset-00275", "dstImage-00278");
     RULE(RESOLVE, "srcImage-00257", 0, i.src.image.samples = 1);
     RULE(RESOLVE, "dstImage-00259", 0, i.dst.image.samples = 4);
     RULE(RESOLVE, "srcImage-01386", 0, i.dst.image.format = FORMAT(R8G8B8A8_SRGB));
@@ -454,7 +532,8 @@ static void resolve_rules(void **state)
 static void clear_rules(void **state)
 {
     VkImageStencilUsageCreateInfo stencil = {STYPE(IMAGE_STENCIL_USAGE_CREATE_INFO), NULL, USAGE(SAMPLED)};
-    CLEAR_RULES(CLEAR_COLOR, "image-00002", "imageLayout-01394", "image-00003", "baseMipLevel-01470", "pRanges-01692", "baseArrayLayer-01472", "pRanges-01693");
+    CLEAR_RULES(CLEAR_COLOR, "image-00002", "imageLayout-01394", "image-00003", "baseMipLevel-01470", "pRanges-01692",
+                "baseArrayLayer-01472", "pRanges-01693");
     RULE(CLEAR_COLOR, "image-00007", 0, OF(dst, BC1, COLOR));
     RULE(CLEAR_COLOR, "image-01545", 0, OF(dst, NV12, COLOR));
     RULE(CLEAR_COLOR, "image-01993", 0, OF(dst, FORMAT(R8_USCALED), COLOR));
@@ -462,7 +541,8 @@ static void clear_rules(void **state)
     RULE(CLEAR_COLOR, "aspectMask-02498", 0, i.dst.layers.aspectMask = DEPTH);
     RULE(CLEAR_COLOR, "commandBuffer-cmdpool", i.family = COMPUTE, i.family = TRANSFER_ONLY);
 
-    CLEAR_RULES(CLEAR_DEPTH, "pRanges-02660", "imageLayout-00012", "image-00010", "baseMipLevel-01474", "pRanges-01694", "baseArrayLayer-01476", "pRanges-01695");
+    CLEAR_RULES(CLEAR_DEPTH, "pRanges-02660", "imageLayout-00012", "image-00010", "baseMipLevel-01474", "pRanges-01694",
+                "baseArrayLayer-01476", "pRanges-01695");
     RULE(CLEAR_DEPTH, "pRanges-02658", i.dst.image.pNext = &stencil, i.dst.layers.aspectMask = STENCIL);
     RULE(CLEAR_DEPTH, "pRanges-02659", i.dst.layers.aspectMask = STENCIL, i.dst.image.usage = USAGE(SAMPLED));
     RULE(CLEAR_DEPTH, "aspectMask-02824", 0, i.dst.layers.aspectMask = COLOR);
@@ -485,8 +565,17 @@ static void feature_rules(void **state)
 /* Whatever a region says, the device touches only the resources. */
 static void random_regions_never_crash(void **state)
 {
-    static const VkFormat formats[] = {RGBA8, FORMAT(R8_UINT), FORMAT(R32G32_UINT), BC1, NV12, D32S8, FORMAT(D16_UNORM), FORMAT(ASTC_5x4_UNORM_BLOCK), FORMAT(G8B8G8R8_422_UNORM)};
-    static const VkImageAspectFlags aspects[] = {COLOR, COLOR, COLOR, DEPTH, STENCIL, DEPTH | STENCIL, PLANE(0), PLANE(1)};
+    static const VkFormat formats[] = {RGBA8,
+                                       FORMAT(R8_UINT),
+                                       FORMAT(R32G32_UINT),
+                                       BC1,
+                                       NV12,
+                                       D32S8,
+                                       FORMAT(D16_UNORM),
+                                       FORMAT(ASTC_5x4_UNORM_BLOCK),
+                                       FORMAT(G8B8G8R8_422_UNORM)};
+    static const VkImageAspectFlags aspects[] = {COLOR,   COLOR,           COLOR,    DEPTH,
+                                                 STENCIL, DEPTH | STENCIL, PLANE(0), PLANE(1)};
     static const int32_t places[] = {0, 0, 0, 0, 0, 0, 0, 1, 2, 4, 16, 31, 32, -1, INT32_MAX / 2};
     static const uint32_t sizes[] = {1, 1, 1, 1, 1, 2, 3, 4, 16, 32, 33, 0, 1u << 29};
     struct random random = {1};
@@ -500,11 +589,14 @@ static void random_regions_never_crash(void **state)
                 side->layers.aspectMask = RANDOM_PICK(&random, aspects);
             }
             if (changes & 2)
-                side->at = (VkOffset3D){RANDOM_PICK(&random, places), RANDOM_PICK(&random, places), RANDOM_PICK(&random, places)};
+                side->at = (VkOffset3D){RANDOM_PICK(&random, places), RANDOM_PICK(&random, places),
+                                        RANDOM_PICK(&random, places)};
             if (changes & 4)
-                side->layers = (VkImageSubresourceLayers){side->layers.aspectMask, random_between(&random, 0, 1), random_between(&random, 0, 1), RANDOM_PICK(&random, sizes)};
+                side->layers = (VkImageSubresourceLayers){side->layers.aspectMask, random_between(&random, 0, 1),
+                                                          random_between(&random, 0, 1), RANDOM_PICK(&random, sizes)};
             if (changes & 8)
-                i.extent = (VkExtent3D){RANDOM_PICK(&random, sizes), RANDOM_PICK(&random, sizes), RANDOM_PICK(&random, sizes)};
+                i.extent =
+                    (VkExtent3D){RANDOM_PICK(&random, sizes), RANDOM_PICK(&random, sizes), RANDOM_PICK(&random, sizes)};
             side->image.imageType = changes & 16 ? VK_IMAGE_TYPE_3D : VK_IMAGE_TYPE_2D;
             side->image.extent.depth = changes & 16 ? 4 : 1;
             side->image.arrayLayers = changes & 16 ? 1 : 3;
@@ -519,9 +611,17 @@ static void random_regions_never_crash(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        ON_STRICT(buffer_rules), ON_STRICT(upload_rules), ON_STRICT(download_rules), ON_STRICT(host_rules),
-        ON_STRICT(image_copy_region_rules), ON_STRICT(image_copy_format_rules), ON_STRICT(blit_rules), ON_STRICT(resolve_rules),
-        ON_STRICT(clear_rules), WITHOUT_FEATURES(feature_rules), ON_STRICT(random_regions_never_crash),
+        ON_STRICT(buffer_rules),
+        ON_STRICT(upload_rules),
+        ON_STRICT(download_rules),
+        ON_STRICT(host_rules),
+        ON_STRICT(image_copy_region_rules),
+        ON_STRICT(image_copy_format_rules),
+        ON_STRICT(blit_rules),
+        ON_STRICT(resolve_rules),
+        ON_STRICT(clear_rules),
+        WITHOUT_FEATURES(feature_rules),
+        ON_STRICT(random_regions_never_crash),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -97,7 +97,7 @@ static struct image_case plain_image_case(void)
 #define VOLUME (i.image.imageType = VK_IMAGE_TYPE_3D, i.image.extent.depth = 8, i.image.mipLevels = 2, TYPE(3D))
 #define SLICES (VOLUME, i.image.flags = FLAG(2D_ARRAY_COMPATIBLE), TYPE(2D_ARRAY))
 #define LUMA (i.image.format = NV12, MUTABLE, i.view.format = FORMAT(R8_UNORM), RANGE.aspectMask = PLANE(0))
-#define BLOCKS                                                                                  \
+#define BLOCKS                                                                                                \
     (i.image.format = BC1, i.image.flags = FLAG(BLOCK_TEXEL_VIEW_COMPATIBLE), MUTABLE, i.image.mipLevels = 2, \
      i.view.format = FORMAT(R32G32_UINT))
 #define REST VK_REMAINING_ARRAY_LAYERS
@@ -106,7 +106,8 @@ static void view_type_rules(void **state)
 {
     VIEW("image-01003", (CUBES(6), TYPE(CUBE)), i.image.flags = 0);
     VIEW("image-06723", SLICES, i.image.flags = VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT_EXT);
-    VIEW("image-06728", (SLICES, TYPE(2D), i.image.flags = VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT_EXT), i.image.flags = 0);
+    VIEW("image-06728", (SLICES, TYPE(2D), i.image.flags = VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT_EXT),
+         i.image.flags = 0);
     VIEW("image-04970", SLICES, RANGE.levelCount = 2);
     VIEW("image-04972", (i.image.samples = 4, TYPE(2D_ARRAY)), TYPE(3D));
     VIEW("subResourceRange-01021", 0, TYPE(1D));
@@ -123,9 +124,12 @@ static void view_range_rules(void **state)
 {
     VIEW("subresourceRange-01478", (i.image.mipLevels = 3, RANGE.baseMipLevel = 2), RANGE.baseMipLevel++);
     VIEW("subresourceRange-01478", SLICES, RANGE.baseMipLevel = UINT32_MAX);
-    VIEW("subresourceRange-01718", (i.image.mipLevels = 3, RANGE.baseMipLevel = 1, RANGE.levelCount = 2), RANGE.levelCount++);
+    VIEW("subresourceRange-01718", (i.image.mipLevels = 3, RANGE.baseMipLevel = 1, RANGE.levelCount = 2),
+         RANGE.levelCount++);
     VIEW("image-06724", (i.image.arrayLayers = 3, RANGE.baseArrayLayer = 2), RANGE.baseArrayLayer++);
-    VIEW("subresourceRange-06725", (i.image.arrayLayers = 3, TYPE(2D_ARRAY), RANGE.baseArrayLayer = 1, RANGE.layerCount = 2), RANGE.layerCount = REST - 1);
+    VIEW("subresourceRange-06725",
+         (i.image.arrayLayers = 3, TYPE(2D_ARRAY), RANGE.baseArrayLayer = 1, RANGE.layerCount = 2),
+         RANGE.layerCount = REST - 1);
     VIEW("image-02724", (SLICES, RANGE.baseArrayLayer = 7), RANGE.baseMipLevel = 1);
     VIEW("subresourceRange-02725", (SLICES, RANGE.layerCount = 8), RANGE.baseMipLevel = 1);
     VIEW("imageViewType-04973", i.image.arrayLayers = 2, RANGE.layerCount = 2);
@@ -169,7 +173,8 @@ static void view_usage_rules(void **state)
 #define SEPARATE (OF_DEPTH, i.image.pNext = &stencil)
 
     VIEW("image-04441", 0, i.image.usage = TRANSFER_USAGE);
-    VIEW("usage-02274", (i.image.format = FORMAT(R32G32_UINT), MUTABLE, i.view.format = FORMAT(R32G32_SINT)), i.view.format = FORMAT(R64_SFLOAT));
+    VIEW("usage-02274", (i.image.format = FORMAT(R32G32_UINT), MUTABLE, i.view.format = FORMAT(R32G32_SINT)),
+         i.view.format = FORMAT(R64_SFLOAT));
     VIEW("usage-02275", EXTENDED(STORAGE), i.view.format = BC1);
     VIEW("usage-02276", EXTENDED(COLOR_ATTACHMENT), i.view.format = BC1);
     VIEW("usage-08932", EXTENDED(INPUT_ATTACHMENT), i.view.format = BC1);
@@ -206,8 +211,10 @@ static void view_extension_rules(void **state)
 {
     VIEW_CHAIN("VkImageViewASTCDecodeModeEXT-decodeMode-02230", DECODED, astc.decodeMode = FORMAT(R8_UNORM));
     VIEW_CHAIN("VkImageViewASTCDecodeModeEXT-format-04084", DECODED, OF(BC1));
-    VIEW_CHAIN("VkImageViewSlicedCreateInfoEXT-sliceOffset-07867", (SLICED, sliced.sliceOffset = 7), RANGE.baseMipLevel = 1);
-    VIEW_CHAIN("VkImageViewSlicedCreateInfoEXT-sliceCount-07868", (SLICED, sliced.sliceCount = 8), sliced.sliceOffset = 1);
+    VIEW_CHAIN("VkImageViewSlicedCreateInfoEXT-sliceOffset-07867", (SLICED, sliced.sliceOffset = 7),
+               RANGE.baseMipLevel = 1);
+    VIEW_CHAIN("VkImageViewSlicedCreateInfoEXT-sliceCount-07868", (SLICED, sliced.sliceCount = 8),
+               sliced.sliceOffset = 1);
     VIEW_CHAIN("VkImageViewSlicedCreateInfoEXT-image-07869", SLICED, i.image = plain_image_case().image);
     VIEW_CHAIN("VkImageViewSlicedCreateInfoEXT-viewType-07909", SLICED, SLICES);
     VIEW_CHAIN("VkImageViewSlicedCreateInfoEXT-None-07870", SLICED, RANGE.levelCount = 2);
@@ -217,7 +224,8 @@ static void view_extension_rules(void **state)
 static void view_feature_rules(void **state)
 {
     VIEW("viewType-01004", (CUBES(6), TYPE(CUBE)), TYPE(CUBE_ARRAY));
-    VIEW_CHAIN("VkImageViewASTCDecodeModeEXT-decodeMode-02231", DECODED, astc.decodeMode = FORMAT(E5B9G9R9_UFLOAT_PACK32));
+    VIEW_CHAIN("VkImageViewASTCDecodeModeEXT-decodeMode-02231", DECODED,
+               astc.decodeMode = FORMAT(E5B9G9R9_UFLOAT_PACK32));
     VIEW_CHAIN("VkImageViewSlicedCreateInfoEXT-None-07871", VOLUME, SLICED);
     VIEW_CHAIN("VkImageViewMinLodCreateInfoEXT-minLod-06455", CLAMPED, clamp.minLod = 1);
 }
@@ -237,9 +245,12 @@ static void view_handle_rules(void **state)
     KEEPS(ask_for_handle(USAGE(SAMPLED), VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE));
     KEEPS(ask_for_handle(USAGE(STORAGE), VK_DESCRIPTOR_TYPE_STORAGE_IMAGE));
     BREAKS("VkImageViewHandleInfoNVX-descriptorType-02654", ask_for_handle(USAGE(SAMPLED), VK_DESCRIPTOR_TYPE_SAMPLER));
-    BREAKS("VkImageViewHandleInfoNVX-sampler-02655", ask_for_handle(USAGE(SAMPLED), VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER));
-    BREAKS("VkImageViewHandleInfoNVX-imageView-02656", ask_for_handle(USAGE(STORAGE), VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE));
-    BREAKS("VkImageViewHandleInfoNVX-imageView-02657", ask_for_handle(USAGE(SAMPLED), VK_DESCRIPTOR_TYPE_STORAGE_IMAGE));
+    BREAKS("VkImageViewHandleInfoNVX-sampler-02655",
+           ask_for_handle(USAGE(SAMPLED), VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER));
+    BREAKS("VkImageViewHandleInfoNVX-imageView-02656",
+           ask_for_handle(USAGE(STORAGE), VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE));
+    BREAKS("VkImageViewHandleInfoNVX-imageView-02657",
+           ask_for_handle(USAGE(SAMPLED), VK_DESCRIPTOR_TYPE_STORAGE_IMAGE));
 }
 
 static void a_finding_names_the_image_as_text(void **state)
@@ -268,15 +279,15 @@ static void release(void *user, void *memory)
 }
 
 /* The object outlives the wrong call, so the right one can follow. */
-#define CHECK_DESTROY(Type, info, missing_id, surplus_id)                                          \
-    do {                                                                                           \
-        Vk##Type own, plain;                                                                       \
-        MUST(vkCreate##Type(gpu.device, info, &callbacks, &own));                                  \
-        MUST(vkCreate##Type(gpu.device, info, NULL, &plain));                                      \
-        BREAKS("vkDestroy" #Type "-" missing_id, vkDestroy##Type(gpu.device, own, NULL));          \
+#define CHECK_DESTROY(Type, info, missing_id, surplus_id)                                         \
+    do {                                                                                          \
+        Vk##Type own, plain;                                                                      \
+        MUST(vkCreate##Type(gpu.device, info, &callbacks, &own));                                 \
+        MUST(vkCreate##Type(gpu.device, info, NULL, &plain));                                     \
+        BREAKS("vkDestroy" #Type "-" missing_id, vkDestroy##Type(gpu.device, own, NULL));         \
         BREAKS("vkDestroy" #Type "-" surplus_id, vkDestroy##Type(gpu.device, plain, &callbacks)); \
-        KEEPS(vkDestroy##Type(gpu.device, own, &callbacks));                                       \
-        KEEPS(vkDestroy##Type(gpu.device, plain, NULL));                                           \
+        KEEPS(vkDestroy##Type(gpu.device, own, &callbacks));                                      \
+        KEEPS(vkDestroy##Type(gpu.device, plain, NULL));                                          \
     } while (0)
 
 static void allocator_rules(void **state)
@@ -295,9 +306,11 @@ static void allocator_rules(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        ON_STRICT(buffer_view_rules), ON_STRICT(view_type_rules), ON_STRICT(view_range_rules), ON_STRICT(view_format_rules),
-        ON_STRICT(view_usage_rules), ON_STRICT(conversion_rules), ON_STRICT(view_extension_rules),
-        WITHOUT_FEATURES(view_feature_rules), ON_STRICT(view_handle_rules), ON_STRICT(a_finding_names_the_image_as_text),
+        ON_STRICT(buffer_view_rules),    ON_STRICT(view_type_rules),
+        ON_STRICT(view_range_rules),     ON_STRICT(view_format_rules),
+        ON_STRICT(view_usage_rules),     ON_STRICT(conversion_rules),
+        ON_STRICT(view_extension_rules), WITHOUT_FEATURES(view_feature_rules),
+        ON_STRICT(view_handle_rules),    ON_STRICT(a_finding_names_the_image_as_text),
         ON_STRICT(allocator_rules),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

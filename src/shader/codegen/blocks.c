@@ -21,6 +21,7 @@ struct block_code {
 
 static struct block_code *code_of(const struct ir_block *block)
 {
+    assert(block);
     return block->code;
 }
 

@@ -30,6 +30,7 @@ struct emitter {
     const struct ir_block *block;
     LLVMValueRef active;                        /* the lanes that run the block */
     struct waiting *pending;                    /* for each block that is pending there */
+    uint32_t spelled_out_count;                 /* of masked accesses that the processor lacks */
     LLVMValueRef zeroes, sink, texture_request; /* on the stack */
 };
 
@@ -51,6 +52,9 @@ LLVMBasicBlockRef new_block(struct emitter *e);
 /* `types` are those in which the intrinsic is overloaded. */
 LLVMValueRef intrinsic(struct emitter *e, const char *name, LLVMTypeRef *types, uint32_t type_count, LLVMValueRef *args,
                        uint32_t arg_count);
+/* The same, through a function that all such calls share. Arguments of type i32 must be the same constants in each. */
+LLVMValueRef shared_intrinsic(struct emitter *e, const char *name, LLVMTypeRef *types, uint32_t type_count,
+                              LLVMValueRef *args, uint32_t arg_count);
 /* For an intrinsic that is overloaded in the type of its first argument. */
 LLVMValueRef simple_intrinsic(struct emitter *e, const char *name, LLVMValueRef *args, uint32_t arg_count);
 

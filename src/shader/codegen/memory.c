@@ -4,6 +4,7 @@
 
 /* Of the scalars in a stride, for which a wide access still beats gathers. */
 #define MAX_INTERLEAVE 4
+#define MAX_SPELLED_OUT 12
 
 static uint32_t scalar_size_B(const struct ir_value *access)
 {
@@ -98,19 +99,32 @@ static LLVMValueRef wide_address(struct emitter *e, const struct ir_value *acces
     return at_offset(e, to_pointer(e, get(e, access->args[ARG_BASE])), offset);
 }
 
+/* No processor gathers or scatters 8 and 16 bits, so LLVM spells such an access out lane by lane, and takes quadratic
+ * time over hundreds of them. After the first few, each kind shares one function. */
+static LLVMValueRef masked_access(struct emitter *e, const char *name, LLVMTypeRef type, LLVMValueRef address,
+                                  LLVMValueRef *args)
+{
+    LLVMTypeRef types[] = {type, LLVMTypeOf(address)}, scalar = LLVMGetElementType(type);
+    bool is_narrow =
+        scalar == scalar_type(e, IR_I8) || scalar == scalar_type(e, IR_I16) || scalar == scalar_type(e, IR_F16);
+    bool is_spelled_out = is_narrow && (types[1] != e->pointer_type || e->lanes < MAX_LANES);
+    if (is_spelled_out && ++e->spelled_out_count > MAX_SPELLED_OUT)
+        return shared_intrinsic(e, name, types, ARRAY_LEN(types), args, 4);
+    return intrinsic(e, name, types, ARRAY_LEN(types), args, 4);
+}
+
 /* With a vector of addresses these gather and scatter. */
 static LLVMValueRef masked_load(struct emitter *e, LLVMTypeRef type, LLVMValueRef address, LLVMValueRef mask)
 {
     const char *name = LLVMTypeOf(address) == e->pointer_type ? "llvm.masked.load" : "llvm.masked.gather";
-    return intrinsic(e, name, (LLVMTypeRef[]){type, LLVMTypeOf(address)}, 2,
-                     (LLVMValueRef[]){address, constant_i32(e, 1), mask, LLVMConstNull(type)}, 4);
+    return masked_access(e, name, type, address,
+                         (LLVMValueRef[]){address, constant_i32(e, 1), mask, LLVMConstNull(type)});
 }
 
 static void masked_store(struct emitter *e, LLVMValueRef value, LLVMValueRef address, LLVMValueRef mask)
 {
     const char *name = LLVMTypeOf(address) == e->pointer_type ? "llvm.masked.store" : "llvm.masked.scatter";
-    intrinsic(e, name, (LLVMTypeRef[]){LLVMTypeOf(value), LLVMTypeOf(address)}, 2,
-              (LLVMValueRef[]){value, address, constant_i32(e, 1), mask}, 4);
+    masked_access(e, name, LLVMTypeOf(value), address, (LLVMValueRef[]){value, address, constant_i32(e, 1), mask});
 }
 
 static LLVMValueRef aligned_to(LLVMValueRef instruction, uint32_t alignment_B)
@@ -201,7 +215,7 @@ static void store_wide(struct emitter *e, const struct ir_value *store, uint32_t
     LLVMValueRef parts[MAX_INTERLEAVE], mask, address = wide_address(e, store, stride, &mask);
     uint32_t order[MAX_INTERLEAVE * MAX_LANES];
     for (uint32_t i = 0; i < MAX_INTERLEAVE; i++)
-        parts[i] = i < store->count ? get_vector(e, store->args[ARG_VALUES + i]) : parts[0];
+        parts[i] = i == 0 || i < store->count ? get_vector(e, store->args[ARG_VALUES + i]) : parts[0];
     if (stride == 1) {
         masked_store(e, parts[0], address, mask);
         return;

@@ -1,3 +1,5 @@
+#include <assert.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "shader/codegen/emitter.h"
@@ -79,6 +81,43 @@ LLVMValueRef intrinsic(struct emitter *e, const char *name, LLVMTypeRef *types, 
     LLVMValueRef function =
         LLVMGetIntrinsicDeclaration(e->module, LLVMLookupIntrinsicID(name, strlen(name)), types, type_count);
     return LLVMBuildCall2(e->builder, LLVMGlobalGetValueType(function), function, args, arg_count, "");
+}
+
+static void copy_function_attributes(LLVMValueRef to, LLVMValueRef from)
+{
+    LLVMAttributeRef attributes[16];
+    unsigned count = LLVMGetAttributeCountAtIndex(from, LLVMAttributeFunctionIndex);
+    assert(count <= ARRAY_LEN(attributes));
+    LLVMGetAttributesAtIndex(from, LLVMAttributeFunctionIndex, attributes);
+    for (unsigned i = 0; i < count; i++)
+        LLVMAddAttributeAtIndex(to, LLVMAttributeFunctionIndex, attributes[i]);
+}
+
+LLVMValueRef shared_intrinsic(struct emitter *e, const char *name, LLVMTypeRef *types, uint32_t type_count,
+                              LLVMValueRef *args, uint32_t arg_count)
+{
+    LLVMValueRef inner =
+        LLVMGetIntrinsicDeclaration(e->module, LLVMLookupIntrinsicID(name, strlen(name)), types, type_count);
+    LLVMTypeRef type = LLVMGlobalGetValueType(inner);
+    char own_name[128];
+    size_t length;
+    snprintf(own_name, sizeof(own_name), "shared.%s", LLVMGetValueName2(inner, &length));
+
+    LLVMValueRef function = LLVMGetNamedFunction(e->module, own_name);
+    if (!function) {
+        function = LLVMAddFunction(e->module, own_name, type);
+        LLVMSetLinkage(function, LLVMInternalLinkage);
+        copy_function_attributes(function, e->function);
+        LLVMValueRef *passed = NEW_ARRAY(e->shader->compilation, LLVMValueRef, arg_count);
+        for (uint32_t i = 0; i < arg_count; i++)
+            passed[i] = LLVMTypeOf(args[i]) == scalar_type(e, IR_I32) ? args[i] : LLVMGetParam(function, i);
+        LLVMBuilderRef builder = LLVMCreateBuilderInContext(e->context);
+        LLVMPositionBuilderAtEnd(builder, LLVMAppendBasicBlockInContext(e->context, function, ""));
+        LLVMValueRef result = LLVMBuildCall2(builder, type, inner, passed, arg_count, "");
+        LLVMBuildRet(builder, LLVMGetTypeKind(LLVMGetReturnType(type)) == LLVMVoidTypeKind ? NULL : result);
+        LLVMDisposeBuilder(builder);
+    }
+    return LLVMBuildCall2(e->builder, type, function, args, arg_count, "");
 }
 
 LLVMValueRef simple_intrinsic(struct emitter *e, const char *name, LLVMValueRef *args, uint32_t arg_count)

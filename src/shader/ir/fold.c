@@ -32,9 +32,9 @@ static bool fold_constants(const struct ir_value *value, uint64_t *out)
         CASE(ULE, a <= b);
         CASE(SLT, signed_a < signed_b);
         CASE(SLE, signed_a <= signed_b);
-        CASE(URESIZE, a);
+    case IR_URESIZE:
         CASE(BITCAST, a);
-        CASE(SRESIZE, signed_a);
+    case IR_SRESIZE:
         CASE(WIDEN_INDEX, signed_a);
     default:
         return false;

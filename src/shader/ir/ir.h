@@ -4,6 +4,8 @@
  * paths meet comes after all of them. A subgroup always runs the first block that any of its lanes wait for. */
 #pragma once
 
+#include <assert.h>
+
 #include "shader/compilation.h"
 
 enum ir_type {
@@ -206,6 +208,7 @@ struct ir_shader {
     struct ir_block *cursor; /* where the builder appends */
     uint32_t shared_B;
     bool zeroes_shared, may_contract;
+    bool orders_zeroes;         /* in a minimum or a maximum, -0 is less than +0 */
     struct shader_binary *info; /* without code */
 };
 
@@ -250,6 +253,7 @@ static inline int64_t ir_sign_extend(enum ir_type type, uint64_t bits)
 
 static inline bool ir_is_uniform(const struct ir_value *value)
 {
+    assert(value);
     return value->shape.kind == SHAPE_LINEAR && value->shape.stride == 0;
 }
 

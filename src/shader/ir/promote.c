@@ -110,6 +110,7 @@ static void promote_scalar(struct promotion *promotion, const struct access *fir
             find_value_at_start(promotion, promotion->live[i], first->value->type);
     for (uint32_t i = 0; i < promotion->live_count; i++) {
         struct ir_value *phi = state_of(promotion, promotion->live[i])->at_start;
+        assert(phi);
         if (phi->op == IR_PHI && phi->block == promotion->live[i] && !phi->args[0])
             for (uint32_t k = 0; k < phi->arg_count; k++)
                 phi->args[k] = value_at_end(promotion, ir_predecessor(phi->block, k));

@@ -58,6 +58,7 @@ static struct ir_shape shape_of_split_index(const struct ir_value *value, uint32
 static struct ir_shape shape_of_arithmetic(const struct ir_value *value, bool is_uniform, uint32_t lanes)
 {
     const struct ir_value *a = value->args[0], *b = value->args[value->arg_count > 1];
+    assert(a && b);
     uint32_t zero_bits = MIN(a->shape.zero_bits, b->shape.zero_bits);
     if (value->op == IR_ADD)
         return linear(value->type, (uint64_t)a->shape.stride + (uint64_t)b->shape.stride, zero_bits);

@@ -29,6 +29,7 @@ static struct ir_value *only_choice(const struct ir_value *phi)
     struct ir_value *choice = NULL;
     for (uint32_t i = 0; i < phi->arg_count; i++) {
         struct ir_value *arg = phi->args[i];
+        assert(arg);
         bool is_same_constant =
             choice && choice->op == IR_CONSTANT && arg->op == IR_CONSTANT && choice->bits == arg->bits;
         if (arg == phi || arg == choice || is_same_constant)

@@ -1,4 +1,5 @@
 /* GLSL.std.450. Operands of 16-bit floats are widened first, and results narrowed last. */
+#include <assert.h>
 #include <math.h>
 
 #include "shader/ir/math.h"
@@ -106,14 +107,26 @@ static struct ir_value *highest_bit(struct ir_shader *ir, struct ir_value *x)
     return OP(SUB, ir_constant(ir, x->type, ir_bits(x->type) - 1), UNARY(LEADING_ZEROS, x));
 }
 
+static struct ir_value *direct_binary(struct ir_shader *ir, enum ir_op op, struct ir_value *x, struct ir_value *y)
+{
+    struct ir_value *result = ir_binary(ir, op, x, y);
+    if (!ir->orders_zeroes || (op != IR_FMIN && op != IR_FMAX))
+        return result;
+    /* Equal numbers differ at most in the sign of a zero. */
+    enum ir_type word = ir_int_type(ir_bits(x->type));
+    struct ir_value *merged = ir_binary(ir, op == IR_FMIN ? IR_OR : IR_AND, ir_convert(ir, IR_BITCAST, word, x),
+                                        ir_convert(ir, IR_BITCAST, word, y));
+    return ir_select(ir, OP(FEQ, x, y), ir_convert(ir, IR_BITCAST, x->type, merged), result);
+}
+
 /* NULL where the instruction does not go component by component. */
-static struct ir_value *componentwise(struct ir_shader *ir, enum GLSLstd450 op, struct ir_value *x, struct ir_value *y,
-                                      struct ir_value *z)
+static struct ir_value *componentwise(struct ir_shader *ir, enum GLSLstd450 op, enum ir_type type, struct ir_value *x,
+                                      struct ir_value *y, struct ir_value *z)
 {
     for (size_t i = 0; i < ARRAY_LEN(direct); i++) {
         if (direct[i].from == op) {
-            struct ir_value *result = y ? ir_binary(ir, direct[i].to, x, y) : ir_unary(ir, direct[i].to, x);
-            return z ? ir_binary(ir, direct[i].then, result, z) : result;
+            struct ir_value *result = y ? direct_binary(ir, direct[i].to, x, y) : ir_unary(ir, direct[i].to, x);
+            return z ? direct_binary(ir, direct[i].then, result, z) : result;
         }
     }
     switch (op) {
@@ -127,7 +140,7 @@ static struct ir_value *componentwise(struct ir_shader *ir, enum GLSLstd450 op, 
         return OP(FSUB, x, UNARY(FLOOR, x));
     case GLSLstd450Radians:
     case GLSLstd450Degrees:
-        return WITH_FLOAT(FMUL, x, op == GLSLstd450Radians ? M_PI / 180 : 180 / M_PI);
+        return OP(FMUL, x, ir_widen_half(ir, ir_float(ir, type, op == GLSLstd450Radians ? M_PI / 180 : 180 / M_PI)));
     case GLSLstd450InverseSqrt:
         return OP(FDIV, LIKE(x, 1), UNARY(SQRT, x));
     case GLSLstd450FMix:
@@ -245,7 +258,9 @@ static void split(struct translator *t, const struct instruction *in, const stru
     bool is_struct = result->type->kind == TYPE_STRUCT, is_modf = in->operands[1] <= GLSLstd450ModfStruct;
     struct value *second = new_value(t, is_struct ? result->type->members[1].type : operand(t, in, 3)->type->element);
     for (uint32_t i = 0; i < operands->width; i++) {
-        struct ir_value *x = operands->leaves[0][i], *other = is_modf ? UNARY(TRUNC, x) : NULL;
+        struct ir_value *x = operands->leaves[0][i];
+        assert(x);
+        struct ir_value *other = is_modf ? UNARY(TRUNC, x) : NULL;
         struct ir_value *first = is_modf
                                      ? OP(COPYSIGN, ir_select(ir, OP(FEQ, x, other), LIKE(x, 0), OP(FSUB, x, other)), x)
                                      : ir_frexp(ir, x, &other);
@@ -276,7 +291,8 @@ static void compute(struct translator *t, enum GLSLstd450 op, struct operands *i
         if (!*out)
             *out = op >= GLSLstd450Length && op <= GLSLstd450Refract
                        ? geometric(t->ir, op, in, i)
-                       : componentwise(t->ir, op, in->leaves[0][i], in->leaves[1][i], in->leaves[2][i]);
+                       : componentwise(t->ir, op, result->type->scalar, in->leaves[0][i], in->leaves[1][i],
+                                       in->leaves[2][i]);
         if (!*out)
             FAIL(t, "instruction %u of GLSL.std.450 is not supported in a compute shader", op);
         *out = fit(t->ir, *out, result->type->scalar);

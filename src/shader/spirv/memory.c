@@ -174,7 +174,14 @@ static void add_index(struct translator *t, struct value *pointer, struct ir_val
 
 uint32_t pointer_stride_B(const struct translator *t, const struct value *pointer)
 {
-    return has_explicit_layout(t, pointer) ? pointer->type->stride_B : pointer->type->element->natural_size_B;
+    const struct type *pointee = pointer->type->element;
+    if (!has_explicit_layout(t, pointer))
+        return pointee->natural_size_B;
+    /* Without an ArrayStride of its own, a pointer steps over its pointee. */
+    if (pointer->type->stride_B)
+        return pointer->type->stride_B;
+    return pointee->kind == TYPE_ARRAY && pointee->stride_B ? pointee->length * pointee->stride_B
+                                                            : pointee->natural_size_B;
 }
 
 static void access_chain(struct translator *t, const struct instruction *in)

@@ -39,6 +39,7 @@ static void decorate(struct translator *t, uint32_t id, uint32_t member, SpvDeco
     if (kind == SpvDecorationNoContraction ||
         (kind == SpvDecorationFPFastMathMode && !(operand & SpvFPFastMathModeAllowContractMask)))
         t->ir->may_contract = false;
+    t->ir->orders_zeroes |= kind == SpvDecorationFPFastMathMode && !(operand & SpvFPFastMathModeNSZMask);
     t->has_coherent_memory |= kind == SpvDecorationVolatile || kind == SpvDecorationCoherent;
 }
 
@@ -102,10 +103,13 @@ static void apply_execution_mode(struct translator *t, const struct instruction 
         break;
     case SpvExecutionModeFPFastMathDefault:
         t->ir->may_contract &= (constant_of(t, values[1]) & SpvFPFastMathModeAllowContractMask) != 0;
+        t->ir->orders_zeroes |= !(constant_of(t, values[1]) & SpvFPFastMathModeNSZMask);
+        break;
+    case SpvExecutionModeSignedZeroInfNanPreserve:
+        t->ir->orders_zeroes = true;
         break;
     /* Tuff always behaves so. */
     case SpvExecutionModeDenormPreserve:
-    case SpvExecutionModeSignedZeroInfNanPreserve:
     case SpvExecutionModeRoundingModeRTE:
     case SpvExecutionModeSubgroupUniformControlFlowKHR:
     case SpvExecutionModeMaximallyReconvergesKHR:

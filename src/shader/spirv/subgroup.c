@@ -47,6 +47,7 @@ static struct ir_value *from_lane_below(struct ir_shader *ir, struct ir_value *x
 static struct ir_value *reduce(struct translator *t, const struct instruction *in, struct ir_value *x)
 {
     struct ir_shader *ir = t->ir;
+    assert(in->op >= SpvOpGroupNonUniformIAdd && in->op - SpvOpGroupNonUniformIAdd < ARRAY_LEN(reductions));
     enum ir_op op = reductions[in->op - SpvOpGroupNonUniformIAdd];
     SpvGroupOperation kind = in->operands[1];
     uint64_t lanes = t->compilation->lanes,
