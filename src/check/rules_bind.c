@@ -143,7 +143,7 @@ static bool check_plane(const struct call *call, enum command_form form, const V
     const VkBindImagePlaneMemoryInfo *plane = FIND_IN_CHAIN(info, BIND_IMAGE_PLANE_MEMORY_INFO);
     bool is_disjoint = image->flags & VK_IMAGE_CREATE_DISJOINT_BIT;
     if (!plane) {
-        RULE(!is_disjoint,
+        RULE(!is_disjoint || !format_is_multi_planar(image->layout.shape.format),
              form == FORM_ORIGINAL ? "VUID-vkBindImageMemory-image-01608" : "VUID-VkBindImageMemoryInfo-image-07736",
              "%s is disjoint, so each plane needs a bind of its own, with VkBindImagePlaneMemoryInfo", NAMED(image));
         return true;

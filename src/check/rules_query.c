@@ -57,7 +57,7 @@ void check_image_requirements_query(const struct call *call, enum command_form f
     const VkImagePlaneMemoryRequirementsInfo *plane = FIND_IN_CHAIN(info, IMAGE_PLANE_MEMORY_REQUIREMENTS_INFO);
     bool is_disjoint = image->flags & VK_IMAGE_CREATE_DISJOINT_BIT;
     if (!plane) {
-        RULE(!is_disjoint || (form != FORM_ORIGINAL && !format_is_multi_planar(format)),
+        RULE(!is_disjoint || !format_is_multi_planar(format),
              form == FORM_ORIGINAL ? "VUID-vkGetImageMemoryRequirements-image-01588"
                                    : "VUID-VkImageMemoryRequirementsInfo2-image-01589",
              "%s is disjoint, so ask for each plane, with VkImagePlaneMemoryRequirementsInfo", NAMED(image));

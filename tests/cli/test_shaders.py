@@ -147,6 +147,6 @@ def test_many_narrow_accesses_share_their_code(tmp_path):
 
 
 def test_half_degrees_use_a_half_constant(tmp_path):
-    module = shader(tmp_path, "degrees", "b[i] = degrees(a[0]);", "float16_t", "float16_t")
+    module = shader(tmp_path, "degrees", "b[i] = degrees(a[0] + a[1]);", "float16_t", "float16_t")
     [output] = run([module], 1, pack("H", [0x03F0, 0]), 128)
     assert unpack("H", output) == [0x1B0C] * 64

@@ -37,6 +37,7 @@ static void a_heap_runs_out_as_declared_and_says_so(void **state)
     vkFreeMemory(gpu.device, most, NULL);
     assert_int_equal(heap_usage(2), 56 * MIB);
     assert_int_equal(allocate(UINT64_MAX - MIB, SMALL_HEAP_TYPE, &more), VK_ERROR_OUT_OF_DEVICE_MEMORY);
+    assert_finding("VUID-vkAllocateMemory-pAllocateInfo-01713");
     gpu_allocate(200 * MIB, SMALL_HEAP_TYPE);
 }
 
@@ -45,7 +46,9 @@ static void allocations_are_counted(void **state)
     VkDeviceMemory extra;
     for (uint32_t i = 0; i < gpu.properties.limits.maxMemoryAllocationCount; i++)
         gpu_allocate(16, 0);
+    assert_string_equal(gpu.findings, "");
     assert_int_equal(allocate(16, 0, &extra), VK_ERROR_TOO_MANY_OBJECTS);
+    assert_finding("VUID-vkAllocateMemory-maxMemoryAllocationCount-04101");
 }
 
 static void device_local_memory_cannot_be_mapped(void **state)
@@ -53,6 +56,7 @@ static void device_local_memory_cannot_be_mapped(void **state)
     void *data;
     assert_int_equal(vkMapMemory(gpu.device, gpu_allocate(64, 0), 0, VK_WHOLE_SIZE, 0, &data),
                      VK_ERROR_MEMORY_MAP_FAILED);
+    assert_finding("VUID-vkMapMemory-memory-00682");
 }
 
 static void offsets_past_4_gib_work(void **state)

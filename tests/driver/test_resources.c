@@ -204,6 +204,7 @@ static void each_bind_gets_its_own_status_and_addresses_follow_offsets(void **st
         gpu_own(VK_OBJECT_TYPE_BUFFER, binds[i].buffer);
     }
     assert_int_equal(vkBindBufferMemory2(gpu.device, 3, binds), VK_ERROR_VALIDATION_FAILED);
+    assert_finding("VUID-VkBindBufferMemoryInfo-memoryOffset-01031");
     assert_true(results[0] == VK_SUCCESS && results[1] == VK_ERROR_VALIDATION_FAILED && results[2] == VK_SUCCESS);
 
     VkBufferDeviceAddressInfo first = {STYPE(BUFFER_DEVICE_ADDRESS_INFO), NULL, binds[0].buffer}, last = first;

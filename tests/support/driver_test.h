@@ -24,5 +24,12 @@ static inline int close_without_findings(void **state)
     return gpu.findings[0] ? -1 : 0;
 }
 
+/* Asserts that a finding was raised, and drops it. */
+#define assert_finding(id)                 \
+    do {                                   \
+        assert_contains(gpu.findings, id); \
+        gpu_forget_messages();             \
+    } while (0)
+
 #define ON_STRICT(test) cmocka_unit_test_setup_teardown(test, open_strict, close_without_findings)
 #define ON_PLAIN(test) cmocka_unit_test_setup_teardown(test, open_plain, close_without_findings)

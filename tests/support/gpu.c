@@ -90,8 +90,16 @@ static void create_instance(const struct gpu_options *options)
 
 static void create_device(const struct gpu_options *options)
 {
+    VkPhysicalDeviceRobustness2FeaturesKHR robustness = {STYPE(PHYSICAL_DEVICE_ROBUSTNESS_2_FEATURES_KHR)};
+    VkPhysicalDeviceImage2DViewOf3DFeaturesEXT flat = {STYPE(PHYSICAL_DEVICE_IMAGE_2D_VIEW_OF_3D_FEATURES_EXT),
+                                                       &robustness};
+    VkPhysicalDeviceImageSlicedViewOf3DFeaturesEXT sliced = {
+        STYPE(PHYSICAL_DEVICE_IMAGE_SLICED_VIEW_OF_3D_FEATURES_EXT), &flat};
+    VkPhysicalDeviceImageViewMinLodFeaturesEXT min_lod = {STYPE(PHYSICAL_DEVICE_IMAGE_VIEW_MIN_LOD_FEATURES_EXT),
+                                                          &sliced};
+    VkPhysicalDeviceASTCDecodeFeaturesEXT astc = {STYPE(PHYSICAL_DEVICE_ASTC_DECODE_FEATURES_EXT), &min_lod};
     VkPhysicalDeviceZeroInitializeDeviceMemoryFeaturesEXT zeroing = {
-        STYPE(PHYSICAL_DEVICE_ZERO_INITIALIZE_DEVICE_MEMORY_FEATURES_EXT)};
+        STYPE(PHYSICAL_DEVICE_ZERO_INITIALIZE_DEVICE_MEMORY_FEATURES_EXT), &astc};
     VkPhysicalDeviceMaintenance8FeaturesKHR maintenance8 = {STYPE(PHYSICAL_DEVICE_MAINTENANCE_8_FEATURES_KHR),
                                                             &zeroing};
     VkPhysicalDeviceVulkan14Features core14 = {STYPE(PHYSICAL_DEVICE_VULKAN_1_4_FEATURES), &maintenance8};
@@ -101,6 +109,7 @@ static void create_device(const struct gpu_options *options)
     VkPhysicalDeviceFeatures2 features = {STYPE(PHYSICAL_DEVICE_FEATURES_2), &core11};
     if (!options->without_features)
         vkGetPhysicalDeviceFeatures2(gpu.physical, &features);
+    robustness.robustBufferAccess2 = robustness.robustImageAccess2 = VK_FALSE; /* they would slow some drivers down */
     has_addresses = core12.bufferDeviceAddress;
 
     static VkExtensionProperties extensions[512];
