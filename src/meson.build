@@ -60,6 +60,7 @@ core_sources = files(
   'check/rules_memory_copy.c',
   'check/rules_query.c',
   'check/rules_sharing.c',
+  'check/suppressions.c',
   'check/wording.c',
   'transfer/blit.c',
   'transfer/blit_shortcuts.c',
@@ -128,6 +129,8 @@ cli_sources = files(
   'cli/output_file.c',
   'cli/run.c',
   'cli/short_names.c',
+  'cli/suppression_file.c',
+  'cli/text_file.c',
 )
 
 subdir('texture')

@@ -21,6 +21,10 @@
 /* The `struct call` for a rule. */
 #define CALL(device_handle, name) (&(const struct call){.device = device_from_handle(device_handle), .command = (name)})
 
+/* The same for a call about one or two objects, given by their handles. */
+#define CALL_ABOUT(device_handle, name, ...) \
+    (&(const struct call){.device = device_from_handle(device_handle), .command = (name), .objects = {__VA_ARGS__}})
+
 static inline bool is_checked(VkDevice device)
 {
     return device_from_handle(device)->checks != CHECKS_OFF;

@@ -5,13 +5,13 @@
 #include "check/rules.h"
 
 /* Defines vkDestroy<Type>. An object that would go back to the wrong allocator is kept. */
-#define DEFINE_CHECKED_DESTROY(Type, parameter, missing_number, surplus_number)                            \
-    void tuff_Destroy##Type(VkDevice device, Vk##Type(parameter), const VkAllocationCallbacks *pAllocator) \
-    {                                                                                                      \
-        if (!(parameter) || !is_checked(device) ||                                                         \
-            check_destroy(CALL(device, "vkDestroy" #Type), (struct object *)(parameter), pAllocator,       \
-                          #parameter "-" missing_number, #parameter "-" surplus_number))                   \
-            device_free_object(device_from_handle(device), pAllocator, parameter);                         \
+#define DEFINE_CHECKED_DESTROY(Type, parameter, missing_number, surplus_number)                                       \
+    void tuff_Destroy##Type(VkDevice device, Vk##Type(parameter), const VkAllocationCallbacks *pAllocator)            \
+    {                                                                                                                 \
+        if (!(parameter) || !is_checked(device) ||                                                                    \
+            check_destroy(CALL_ABOUT(device, "vkDestroy" #Type, parameter), (struct object *)(parameter), pAllocator, \
+                          #parameter "-" missing_number, #parameter "-" surplus_number))                              \
+            device_free_object(device_from_handle(device), pAllocator, parameter);                                    \
     }
 
 static inline void write_memory_requirements(VkMemoryRequirements2 *out, VkMemoryRequirements requirements)

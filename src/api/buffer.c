@@ -57,7 +57,7 @@ void tuff_GetDeviceBufferMemoryRequirements(VkDevice device, const VkDeviceBuffe
 static VkResult bind(VkDevice device, enum command_form form, const VkBindBufferMemoryInfo *info)
 {
     const char *command = form == FORM_ORIGINAL ? "vkBindBufferMemory" : "vkBindBufferMemory2";
-    if (is_checked(device) && !check_buffer_bind(CALL(device, command), form, info))
+    if (is_checked(device) && !check_buffer_bind(CALL_ABOUT(device, command, info->buffer, info->memory), form, info))
         return VK_ERROR_VALIDATION_FAILED;
     struct buffer *object = buffer_from_handle(info->buffer);
     const VkBufferUsageFlags2 storage = VK_BUFFER_USAGE_2_STORAGE_BUFFER_BIT |
@@ -87,14 +87,14 @@ VkResult tuff_BindBufferMemory2(VkDevice device, uint32_t bindInfoCount, const V
 VkDeviceAddress tuff_GetBufferDeviceAddress(VkDevice device, const VkBufferDeviceAddressInfo *pInfo)
 {
     if (is_checked(device))
-        check_buffer_address_query(CALL(device, "vkGetBufferDeviceAddress"), pInfo);
+        check_buffer_address_query(CALL_ABOUT(device, "vkGetBufferDeviceAddress", pInfo->buffer), pInfo);
     return (uintptr_t)buffer_from_handle(pInfo->buffer)->binding.data;
 }
 
 uint64_t tuff_GetBufferOpaqueCaptureAddress(VkDevice device, const VkBufferDeviceAddressInfo *pInfo)
 {
     if (is_checked(device))
-        check_buffer_capture_address_query(CALL(device, "vkGetBufferOpaqueCaptureAddress"), pInfo);
+        check_buffer_capture_address_query(CALL_ABOUT(device, "vkGetBufferOpaqueCaptureAddress", pInfo->buffer), pInfo);
     return 0; /* bufferDeviceAddressCaptureReplay is not offered */
 }
 
@@ -102,7 +102,8 @@ VkResult tuff_CreateBufferView(VkDevice device, const VkBufferViewCreateInfo *pC
                                const VkAllocationCallbacks *pAllocator, VkBufferView *pView)
 {
     *pView = VK_NULL_HANDLE;
-    if (is_checked(device) && !check_buffer_view_create_info(CALL(device, "vkCreateBufferView"), pCreateInfo))
+    if (is_checked(device) &&
+        !check_buffer_view_create_info(CALL_ABOUT(device, "vkCreateBufferView", pCreateInfo->buffer), pCreateInfo))
         return VK_ERROR_VALIDATION_FAILED;
     if (!format_get(pCreateInfo->format))
         return explain_failure(device_from_handle(device)->instance, VK_ERROR_VALIDATION_FAILED,

@@ -9,7 +9,8 @@ void tuff_CmdFillBuffer(VkCommandBuffer commandBuffer, VkBuffer dstBuffer, VkDev
 {
     const struct buffer *dst = buffer_from_handle(dstBuffer);
     struct recording recording = RECORDING(commandBuffer, "FillBuffer", "");
-    if (recording.is_checked && !check_buffer_fill(&recording.transfer.call, dst, dstOffset, size))
+    if (recording_checks(&recording, dstBuffer, NULL) &&
+        !check_buffer_fill(&recording.transfer.call, dst, dstOffset, size))
         return;
     uint64_t size_B = buffer_range_B(dst, dstOffset, size) & ~UINT64_C(3);
     record_byte_fill(recording.commands,
@@ -20,7 +21,7 @@ void tuff_CmdUpdateBuffer(VkCommandBuffer commandBuffer, VkBuffer dstBuffer, VkD
                           VkDeviceSize dataSize, const void *pData)
 {
     struct recording recording = RECORDING(commandBuffer, "UpdateBuffer", "");
-    if (recording.is_checked &&
+    if (recording_checks(&recording, dstBuffer, NULL) &&
         !check_buffer_update(&recording.transfer.call, buffer_from_handle(dstBuffer), dstOffset, dataSize))
         return;
     const struct binding *dst = &buffer_from_handle(dstBuffer)->binding;
@@ -51,7 +52,7 @@ void tuff_CmdClearColorImage(VkCommandBuffer commandBuffer, VkImage image, VkIma
     struct recording recording = RECORDING(commandBuffer, "ClearColorImage", "");
     struct image_use use = image_use_of(image, imageLayout);
     for (uint32_t i = 0; i < rangeCount; i++) {
-        if (!recording.is_checked || check_color_clear(&recording.transfer, use, &pRanges[i]))
+        if (!recording_checks(&recording, image, NULL) || check_color_clear(&recording.transfer, use, &pRanges[i]))
             clear_range(recording.commands, use.image, &(VkClearValue){.color = *pColor}, &pRanges[i]);
     }
 }
@@ -63,7 +64,7 @@ void tuff_CmdClearDepthStencilImage(VkCommandBuffer commandBuffer, VkImage image
     struct recording recording = RECORDING(commandBuffer, "ClearDepthStencilImage", "");
     struct image_use use = image_use_of(image, imageLayout);
     for (uint32_t i = 0; i < rangeCount; i++) {
-        if (!recording.is_checked ||
+        if (!recording_checks(&recording, image, NULL) ||
             check_depth_stencil_clear(&recording.transfer, use, pDepthStencil->depth, &pRanges[i]))
             clear_range(recording.commands, use.image, &(VkClearValue){.depthStencil = *pDepthStencil}, &pRanges[i]);
     }

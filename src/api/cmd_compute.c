@@ -17,7 +17,7 @@ void tuff_CmdBindPipeline(VkCommandBuffer commandBuffer, VkPipelineBindPoint pip
 
 static void bind_sets(struct recording recording, const VkBindDescriptorSetsInfo *info)
 {
-    if (recording.is_checked)
+    if (recording_checks(&recording, NULL, NULL))
         check_dynamic_offsets(&recording.transfer.call, recording.transfer.info, info);
     if (!(info->stageFlags & VK_SHADER_STAGE_COMPUTE_BIT))
         return;
@@ -137,7 +137,8 @@ void tuff_CmdDispatch(VkCommandBuffer commandBuffer, uint32_t groupCountX, uint3
 void tuff_CmdDispatchIndirect(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset)
 {
     struct recording recording = RECORDING(commandBuffer, "DispatchIndirect", "");
-    if (!recording.is_checked || check_indirect_dispatch(&recording.transfer.call, buffer_from_handle(buffer), offset))
+    if (!recording_checks(&recording, buffer, NULL) ||
+        check_indirect_dispatch(&recording.transfer.call, buffer_from_handle(buffer), offset))
         record_dispatch(recording.commands,
                         &(struct dispatch){.indirect = buffer_from_handle(buffer)->binding.data + offset});
 }

@@ -10,7 +10,7 @@ static void copy_buffer(struct recording recording, VkBuffer src_handle, VkBuffe
                         const VkBufferCopy *region)
 {
     const struct buffer *src = buffer_from_handle(src_handle), *dst = buffer_from_handle(dst_handle);
-    if (recording.is_checked && !check_buffer_copy(&recording.transfer, src, dst, region))
+    if (recording_checks(&recording, src, dst) && !check_buffer_copy(&recording.transfer, src, dst, region))
         return;
     struct byte_copy copy = {{dst->binding.memory, dst->binding.data + region->dstOffset, region->size},
                              src->binding.data + region->srcOffset};
@@ -36,7 +36,8 @@ static void copy_with_buffer(struct recording recording, enum copy_direction dir
                              struct image_use use, const VkBufferImageCopy2 *region)
 {
     const struct buffer *buffer = buffer_from_handle(buffer_handle);
-    if (recording.is_checked && !check_buffer_image_copy(&recording.transfer, direction, buffer, use, region))
+    if (recording_checks(&recording, buffer, use.image) &&
+        !check_buffer_image_copy(&recording.transfer, direction, buffer, use, region))
         return;
     struct memory_region in_buffer = {
         .memory = buffer->binding.memory,
@@ -91,7 +92,7 @@ void tuff_CmdCopyImageToBuffer2(VkCommandBuffer commandBuffer, const VkCopyImage
 static void copy_image(struct recording recording, struct image_use src, struct image_use dst,
                        const VkImageCopy2 *region)
 {
-    if (recording.is_checked && !check_image_copy(&recording.transfer, src, dst, region))
+    if (recording_checks(&recording, src.image, dst.image) && !check_image_copy(&recording.transfer, src, dst, region))
         return;
     FOR_EACH_BIT (aspect, region->srcSubresource.aspectMask) {
         struct surface_pair copy = region_image_to_image(dst.image, src.image, region, aspect);
@@ -123,7 +124,7 @@ void tuff_CmdCopyImage2(VkCommandBuffer commandBuffer, const VkCopyImageInfo2 *p
 static void resolve_image(struct recording recording, struct image_use src, struct image_use dst,
                           const VkImageCopy2 *region)
 {
-    if (recording.is_checked && !check_resolve(&recording.transfer, src, dst, region))
+    if (recording_checks(&recording, src.image, dst.image) && !check_resolve(&recording.transfer, src, dst, region))
         return;
     struct resolve resolve = {.pair = region_image_to_image(dst.image, src.image, region, VK_IMAGE_ASPECT_COLOR_BIT)};
     resolve.mode = default_resolve_mode(resolve.pair.src.format);
@@ -151,7 +152,8 @@ void tuff_CmdResolveImage2(VkCommandBuffer commandBuffer, const VkResolveImageIn
 static void blit_image(struct recording recording, struct image_use src, struct image_use dst,
                        const VkImageBlit2 *region, VkFilter filter)
 {
-    if (recording.is_checked && !check_blit(&recording.transfer, src, dst, region, filter))
+    if (recording_checks(&recording, src.image, dst.image) &&
+        !check_blit(&recording.transfer, src, dst, region, filter))
         return;
     FOR_EACH_BIT (aspect, region->srcSubresource.aspectMask) {
         struct blit blit = region_blit(dst.image, src.image, region, aspect, filter);

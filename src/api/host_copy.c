@@ -13,8 +13,9 @@ static void copy_now(struct device *device, struct surface_pair copy)
     access_end_coherent(&copy.dst, &copy.dst_box);
 }
 
-#define HOST_TRANSFER(handle, Name, Region) \
-    (&(const struct transfer_call){.call = *CALL(handle, "vk" Name), .info = "Vk" Name "Info", .region = "Vk" Region})
+#define HOST_TRANSFER(handle, Name, Region, ...) \
+    (&(const struct transfer_call){              \
+        .call = *CALL_ABOUT(handle, "vk" Name, __VA_ARGS__), .info = "Vk" Name "Info", .region = "Vk" Region})
 
 /* VkMemoryToImageCopy and VkImageToMemoryCopy differ in a const. */
 #define AS_BUFFER_COPY(r)                                                                                \
@@ -47,9 +48,9 @@ VkResult tuff_CopyMemoryToImage(VkDevice device, const VkCopyMemoryToImageInfo *
     const VkCopyMemoryToImageInfo *info = pCopyMemoryToImageInfo;
     bool is_done = true;
     for (uint32_t i = 0; i < info->regionCount; i++)
-        is_done &= copy_with_memory(HOST_TRANSFER(device, "CopyMemoryToImage", "MemoryToImageCopy"), INTO_IMAGE,
-                                    info->flags, image_from_handle(info->dstImage), info->pRegions[i].pHostPointer,
-                                    AS_BUFFER_COPY(info->pRegions[i]));
+        is_done &= copy_with_memory(HOST_TRANSFER(device, "CopyMemoryToImage", "MemoryToImageCopy", info->dstImage),
+                                    INTO_IMAGE, info->flags, image_from_handle(info->dstImage),
+                                    info->pRegions[i].pHostPointer, AS_BUFFER_COPY(info->pRegions[i]));
     return is_done ? VK_SUCCESS : VK_ERROR_VALIDATION_FAILED;
 }
 
@@ -58,9 +59,9 @@ VkResult tuff_CopyImageToMemory(VkDevice device, const VkCopyImageToMemoryInfo *
     const VkCopyImageToMemoryInfo *info = pCopyImageToMemoryInfo;
     bool is_done = true;
     for (uint32_t i = 0; i < info->regionCount; i++)
-        is_done &= copy_with_memory(HOST_TRANSFER(device, "CopyImageToMemory", "ImageToMemoryCopy"), FROM_IMAGE,
-                                    info->flags, image_from_handle(info->srcImage), info->pRegions[i].pHostPointer,
-                                    AS_BUFFER_COPY(info->pRegions[i]));
+        is_done &= copy_with_memory(HOST_TRANSFER(device, "CopyImageToMemory", "ImageToMemoryCopy", info->srcImage),
+                                    FROM_IMAGE, info->flags, image_from_handle(info->srcImage),
+                                    info->pRegions[i].pHostPointer, AS_BUFFER_COPY(info->pRegions[i]));
     return is_done ? VK_SUCCESS : VK_ERROR_VALIDATION_FAILED;
 }
 
@@ -70,8 +71,9 @@ VkResult tuff_CopyImageToImage(VkDevice device, const VkCopyImageToImageInfo *pC
     const struct image *src = image_from_handle(info->srcImage), *dst = image_from_handle(info->dstImage);
     VkResult result = VK_SUCCESS;
     for (const VkImageCopy2 *region = info->pRegions; region < info->pRegions + info->regionCount; region++) {
-        if (is_checked(device) && !check_host_image_copy(HOST_TRANSFER(device, "CopyImageToImage", "ImageCopy2"),
-                                                         info->flags, src, dst, region)) {
+        if (is_checked(device) &&
+            !check_host_image_copy(HOST_TRANSFER(device, "CopyImageToImage", "ImageCopy2", src, dst), info->flags, src,
+                                   dst, region)) {
             result = VK_ERROR_VALIDATION_FAILED;
             continue;
         }

@@ -43,7 +43,7 @@ DEFINE_CHECKED_DESTROY(Image, image, "01001", "01002")
 void tuff_GetImageMemoryRequirements(VkDevice device, VkImage image, VkMemoryRequirements *pMemoryRequirements)
 {
     if (is_checked(device))
-        check_image_requirements_query(CALL(device, "vkGetImageMemoryRequirements"), FORM_ORIGINAL,
+        check_image_requirements_query(CALL_ABOUT(device, "vkGetImageMemoryRequirements", image), FORM_ORIGINAL,
                                        &(VkImageMemoryRequirementsInfo2){.image = image});
     *pMemoryRequirements =
         image_memory_requirements(image_from_handle(image), device_from_handle(device)->description, 0);
@@ -53,7 +53,8 @@ void tuff_GetImageMemoryRequirements2(VkDevice device, const VkImageMemoryRequir
                                       VkMemoryRequirements2 *pMemoryRequirements)
 {
     if (is_checked(device))
-        check_image_requirements_query(CALL(device, "vkGetImageMemoryRequirements2"), FORM_EXTENSIBLE, pInfo);
+        check_image_requirements_query(CALL_ABOUT(device, "vkGetImageMemoryRequirements2", pInfo->image),
+                                       FORM_EXTENSIBLE, pInfo);
     const VkImagePlaneMemoryRequirementsInfo *plane = FIND_IN_CHAIN(pInfo, IMAGE_PLANE_MEMORY_REQUIREMENTS_INFO);
     write_memory_requirements(pMemoryRequirements, image_memory_requirements(image_from_handle(pInfo->image),
                                                                              device_from_handle(device)->description,
@@ -92,15 +93,16 @@ static void write_subresource_layout(VkSubresourceLayout2 *out, VkSubresourceLay
 void tuff_GetImageSubresourceLayout(VkDevice device, VkImage image, const VkImageSubresource *pSubresource,
                                     VkSubresourceLayout *pLayout)
 {
-    *pLayout = query_layout(CALL(device, "vkGetImageSubresourceLayout"), FORM_ORIGINAL, image_from_handle(image),
-                            pSubresource);
+    *pLayout = query_layout(CALL_ABOUT(device, "vkGetImageSubresourceLayout", image), FORM_ORIGINAL,
+                            image_from_handle(image), pSubresource);
 }
 
 void tuff_GetImageSubresourceLayout2(VkDevice device, VkImage image, const VkImageSubresource2 *pSubresource,
                                      VkSubresourceLayout2 *pLayout)
 {
-    write_subresource_layout(pLayout, query_layout(CALL(device, "vkGetImageSubresourceLayout2"), FORM_EXTENSIBLE,
-                                                   image_from_handle(image), &pSubresource->imageSubresource));
+    write_subresource_layout(pLayout,
+                             query_layout(CALL_ABOUT(device, "vkGetImageSubresourceLayout2", image), FORM_EXTENSIBLE,
+                                          image_from_handle(image), &pSubresource->imageSubresource));
 }
 
 void tuff_GetDeviceImageSubresourceLayout(VkDevice device, const VkDeviceImageSubresourceInfo *pInfo,
@@ -117,7 +119,8 @@ void tuff_GetDeviceImageSubresourceLayout(VkDevice device, const VkDeviceImageSu
 
 static VkResult bind(const struct call *call, enum command_form form, const VkBindImageMemoryInfo *info)
 {
-    if (call->device->checks != CHECKS_OFF && !check_image_bind(call, form, info))
+    const struct call about = call_about(call, info->image, info->memory);
+    if (call->device->checks != CHECKS_OFF && !check_image_bind(&about, form, info))
         return VK_ERROR_VALIDATION_FAILED;
     const VkBindImagePlaneMemoryInfo *plane = FIND_IN_CHAIN(info, BIND_IMAGE_PLANE_MEMORY_INFO);
     return image_bind(call->device, image_from_handle(info->image), plane ? plane->planeAspect : 0,
@@ -145,7 +148,8 @@ VkResult tuff_CreateImageView(VkDevice device, const VkImageViewCreateInfo *pCre
                               const VkAllocationCallbacks *pAllocator, VkImageView *pView)
 {
     *pView = VK_NULL_HANDLE;
-    if (is_checked(device) && !check_image_view_create_info(CALL(device, "vkCreateImageView"), pCreateInfo))
+    if (is_checked(device) &&
+        !check_image_view_create_info(CALL_ABOUT(device, "vkCreateImageView", pCreateInfo->image), pCreateInfo))
         return VK_ERROR_VALIDATION_FAILED;
     if (!format_get(pCreateInfo->format))
         return explain_failure(device_from_handle(device)->instance, VK_ERROR_VALIDATION_FAILED,

@@ -24,7 +24,9 @@ uint64_t tuff_GetDeviceCombinedImageSamplerIndexNVX(VkDevice device, uint64_t im
 uint64_t tuff_GetImageViewHandle64NVX(VkDevice device, const VkImageViewHandleInfoNVX *pInfo)
 {
     if (is_checked(device))
-        check_image_view_handle_info(CALL(device, "vkGetImageViewHandleNVX"), pInfo);
+        check_image_view_handle_info(CALL_ABOUT(device, "vkGetImageViewHandleNVX", pInfo->imageView,
+                                                image_view_from_handle(pInfo->imageView)->image),
+                                     pInfo);
     struct device *parent = device_from_handle(device);
     uint32_t view = handle_index(&image_view_from_handle(pInfo->imageView)->handle_index, &parent->last_view_index);
     uint32_t sampler = 0;

@@ -67,13 +67,13 @@ static VkResult map(const struct call *call, enum command_form form, const VkMem
 VkResult tuff_MapMemory(VkDevice device, VkDeviceMemory memory, VkDeviceSize offset, VkDeviceSize size,
                         VkMemoryMapFlags flags, void **ppData)
 {
-    return map(CALL(device, "vkMapMemory"), FORM_ORIGINAL,
+    return map(CALL_ABOUT(device, "vkMapMemory", memory), FORM_ORIGINAL,
                &(VkMemoryMapInfo){.flags = flags, .memory = memory, .offset = offset, .size = size}, ppData);
 }
 
 VkResult tuff_MapMemory2(VkDevice device, const VkMemoryMapInfo *pMemoryMapInfo, void **ppData)
 {
-    return map(CALL(device, "vkMapMemory2"), FORM_EXTENSIBLE, pMemoryMapInfo, ppData);
+    return map(CALL_ABOUT(device, "vkMapMemory2", pMemoryMapInfo->memory), FORM_EXTENSIBLE, pMemoryMapInfo, ppData);
 }
 
 static void unmap(const struct call *call, enum command_form form, VkDeviceMemory handle)
@@ -87,12 +87,12 @@ static void unmap(const struct call *call, enum command_form form, VkDeviceMemor
 
 void tuff_UnmapMemory(VkDevice device, VkDeviceMemory memory)
 {
-    unmap(CALL(device, "vkUnmapMemory"), FORM_ORIGINAL, memory);
+    unmap(CALL_ABOUT(device, "vkUnmapMemory", memory), FORM_ORIGINAL, memory);
 }
 
 VkResult tuff_UnmapMemory2(VkDevice device, const VkMemoryUnmapInfo *pMemoryUnmapInfo)
 {
-    unmap(CALL(device, "vkUnmapMemory2"), FORM_EXTENSIBLE, pMemoryUnmapInfo->memory);
+    unmap(CALL_ABOUT(device, "vkUnmapMemory2", pMemoryUnmapInfo->memory), FORM_EXTENSIBLE, pMemoryUnmapInfo->memory);
     return VK_SUCCESS;
 }
 
@@ -100,8 +100,9 @@ static VkResult apply_to_ranges(const struct call *call, uint32_t count, const V
                                 void (*operation)(struct host_cache *, uint64_t, uint64_t))
 {
     for (uint32_t i = 0; i < count; i++) {
+        const struct call about = call_about(call, ranges[i].memory, NULL);
         if (call->device->checks != CHECKS_OFF)
-            check_mapped_range(call, &ranges[i]);
+            check_mapped_range(&about, &ranges[i]);
         const struct memory *memory = memory_from_handle(ranges[i].memory);
         uint64_t offset_B = ranges[i].offset, rest_B = memory->mapping_end_B - MIN(offset_B, memory->mapping_end_B);
         if (memory->host_cache)
@@ -127,7 +128,7 @@ VkResult tuff_InvalidateMappedMemoryRanges(VkDevice device, uint32_t memoryRange
 void tuff_GetDeviceMemoryCommitment(VkDevice device, VkDeviceMemory memory, VkDeviceSize *pCommittedMemoryInBytes)
 {
     if (is_checked(device))
-        check_commitment_query(CALL(device, "vkGetDeviceMemoryCommitment"), memory);
+        check_commitment_query(CALL_ABOUT(device, "vkGetDeviceMemoryCommitment", memory), memory);
     const struct memory *object = memory_from_handle(memory);
     *pCommittedMemoryInBytes = object->is_bound ? object->size_B : 0;
 }

@@ -6,7 +6,6 @@
 
 struct recording {
     struct command_buffer *commands;
-    bool is_checked;
     struct transfer_call transfer;
 };
 
@@ -16,7 +15,6 @@ static inline struct recording recording_of(VkCommandBuffer handle, const char *
     struct command_buffer *commands = command_buffer_from_handle(handle);
     return (struct recording){
         .commands = commands,
-        .is_checked = commands->device->checks != CHECKS_OFF,
         .transfer = {{.device = commands->device, .command = command}, info, region, commands->family},
     };
 }
@@ -24,6 +22,13 @@ static inline struct recording recording_of(VkCommandBuffer handle, const char *
 /* For vkCmd<Name>, whose regions are Vk<Region>, and for vkCmd<Name>2. */
 #define RECORDING(handle, Name, Region) recording_of(handle, "vkCmd" Name, "vkCmd" Name, "Vk" Region)
 #define RECORDING_2(handle, Name, Region) recording_of(handle, "vkCmd" Name "2", "Vk" Name "Info2", "Vk" Region "2")
+
+/* Whether to check a command, which is about these resources. */
+static inline bool recording_checks(struct recording *recording, const void *first, const void *second)
+{
+    recording->transfer.call = call_about(&recording->transfer.call, first, second);
+    return recording->commands->device->checks != CHECKS_OFF;
+}
 
 static inline struct image_use image_use_of(VkImage image, VkImageLayout layout)
 {

@@ -57,10 +57,10 @@ bool check_depth_stencil_clear(const struct transfer_call *transfer, struct imag
                                const VkImageSubresourceRange *range);
 
 /* `scope` is the name of the structure that the program gave. */
-void check_buffer_barrier(const struct call *call, const char *scope, const VkBufferMemoryBarrier2 *barrier);
-void check_image_barrier(const struct call *call, const char *scope, const VkImageMemoryBarrier2 *barrier);
+void check_buffer_barrier(const struct call *whole, const char *scope, const VkBufferMemoryBarrier2 *barrier);
+void check_image_barrier(const struct call *whole, const char *scope, const VkImageMemoryBarrier2 *barrier);
 
-void check_buffer_descriptor(const struct call *call, VkDescriptorType type, const VkDescriptorBufferInfo *info);
-void check_texel_buffer_descriptor(const struct call *call, VkDescriptorType type, const struct buffer_view *view);
-void check_image_descriptor(const struct call *call, VkDescriptorType type, const VkDescriptorImageInfo *info);
+void check_buffer_descriptor(const struct call *whole, VkDescriptorType type, const VkDescriptorBufferInfo *info);
+void check_texel_buffer_descriptor(const struct call *whole, VkDescriptorType type, const struct buffer_view *view);
+void check_image_descriptor(const struct call *whole, VkDescriptorType type, const VkDescriptorImageInfo *info);
 void check_dynamic_offsets(const struct call *call, const char *scope, const VkBindDescriptorSetsInfo *info);

@@ -7,6 +7,7 @@
 
 #include "base/text.h"
 #include "check/call_site.h"
+#include "check/suppressions.h"
 #include "device/messages.h"
 
 /* A finding that this process has raised before. */
@@ -64,16 +65,40 @@ static void record(struct finding *finding)
     pthread_mutex_unlock(&known_mutex);
 }
 
-static void deliver(struct instance *instance, const struct finding *finding)
+static void count_suppressed(void)
 {
+    static off_t position = -1;
+    pthread_mutex_lock(&known_mutex);
+    json_t *note = position < 0 ? json_pack("{s:b}", "suppressed", true) : NULL;
+    if (note)
+        position = journal_append(note);
+    else if (position >= 0)
+        journal_count_repeat(position);
+    pthread_mutex_unlock(&known_mutex);
+    json_decref(note);
+}
+
+static void deliver(const struct call *call, const struct finding *finding)
+{
+    VkDebugUtilsObjectNameInfoEXT objects[ARRAY_LEN(call->objects)];
+    uint32_t object_count = 0;
+    for (size_t i = 0; i < ARRAY_LEN(call->objects); i++) {
+        const struct object *object = call->objects[i];
+        if (object)
+            objects[object_count++] =
+                (VkDebugUtilsObjectNameInfoEXT){VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT, NULL, object->type,
+                                                (uintptr_t)object, object->name};
+    }
     char message[sizeof(finding->command) + sizeof(finding->message) + 2];
     snprintf(message, sizeof(message), "%s: %s", finding->command, finding->message);
     VkDebugUtilsMessengerCallbackDataEXT data = {
         .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CALLBACK_DATA_EXT,
         .pMessageIdName = finding->id,
         .pMessage = message,
+        .objectCount = object_count,
+        .pObjects = objects,
     };
-    messengers_deliver(instance, VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
+    messengers_deliver(call->device->instance, VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
                        VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT, &data);
 }
 
@@ -91,10 +116,14 @@ bool rule_broken(const struct call *call, const char *id, const char *format, ..
         return false;
     }
 
+    if (is_suppressed(call, id)) {
+        count_suppressed();
+        return false;
+    }
     snprintf(finding.command, sizeof(finding.command), "%s", call->command);
     /* The program's callback may well abort, so it comes last. */
     record(&finding);
-    deliver(call->device->instance, &finding);
+    deliver(call, &finding);
     return false;
 }
 

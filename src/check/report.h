@@ -9,10 +9,19 @@
 struct call {
     struct device *device;
     const char *command;
+    const void *objects[2]; /* the resources or memory that it is about, each a `struct object` or NULL */
     /* Where it is set, this takes the findings in place of the report. */
     void (*listener)(const struct call *call, const struct finding *finding);
     void *listener_context;
 };
+
+static inline struct call call_about(const struct call *call, const void *first, const void *second)
+{
+    struct call about = *call;
+    about.objects[0] = first;
+    about.objects[1] = second;
+    return about;
+}
 
 /* Raises an error, and returns false. */
 bool rule_broken(const struct call *call, const char *id, const char *format, ...) PRINTF_LIKE(3);

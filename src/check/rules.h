@@ -35,7 +35,7 @@ void check_buffer_capture_address_query(const struct call *call, const VkBufferD
 bool check_buffer_bind(const struct call *call, enum command_form form, const VkBindBufferMemoryInfo *info);
 bool check_image_bind(const struct call *call, enum command_form form, const VkBindImageMemoryInfo *info);
 /* What one vkBindImageMemory2 must do as a whole. It goes before the binds. */
-void check_image_bind_list(const struct call *call, uint32_t count, const VkBindImageMemoryInfo *infos);
+void check_image_bind_list(const struct call *whole, uint32_t count, const VkBindImageMemoryInfo *infos);
 
 void check_memory_allocate_info(const struct call *call, const VkMemoryAllocateInfo *info);
 void check_memory_map(const struct call *call, enum command_form form, const VkMemoryMapInfo *info);

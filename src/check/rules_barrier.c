@@ -34,10 +34,11 @@ static void check_families(const struct call *call, const char *scope, const str
          "a concurrent resource has no owner, but dstQueueFamilyIndex is %u", dst);
 }
 
-void check_buffer_barrier(const struct call *call, const char *scope, const VkBufferMemoryBarrier2 *barrier)
+void check_buffer_barrier(const struct call *whole, const char *scope, const VkBufferMemoryBarrier2 *barrier)
 {
     static const struct family_ids ids = {"buffer-09095", "buffer-09096", "None-09049", "None-09050", "None-09051"};
     const struct buffer *buffer = buffer_from_handle(barrier->buffer);
+    const struct call about = call_about(whole, buffer, NULL), *call = &about;
     if (!RULE(buffer, ID("buffer-parameter"), "buffer is VK_NULL_HANDLE"))
         return;
     RULE(buffer->binding.memory, ID("buffer-01931"), "%s is not bound to memory", NAMED(buffer));
@@ -135,7 +136,7 @@ static void check_zero_initialized(const struct call *call, const char *scope, c
          ID("oldLayout-10768"), "all of %s must leave VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT at once", NAMED(image));
 }
 
-void check_image_barrier(const struct call *call, const char *scope, const VkImageMemoryBarrier2 *barrier)
+void check_image_barrier(const struct call *whole, const char *scope, const VkImageMemoryBarrier2 *barrier)
 {
     static const struct family_ids family_ids = {"image-09117", "image-09118", "None-09052", "None-09053",
                                                  "None-09054"};
@@ -144,6 +145,7 @@ void check_image_barrier(const struct call *call, const char *scope, const VkIma
     const struct image *image = image_from_handle(barrier->image);
     const VkImageSubresourceRange *range = &barrier->subresourceRange;
     VkImageLayout from = barrier->oldLayout, to = barrier->newLayout;
+    const struct call about = call_about(whole, image, NULL), *call = &about;
     if (!RULE(image, ID("image-parameter"), "image is VK_NULL_HANDLE"))
         return;
     check_image_range(call, scope, &range_ids, image, range);

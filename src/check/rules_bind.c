@@ -215,7 +215,7 @@ static int compare_keys(const void *left, const void *right)
     return (a->plane > b->plane) - (a->plane < b->plane);
 }
 
-void check_image_bind_list(const struct call *call, uint32_t count, const VkBindImageMemoryInfo *infos)
+void check_image_bind_list(const struct call *whole, uint32_t count, const VkBindImageMemoryInfo *infos)
 {
     struct bind_key *keys = calloc(MAX(count, 1), sizeof(*keys));
     if (!keys)
@@ -229,6 +229,7 @@ void check_image_bind_list(const struct call *call, uint32_t count, const VkBind
         const struct image *image = keys[i].image;
         if (!image)
             continue;
+        const struct call about = call_about(whole, image, NULL), *call = &about;
         RULE(i == 0 || compare_keys(&keys[i - 1], &keys[i]) != 0, "VUID-vkBindImageMemory2-pBindInfos-04006",
              "%s%s is in pBindInfos twice", keys[i].plane ? "a plane of " : "", NAMED(image));
         planes |= keys[i].plane;

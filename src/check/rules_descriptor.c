@@ -9,9 +9,10 @@
 #define TYPE(name) VK_DESCRIPTOR_TYPE_##name
 #define LAYOUT(name) VK_IMAGE_LAYOUT_##name
 
-void check_buffer_descriptor(const struct call *call, VkDescriptorType type, const VkDescriptorBufferInfo *info)
+void check_buffer_descriptor(const struct call *whole, VkDescriptorType type, const VkDescriptorBufferInfo *info)
 {
     const struct buffer *buffer = buffer_from_handle(info->buffer);
+    const struct call about = call_about(whole, buffer, NULL), *call = &about;
     if (!buffer) {
         RULE(call->device->features.nullDescriptor, BUFFER_ID("buffer-02998"),
              "buffer is VK_NULL_HANDLE, but the nullDescriptor feature is not enabled");
@@ -46,8 +47,9 @@ void check_buffer_descriptor(const struct call *call, VkDescriptorType type, con
              NAMED(buffer), buffer->size_B);
 }
 
-void check_texel_buffer_descriptor(const struct call *call, VkDescriptorType type, const struct buffer_view *view)
+void check_texel_buffer_descriptor(const struct call *whole, VkDescriptorType type, const struct buffer_view *view)
 {
+    const struct call about = call_about(whole, view, NULL), *call = &about;
     bool is_uniform = type == TYPE(UNIFORM_TEXEL_BUFFER);
     VkBufferUsageFlags2 usage =
         is_uniform ? VK_BUFFER_USAGE_2_UNIFORM_TEXEL_BUFFER_BIT : VK_BUFFER_USAGE_2_STORAGE_TEXEL_BUFFER_BIT;
@@ -96,11 +98,12 @@ static void check_layout(const struct call *call, VkDescriptorType type, const s
          IMAGE_ID("imageLayout-09426"), "%s is no layout for colour", LAYOUT_TEXT(layout));
 }
 
-void check_image_descriptor(const struct call *call, VkDescriptorType type, const VkDescriptorImageInfo *info)
+void check_image_descriptor(const struct call *whole, VkDescriptorType type, const VkDescriptorImageInfo *info)
 {
     const struct image_view *view = type == TYPE(SAMPLER) ? NULL : image_view_from_handle(info->imageView);
     if (!view)
         return;
+    const struct call about = call_about(whole, view, view->image), *call = &about;
     bool is_storage = type == TYPE(STORAGE_IMAGE), is_input = type == TYPE(INPUT_ATTACHMENT);
     VkImageUsageFlags usage = is_storage ? VK_IMAGE_USAGE_STORAGE_BIT
                               : is_input ? VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT

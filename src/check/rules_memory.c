@@ -68,8 +68,10 @@ void check_memory_allocate_info(const struct call *call, const VkMemoryAllocateI
     }
     check_allocate_flags(call, info);
     const VkMemoryDedicatedAllocateInfo *dedicated = FIND_IN_CHAIN(info, MEMORY_DEDICATED_ALLOCATE_INFO);
-    if (dedicated)
-        check_dedicated(call, dedicated, info->allocationSize);
+    if (dedicated) {
+        const struct call about = call_about(call, dedicated->image, dedicated->buffer);
+        check_dedicated(&about, dedicated, info->allocationSize);
+    }
 }
 
 void check_memory_map(const struct call *call, enum command_form form, const VkMemoryMapInfo *info)

@@ -59,6 +59,8 @@ static void count_record(void *context, json_t *record, uint64_t count)
     json_t *total = json_object_get(fold(gathering, record), "count");
     if (total)
         json_integer_set(total, json_integer_value(total) + (json_int_t)count);
+    if (json_object_get(record, "suppressed"))
+        gathering->suppressed_count += count;
     json_int_t milestone = json_integer_value(json_object_get(record, "milestone"));
     gathering->process_count += milestone == MILESTONE_INSTANCE;
     gathering->has_device |= milestone == MILESTONE_DEVICE;

@@ -12,7 +12,8 @@ struct gathering {
     json_t *findings;       /* an array in the order of arrival, as a report holds it */
     json_t *by_place;       /* the same elements, by id and place */
     uint32_t process_count; /* of those that opened Tuff */
-    bool has_device;        /* one of them created a device */
+    uint64_t suppressed_count;
+    bool has_device; /* one of them created a device */
 };
 
 /* Makes the journal, and names it in the environment. False, with a line on stderr, where that fails. */

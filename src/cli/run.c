@@ -9,6 +9,7 @@
 #include "cli/cli.h"
 #include "cli/gather.h"
 #include "cli/output_file.h"
+#include "cli/suppression_file.h"
 #include "device/description.h"
 #include "device/settings.h"
 
@@ -23,6 +24,7 @@ static const char help[] =
     "  --device NAME                    see 'tuff devices' (default: " DEFAULT_DEVICE ")\n"
     "  --checks off|rules|all           what to check (default: all)\n"
     "  --fail-on warning|error|never    the least finding that fails the run (default: warning)\n"
+    "  --suppress FILE                  leave out the findings that FILE lists; may be given again\n"
     "  --json FILE                      write the findings to FILE too\n"
     "\n"
     "The exit status is the program's where that is not 0, else 66 where a finding fails the run.\n"
@@ -30,6 +32,7 @@ static const char help[] =
 
 struct run {
     const char *json_path;
+    json_t *suppressions;
     int fail_on; /* enum severity, or FAIL_NEVER */
     struct settings settings;
     char **program;
@@ -50,6 +53,8 @@ static bool parse_option(struct run *run, int option)
     case 'f':
         run->fail_on = option_choice("--fail-on", thresholds, ARRAY_LEN(thresholds));
         return run->fail_on >= 0;
+    case 's':
+        return suppression_file_read(run->suppressions, optarg);
     case 'j':
         run->json_path = optarg;
         return true;
@@ -100,7 +105,8 @@ static bool prepare(struct run *run)
         return false;
     }
     return settings_read(&run->settings) && description_load(&description, run->settings.device) &&
-           (!run->json_path || output_file_probe(run->json_path)) && select_driver();
+           (!run->json_path || output_file_probe(run->json_path)) && suppressions_export(run->suppressions) &&
+           select_driver();
 }
 
 static const char *plural(uint64_t count)
@@ -113,12 +119,14 @@ static void print_summary(const struct run *run, const struct gathering *gatheri
     struct tally errors = gathering_tally(gathering, SEVERITY_ERROR);
     struct tally warnings = gathering_tally(gathering, SEVERITY_WARNING);
     uint64_t places = errors.places + warnings.places, repeats = errors.repeats + warnings.repeats;
-    char found[128] = "no findings", times[64] = "", death[128] = "";
+    char found[128] = "no findings", times[64] = "", suppressed[64] = "", death[128] = "";
     if (places)
         snprintf(found, sizeof(found), "%" PRIu64 " error%s and %" PRIu64 " warning%s", errors.places,
                  plural(errors.places), warnings.places, plural(warnings.places));
     if (repeats > places)
         snprintf(times, sizeof(times), ", raised %" PRIu64 " times", repeats);
+    if (gathering->suppressed_count)
+        snprintf(suppressed, sizeof(suppressed), "; %" PRIu64 " suppressed", gathering->suppressed_count);
     if (child->signal)
         snprintf(death, sizeof(death), "; the program was killed by signal %d (%s)", child->signal,
                  strsignal(child->signal));
@@ -130,15 +138,16 @@ static void print_summary(const struct run *run, const struct gathering *gatheri
     else if (run->settings.checks == CHECKS_OFF && !places)
         log_line("checks were off, so nothing was checked (device %s)%s", run->settings.device, death);
     else
-        log_line("%s%s (device %s)%s", found, times, run->settings.device, death);
+        log_line("%s%s%s (device %s)%s", found, times, suppressed, run->settings.device, death);
 }
 
 static bool write_report(const struct run *run, const struct gathering *gathering, const struct child_result *child)
 {
     json_t *report =
-        json_pack("{s:i, s:s, s:s, s:s, s:i, s:i, s:O}", "version", REPORT_VERSION, "tuff_version", TUFF_VERSION,
+        json_pack("{s:i, s:s, s:s, s:s, s:i, s:i, s:I, s:O}", "version", REPORT_VERSION, "tuff_version", TUFF_VERSION,
                   "device", run->settings.device, "checks", check_level_names[run->settings.checks], "program_status",
-                  child->status, "processes", (int)gathering->process_count, "findings", gathering->findings);
+                  child->status, "processes", (int)gathering->process_count, "suppressed",
+                  (json_int_t)gathering->suppressed_count, "findings", gathering->findings);
     char *text = json_dumps(report, JSON_INDENT(2));
     if (!text)
         log_line("cannot write '%s': out of memory", run->json_path);
@@ -169,28 +178,39 @@ static void poll_findings(void *gathering)
     gathering_poll(gathering);
 }
 
-int run_command(int argc, char **argv)
+static int run_program(struct run *run, int argc, char **argv)
 {
     static const struct option options[] = {
-        {"device", required_argument, NULL, 'd'},  {"checks", required_argument, NULL, 'c'},
-        {"fail-on", required_argument, NULL, 'f'}, {"json", required_argument, NULL, 'j'},
-        {"help", no_argument, NULL, OPTION_HELP},  {0},
+        {"device", required_argument, NULL, 'd'},
+        {"checks", required_argument, NULL, 'c'},
+        {"fail-on", required_argument, NULL, 'f'},
+        {"json", required_argument, NULL, 'j'},
+        {"suppress", required_argument, NULL, 's'},
+        {"help", no_argument, NULL, OPTION_HELP},
+        {0},
     };
-    struct run run = {.fail_on = SEVERITY_WARNING};
     for (int option; (option = next_option(argc, argv, options)) != OPTION_END;) {
         if (option == OPTION_HELP)
             return fputs(help, stdout) == EOF ? EXIT_OWN_ERROR : 0;
-        if (!parse_option(&run, option))
+        if (!parse_option(run, option))
             return EXIT_OWN_ERROR;
     }
-    run.program = argv + optind;
+    run->program = argv + optind;
 
     struct gathering gathering;
-    if (!prepare(&run) || !gathering_begin(&gathering))
+    if (!prepare(run) || !gathering_begin(&gathering))
         return EXIT_OWN_ERROR;
-    struct child_result child = child_run(run.program, poll_findings, &gathering);
+    struct child_result child = child_run(run->program, poll_findings, &gathering);
     gathering_end(&gathering);
-    int status = conclude(&run, &gathering, &child);
+    int status = conclude(run, &gathering, &child);
     gathering_release(&gathering);
+    return status;
+}
+
+int run_command(int argc, char **argv)
+{
+    struct run run = {.fail_on = SEVERITY_WARNING, .suppressions = json_array()};
+    int status = run_program(&run, argc, argv);
+    json_decref(run.suppressions);
     return status;
 }

@@ -16,10 +16,24 @@ static void make_empty_buffer(void)
     vkDestroyBuffer(gpu.device, buffer, NULL);
 }
 
+static void unmap_twice(const char *name)
+{
+    VkDeviceMemory memory = gpu_buffer(4).memory;
+    vkSetDebugUtilsObjectNameEXT(gpu.device, &(VkDebugUtilsObjectNameInfoEXT){STYPE(DEBUG_UTILS_OBJECT_NAME_INFO_EXT),
+                                                                              NULL, VK_OBJECT_TYPE_DEVICE_MEMORY,
+                                                                              (uintptr_t)memory, name});
+    vkUnmapMemory(gpu.device, memory);
+    vkUnmapMemory(gpu.device, memory);
+}
+
 static void act(const char *word)
 {
     if (strcmp(word, "bug") == 0) {
         make_empty_buffer();
+    } else if (strncmp(word, "bug-on-", strlen("bug-on-")) == 0) {
+        unmap_twice(word + strlen("bug-on-"));
+    } else if (strcmp(word, "messages") == 0) {
+        fputs(gpu.findings, stdout);
     } else if (strcmp(word, "name") == 0) {
         puts(gpu.properties.deviceName);
     } else if (strcmp(word, "kill") == 0) {

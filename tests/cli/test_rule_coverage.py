@@ -18,6 +18,7 @@ UNBREAKABLE = {
     "no memory is protected": "01899 01902",
     "no memory is exported or imported": "02726 02728 02985 02989",
     "no address can be captured": "09200",
+    "no resource is sparse": "00911 00939",
     "a device group has one member": "01605 01626 01628 01629 01637 01638 01639 01640 01641 03325 03327",
 }
 # docs/rules.md names these.
@@ -41,4 +42,4 @@ def test_each_rule_that_applies_has_a_test():
     output = "".join(tuff("run", "--fail-on", "never", "--", BUILD / "tests" / name).stdout for name in PROGRAMS)
     tested = set(re.findall(r"^broke (\S+)$", output, re.MULTILINE))
     excused = " ".join([*UNBREAKABLE.values(), *UNCHECKED.values()]).split()
-    assert sorted({vuid[-5:] for vuid in wanted - tested}) == sorted(excused), sorted(wanted - tested)
+    assert {vuid[-5:] for vuid in wanted - tested} == set(excused)
