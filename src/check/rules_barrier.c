@@ -59,8 +59,10 @@ static void check_aspects(const struct call *call, const char *scope, const stru
     VkImageAspectFlags own = format->aspects | format_plane_aspects(format);
     RULE(!(aspects & ~own), ID("subresourceRange-09601"), "aspectMask has %s, but %s is of %s",
          ASPECTS_TEXT(aspects & ~own), NAMED(image), format->name);
-    if (image->layout.shape.is_disjoint) {
-        RULE(aspects & own, ID("image-01672"), "aspectMask names neither the colour of %s nor a plane", NAMED(image));
+    if (format_is_multi_planar(format)) {
+        /* Naming a plane where the image is not disjoint passes too: docs/rules.md says why. */
+        RULE(aspects & own, ID(image->layout.shape.is_disjoint ? "image-01672" : "image-09242"),
+             "aspectMask names neither the colour of %s nor a plane", NAMED(image));
     } else if (format->aspects == DEPTH_AND_STENCIL && call->device->features.separateDepthStencilLayouts) {
         RULE(aspects & own, ID("image-03319"), "aspectMask names neither the depth nor the stencil of %s",
              NAMED(image));
@@ -71,7 +73,7 @@ static void check_aspects(const struct call *call, const char *scope, const stru
     } else {
         const char *id = format->aspects == VK_IMAGE_ASPECT_DEPTH_BIT     ? "image-10749"
                          : format->aspects == VK_IMAGE_ASPECT_STENCIL_BIT ? "image-10750"
-                         : format_is_multi_planar(format)                 ? "image-09242"
+
                                                                           : "image-09241";
         RULE(aspects == format->aspects, ID(id), "aspectMask is %s, but for %s it must be %s", ASPECTS_TEXT(aspects),
              NAMED(image), ASPECTS_TEXT(format->aspects));

@@ -151,8 +151,10 @@ static bool check_plane(const struct call *call, enum command_form form, const V
     const struct format *format = image->layout.shape.format;
     return !RULE(is_disjoint, "VUID-VkBindImageMemoryInfo-pNext-01618",
                  "one plane is bound, but %s lacks VK_IMAGE_CREATE_DISJOINT_BIT", NAMED(image)) ||
-           RULE(format_has_plane(format, plane->planeAspect), "VUID-VkBindImagePlaneMemoryInfo-planeAspect-02283",
-                "planeAspect is %s, which is not one plane of %s", ASPECTS_TEXT(plane->planeAspect), format->name);
+           RULE(format_has_plane(format, plane->planeAspect) ||
+                    (format->plane_count == 1 && plane->planeAspect == VK_IMAGE_ASPECT_PLANE_0_BIT),
+                "VUID-VkBindImagePlaneMemoryInfo-planeAspect-02283", "planeAspect is %s, which is not one plane of %s",
+                ASPECTS_TEXT(plane->planeAspect), format->name);
 }
 
 bool check_image_bind(const struct call *call, enum command_form form, const VkBindImageMemoryInfo *info)

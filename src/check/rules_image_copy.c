@@ -70,6 +70,9 @@ static struct image_region destination_of(const struct image *image, const struc
         adjusted_end_px(to.start_px[0], copy->extent.width, src->block_width_px, dst->block_width_px, level_px.width);
     to.end_px[1] = adjusted_end_px(to.start_px[1], copy->extent.height, src->block_height_px, dst->block_height_px,
                                    level_px.height);
+    /* The height of a 1D destination has a rule of its own. */
+    if (image->layout.shape.type == VK_IMAGE_TYPE_1D)
+        to.end_px[1] = to.start_px[1] + 1;
     if (image->layout.shape.type != VK_IMAGE_TYPE_3D)
         to.end_px[2] = to.start_px[2] + 1;
     return to;
@@ -130,6 +133,17 @@ static bool check_formats(const struct transfer_call *transfer, const struct ima
                 src->name, src->block_B, dst->name, dst->block_B);
 }
 
+static bool check_line_height(const struct transfer_call *transfer, const struct image_region *from,
+                              const struct image_region *to, uint32_t height_px)
+{
+    const struct call *call = &transfer->call;
+    const struct format *src = image_region_format(from), *dst = image_region_format(to);
+    return to->image->layout.shape.type != VK_IMAGE_TYPE_1D ||
+           RULE(height_px <= src->block_height_px,
+                ID(src->is_compressed && dst->is_compressed ? "dstOffset-00151" : "srcImage-10908"),
+                "extent.height is %u, but the destination is 1D", height_px);
+}
+
 static bool check_slices(const struct transfer_call *transfer, const struct image_region *from,
                          const struct image_region *to, uint32_t depth_px)
 {
@@ -175,6 +189,7 @@ bool check_image_copy(const struct transfer_call *transfer, struct image_use src
     valid = RULE(src_samples == dst_samples, ID("srcImage-00136"), "%s has %u samples, but the destination has %u",
                  NAMED(src.image), src_samples, dst_samples);
     valid &= check_formats(transfer, &from, &to);
+    valid &= check_line_height(transfer, &from, &to, copy->extent.height);
     valid &= check_slices(transfer, &from, &to, copy->extent.depth);
     valid &= check_one_image(transfer, "srcImage-09460", "pRegions-00124", src.layout, dst.layout, &from, &to);
     return valid && image_regions_match(&from, &to);

@@ -12,7 +12,7 @@ PROGRAMS = ["test_create_rules", "test_view_rules", "test_bind_rules"]
 # By the number that ends the id. No program can break these on Tuff's devices, or only after another rule.
 UNBREAKABLE = {
     "every device has Vulkan 1.3": "12278 12279 12280",
-    "every device has a queue family for graphics": "09663 09664 09665 09666 09667",
+    "every device has a queue family for graphics": "09664 09665 09666 09667",
     "blockTexelViewCompatibleMultipleLayers is true": "09487",
     "no resource requires a dedicated allocation": "01444 01445",
     "no memory is protected": "01899 01902",

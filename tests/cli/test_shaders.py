@@ -150,3 +150,9 @@ def test_half_degrees_use_a_half_constant(tmp_path):
     module = shader(tmp_path, "degrees", "b[i] = degrees(a[0] + a[1]);", "float16_t", "float16_t")
     [output] = run([module], 1, pack("H", [0x03F0, 0]), 128)
     assert unpack("H", output) == [0x1B0C] * 64
+
+
+def test_the_sign_of_anything_is_a_number(tmp_path):
+    module = shader(tmp_path, "sign", "b[i] = sign(a[i % 4]);", "float", "float")
+    [output] = run([module], 1, pack("f", [math.nan, -math.inf, -0.0, 1e-45]), 256)
+    assert output == pack("f", [1, -1, -0.0, 1] * 16)

@@ -89,7 +89,7 @@ static void range_rules(void **state)
     IMAGE("subresourceRange-01725", i.image.arrayLayers = i.range.layerCount = 2, i.range.layerCount++);
     IMAGE("subresourceRange-09601", OF(D32S8, STENCIL), i.range.aspectMask |= COLOR);
     IMAGE("image-09241", 0, i.range.aspectMask = DEPTH);
-    IMAGE("image-09242", OF(NV12, COLOR), i.range.aspectMask = PLANE(0));
+    IMAGE("image-09242", OF(NV12, PLANE(0)), i.range.aspectMask = DEPTH);
     IMAGE("image-03319", OF(D32S8, DEPTH), i.range.aspectMask = COLOR);
     IMAGE("image-10749", OF(FORMAT(D32_SFLOAT), DEPTH), i.range.aspectMask |= STENCIL);
     IMAGE("image-10750", OF(FORMAT(S8_UINT), STENCIL), i.range.aspectMask |= DEPTH);

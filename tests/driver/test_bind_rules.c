@@ -185,6 +185,9 @@ static void plane_bind_rules(void **state)
     PLANES("VkBindImageMemoryInfo-pNext-01620", i.offsets[1] = 2048);
     PLANES("VkBindImageMemoryInfo-pNext-01621", i.offsets[1] = 8192);
     PLANES("VkBindImagePlaneMemoryInfo-planeAspect-02283", i.aspects[0] = PLANE(2));
+    CHECK_RULE(try_planes, plain_planes(), "VUID-VkBindImagePlaneMemoryInfo-planeAspect-02283",
+               (i.image.format = RGBA8, i.image.flags |= FLAG(ALIAS), i.count = 1, i.aspects[0] = PLANE(0)),
+               i.aspects[0] = PLANE(1));
     PLANES("vkBindImageMemory2-pBindInfos-02858", i.count = 1);
     PLANES("vkBindImageMemory2-pBindInfos-04006", i.count = 3);
 }

@@ -400,6 +400,8 @@ static void image_copy_region_rules(void **state)
                "dstSubresource-07968", "aspectMask-00143", "dstOffset-00150", "dstOffset-00151", "dstImage-01788");
     RULE(COPY, "srcImage-00146", LINE(src), i.extent.height = 2);
     RULE(COPY, "dstImage-00152", LINE(dst), i.dst.at.y = 1);
+    RULE(COPY, "srcImage-10908", LINE(dst), i.extent.height = 2);
+    RULE(COPY, "dstOffset-00151", (BOTH(BC1, COLOR), LINE(dst), i.extent.height = 4), i.extent.height = 8);
     RULE(COPY, "srcImage-01785", LINE(src), i.src.at.z = 1);
     RULE(COPY, "dstImage-01786", LINE(dst), i.dst.at.z = 1);
     RULE(COPY, "srcImage-10907", (VOLUME(src), LINE(dst)), i.extent.depth = 2);

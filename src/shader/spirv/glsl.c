@@ -133,7 +133,7 @@ static struct ir_value *componentwise(struct ir_shader *ir, enum GLSLstd450 op, 
     case GLSLstd450SAbs:
         return OP(SMAX, x, OP(SUB, ir_constant(ir, x->type, 0), x));
     case GLSLstd450FSign:
-        return ir_select(ir, WITH_FLOAT(FNE, x, 0), OP(COPYSIGN, LIKE(x, 1), x), x);
+        return ir_select(ir, WITH_FLOAT(FEQ, x, 0), x, OP(COPYSIGN, LIKE(x, 1), x));
     case GLSLstd450SSign:
         return ir_with_int(ir, IR_SMIN, ir_with_int(ir, IR_SMAX, x, -1), 1);
     case GLSLstd450Fract:
