@@ -32,7 +32,7 @@ def generate(api: Api) -> dict[str, str]:
         "enum_tables.h": header(*(f"extern const struct enum_table {name}_names;" for name in ENUMS + BITMASKS)),
         "enum_tables.c": source(
             '#include "base/enum_names.h"\n',
-            *(table(api, name, api.vk.enums[name].fields) for name in ENUMS),
+            *(table(api, name, api.enumerants(name)) for name in ENUMS),
             *(table(api, name, api.vk.bitmasks[name].flags) for name in BITMASKS),
         ),
     }

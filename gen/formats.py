@@ -57,7 +57,7 @@ def row(fmt: Format, class_id: int) -> str:
 
 
 def generate(api: Api) -> dict[str, str]:
-    offered = {field.name for field in api.vk.enums["VkFormat"].fields if api.offers(field.definingRequirements)}
+    offered = {field.name for field in api.enumerants("VkFormat") if api.offers(field.definingRequirements)}
     formats = [fmt for fmt in api.vk.formats.values() if fmt.name in offered]
     classes = list(dict.fromkeys(fmt.className for fmt in formats))
     return {

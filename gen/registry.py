@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from vulkan_object import get_vulkan_object
-from vulkan_object.vulkan_object import Struct
+from vulkan_object.vulkan_object import EnumField, Struct
 
 BANNER = "/* Generated from the Vulkan registry by gen/. Do not edit. */\n"
 VERSION = re.compile(r"VK_(?:BASE_|COMPUTE_|GRAPHICS_)?VERSION_1_([0-4])")
@@ -45,6 +45,11 @@ class Api:
         for name in self.extensions:
             if not holds(self.vk.extensions[name].depends, self.extensions):
                 raise SystemExit(f"{extension_list}: {name} depends on {self.vk.extensions[name].depends}")
+
+    def enumerants(self, name: str) -> list[EnumField]:
+        # The package has its own Enum, which mypy takes for the standard library's.
+        fields: list[EnumField] = self.vk.enums[name].fields  # type: ignore[attr-defined]
+        return fields
 
     def providers(self, requirements: Mapping[str, str | None]) -> dict[str, str | None]:
         """Of the versions and extensions that define something, those that are offered."""

@@ -32,7 +32,8 @@ def generate(api: Api, grammar: Path, flat_structs: str) -> dict[str, str]:
     return {
         "spirv_capabilities.c": source(
             '#include "shader/spirv/grammar.h"\n',
-            "bool spirv_capability_is_supported(const struct device_description *description, SpvCapability capability)",
+            "bool spirv_capability_is_supported(const struct device_description *description,",
+            "                                   SpvCapability capability)",
             "{\n    switch (capability) {",
             *(
                 f"    case {number}: return {' || '.join(dict.fromkeys(texts))};"
