@@ -34,6 +34,7 @@ void tuff_CmdUpdateBuffer(VkCommandBuffer commandBuffer, VkBuffer dstBuffer, VkD
 static void clear_range(struct command_buffer *commands, const struct image *image, const VkClearValue *value,
                         const VkImageSubresourceRange *given)
 {
+    assert(image);
     VkImageSubresourceRange range = image_resolve_range(image, given);
     FOR_EACH_BIT (aspect, range.aspectMask) {
         for (uint32_t i = 0; i < range.levelCount; i++) {

@@ -43,9 +43,15 @@ void tuff_FreeMemory(VkDevice device, VkDeviceMemory memory, const VkAllocationC
     device_free_object(device_from_handle(device), pAllocator, memory);
 }
 
+static bool call_is_checked(const struct call *call)
+{
+    assert(call->device);
+    return call->device->checks != CHECKS_OFF;
+}
+
 static VkResult map(const struct call *call, enum command_form form, const VkMemoryMapInfo *info, void **data)
 {
-    if (call->device->checks != CHECKS_OFF)
+    if (call_is_checked(call))
         check_memory_map(call, form, info);
     struct instance *instance = call->device->instance;
     struct memory *memory = memory_from_handle(info->memory);
@@ -78,7 +84,7 @@ VkResult tuff_MapMemory2(VkDevice device, const VkMemoryMapInfo *pMemoryMapInfo,
 
 static void unmap(const struct call *call, enum command_form form, VkDeviceMemory handle)
 {
-    if (call->device->checks != CHECKS_OFF)
+    if (call_is_checked(call))
         check_memory_unmap(call, form, handle);
     struct memory *memory = memory_from_handle(handle);
     memory->is_mapped = false;
@@ -101,7 +107,7 @@ static VkResult apply_to_ranges(const struct call *call, uint32_t count, const V
 {
     for (uint32_t i = 0; i < count; i++) {
         const struct call about = call_about(call, ranges[i].memory, NULL);
-        if (call->device->checks != CHECKS_OFF)
+        if (call_is_checked(call))
             check_mapped_range(&about, &ranges[i]);
         const struct memory *memory = memory_from_handle(ranges[i].memory);
         uint64_t offset_B = ranges[i].offset, rest_B = memory->mapping_end_B - MIN(offset_B, memory->mapping_end_B);

@@ -41,6 +41,7 @@ static bool check_placement(const struct call *call, const struct placement_ids 
     const struct memory *memory = place->memory;
     const VkMemoryRequirements *needs = &place->requirements;
     const struct object *resource = place->resource;
+    assert(memory);
     uint32_t type = memory->type - call->device->description->memory.types;
 
     RULE(!place->is_sparse, ids->sparse, "%s is sparse, so it is bound by vkQueueBindSparse",

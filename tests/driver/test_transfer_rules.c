@@ -585,7 +585,8 @@ static void random_regions_never_crash(void **state)
     for (unsigned n = 0; n < total; n++) {
         struct transfer i = plain_transfer(random_between(&random, UPLOAD, CLEAR_DEPTH));
         for (struct side *side = &i.src; side; side = side == &i.src ? &i.dst : NULL) {
-            uint32_t changes = random_word(&random) & random_word(&random);
+            uint32_t changes = random_word(&random);
+            changes &= changes >> 16; /* each has a chance of one in four */
             if (changes & 1) {
                 side->image.format = RANDOM_PICK(&random, formats);
                 side->layers.aspectMask = RANDOM_PICK(&random, aspects);

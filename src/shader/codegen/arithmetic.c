@@ -1,11 +1,12 @@
 /* Operations without memory. The same code serves scalars and vectors. */
 #include "shader/codegen/emitter.h"
 
+/* For every operation that is not on memory. */
 static const struct lowering {
     LLVMOpcode opcode;
     int predicate;
     const char *intrinsic;
-} lowerings[] = {
+} lowerings[IR_LOAD] = {
     [IR_ADD] = {LLVMAdd},
     [IR_SUB] = {LLVMSub},
     [IR_MUL] = {LLVMMul},
