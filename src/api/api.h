@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/chain.h"
+#include "check/report.h"
 #include "device/device.h"
 #include "device/messages.h"
 #include "entry_points.h"
@@ -28,6 +29,12 @@
 static inline bool is_checked(VkDevice device)
 {
     return device_from_handle(device)->checks != CHECKS_OFF;
+}
+
+static inline bool call_is_checked(const struct call *call)
+{
+    assert(call->device);
+    return call->device->checks != CHECKS_OFF;
 }
 
 static inline VkResult created(const void *object)

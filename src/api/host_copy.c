@@ -27,7 +27,7 @@ static bool copy_with_memory(const struct transfer_call *transfer, enum copy_dir
                              const VkBufferImageCopy2 *region)
 {
     struct device *device = transfer->call.device;
-    if (device->checks != CHECKS_OFF && !check_host_memory_copy(transfer, direction, flags, image, region))
+    if (call_is_checked(&transfer->call) && !check_host_memory_copy(transfer, direction, flags, image, region))
         return false;
     struct memory_region in_memory = {
         .data = (uint8_t *)data,

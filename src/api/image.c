@@ -77,7 +77,7 @@ void tuff_GetDeviceImageMemoryRequirements(VkDevice device, const VkDeviceImageM
 static VkSubresourceLayout query_layout(const struct call *call, enum command_form form, const struct image *image,
                                         const VkImageSubresource *subresource)
 {
-    if (call->device->checks != CHECKS_OFF && !check_subresource_query(call, form, image, subresource))
+    if (call_is_checked(call) && !check_subresource_query(call, form, image, subresource))
         return (VkSubresourceLayout){0};
     return image_subresource_layout(&image->layout, subresource);
 }
@@ -120,7 +120,7 @@ void tuff_GetDeviceImageSubresourceLayout(VkDevice device, const VkDeviceImageSu
 static VkResult bind(const struct call *call, enum command_form form, const VkBindImageMemoryInfo *info)
 {
     const struct call about = call_about(call, info->image, info->memory);
-    if (call->device->checks != CHECKS_OFF && !check_image_bind(&about, form, info))
+    if (call_is_checked(call) && !check_image_bind(&about, form, info))
         return VK_ERROR_VALIDATION_FAILED;
     const VkBindImagePlaneMemoryInfo *plane = FIND_IN_CHAIN(info, BIND_IMAGE_PLANE_MEMORY_INFO);
     return image_bind(call->device, image_from_handle(info->image), plane ? plane->planeAspect : 0,

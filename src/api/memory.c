@@ -43,12 +43,6 @@ void tuff_FreeMemory(VkDevice device, VkDeviceMemory memory, const VkAllocationC
     device_free_object(device_from_handle(device), pAllocator, memory);
 }
 
-static bool call_is_checked(const struct call *call)
-{
-    assert(call->device);
-    return call->device->checks != CHECKS_OFF;
-}
-
 static VkResult map(const struct call *call, enum command_form form, const VkMemoryMapInfo *info, void **data)
 {
     if (call_is_checked(call))
