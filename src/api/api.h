@@ -3,6 +3,7 @@
 
 #include "base/chain.h"
 #include "check/report.h"
+#include "check/state/lifetime.h"
 #include "device/device.h"
 #include "device/messages.h"
 #include "entry_points.h"
@@ -11,6 +12,11 @@
 #define NEW_OBJECT(device_handle, allocator, name, object_type, extra_B)                                         \
     (struct name *)device_new_object(device_from_handle(device_handle), allocator, VK_OBJECT_TYPE_##object_type, \
                                      sizeof(struct name) + (extra_B))
+
+/* The same for the objects of check/state/lifetime.h. */
+#define NEW_RESOURCE(device_handle, allocator, name, object_type, extra_B)                                     \
+    (struct name *)resource_create(device_from_handle(device_handle), allocator, VK_OBJECT_TYPE_##object_type, \
+                                   sizeof(struct name) + (extra_B))
 
 /* Defines vkDestroy<Type> for an object that owns nothing. `parameter` is the registry's name for the handle. */
 #define DEFINE_PLAIN_DESTROY(Type, parameter)                                                              \
@@ -28,13 +34,7 @@
 
 static inline bool is_checked(VkDevice device)
 {
-    return device_from_handle(device)->checks != CHECKS_OFF;
-}
-
-static inline bool call_is_checked(const struct call *call)
-{
-    assert(call->device);
-    return call->device->checks != CHECKS_OFF;
+    return device_from_handle(device)->checker;
 }
 
 static inline VkResult created(const void *object)

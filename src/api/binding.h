@@ -3,6 +3,7 @@
 
 #include "api/api.h"
 #include "check/rules.h"
+#include "check/state/storage.h"
 
 /* Defines vkDestroy<Type>. An object that would go back to the wrong allocator is kept. */
 #define DEFINE_CHECKED_DESTROY(Type, parameter, missing_number, surplus_number)                                       \
@@ -11,7 +12,7 @@
         if (!(parameter) || !is_checked(device) ||                                                                    \
             check_destroy(CALL_ABOUT(device, "vkDestroy" #Type, parameter), (struct object *)(parameter), pAllocator, \
                           #parameter "-" missing_number, #parameter "-" surplus_number))                              \
-            device_free_object(device_from_handle(device), pAllocator, parameter);                                    \
+            resource_destroy(CALL(device, "vkDestroy" #Type), pAllocator, parameter);                                 \
     }
 
 static inline void write_memory_requirements(VkMemoryRequirements2 *out, VkMemoryRequirements requirements)

@@ -17,7 +17,7 @@ VkResult tuff_CreateBuffer(VkDevice device, const VkBufferCreateInfo *pCreateInf
         return explain_failure(parent->instance, VK_ERROR_OUT_OF_DEVICE_MEMORY,
                                "vkCreateBuffer: %" PRIu64 " bytes are more than maxBufferSize", pCreateInfo->size);
 
-    struct buffer *buffer = NEW_OBJECT(device, pAllocator, buffer, BUFFER, 0);
+    struct buffer *buffer = NEW_RESOURCE(device, pAllocator, buffer, BUFFER, 0);
     if (!buffer)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     buffer->size_B = pCreateInfo->size;
@@ -60,14 +60,9 @@ static VkResult bind(VkDevice device, enum command_form form, const VkBindBuffer
     if (is_checked(device) && !check_buffer_bind(CALL_ABOUT(device, command, info->buffer, info->memory), form, info))
         return VK_ERROR_VALIDATION_FAILED;
     struct buffer *object = buffer_from_handle(info->buffer);
-    const VkBufferUsageFlags2 storage = VK_BUFFER_USAGE_2_STORAGE_BUFFER_BIT |
-                                        VK_BUFFER_USAGE_2_STORAGE_TEXEL_BUFFER_BIT |
-                                        VK_BUFFER_USAGE_2_SHADER_DEVICE_ADDRESS_BIT;
     VkResult result = memory_bind(device_from_handle(device), &object->binding, memory_from_handle(info->memory),
                                   info->memoryOffset, object->size_B);
-    if (result == VK_SUCCESS && (object->usage & storage))
-        memory_allow_storage(device_from_handle(device), &object->binding, object->size_B);
-    return result;
+    return result == VK_SUCCESS ? storage_bind_buffer(CALL(device, command), object) : result;
 }
 
 VkResult tuff_BindBufferMemory(VkDevice device, VkBuffer buffer, VkDeviceMemory memory, VkDeviceSize memoryOffset)
@@ -108,7 +103,7 @@ VkResult tuff_CreateBufferView(VkDevice device, const VkBufferViewCreateInfo *pC
     if (!format_get(pCreateInfo->format))
         return explain_failure(device_from_handle(device)->instance, VK_ERROR_VALIDATION_FAILED,
                                "vkCreateBufferView: format %d is unknown", pCreateInfo->format);
-    struct buffer_view *view = NEW_OBJECT(device, pAllocator, buffer_view, BUFFER_VIEW, 0);
+    struct buffer_view *view = NEW_RESOURCE(device, pAllocator, buffer_view, BUFFER_VIEW, 0);
     if (view)
         buffer_view_init(view, pCreateInfo);
     *pView = buffer_view_handle(view);

@@ -12,9 +12,9 @@ static void copy_buffer(struct recording recording, VkBuffer src_handle, VkBuffe
     const struct buffer *src = buffer_from_handle(src_handle), *dst = buffer_from_handle(dst_handle);
     if (recording_checks(&recording, src, dst) && !check_buffer_copy(&recording.transfer, src, dst, region))
         return;
-    struct byte_copy copy = {{dst->binding.memory, dst->binding.data + region->dstOffset, region->size},
+    struct byte_copy copy = {{dst->binding.data + region->dstOffset, region->size},
                              src->binding.data + region->srcOffset};
-    record_byte_copy(recording.commands, &copy);
+    record_byte_copy(recording.commands, &copy, (struct transfer_uses){use_of_buffer(dst), use_of_buffer(src)});
 }
 
 void tuff_CmdCopyBuffer(VkCommandBuffer commandBuffer, VkBuffer srcBuffer, VkBuffer dstBuffer, uint32_t regionCount,
@@ -39,18 +39,9 @@ static void copy_with_buffer(struct recording recording, enum copy_direction dir
     if (recording_checks(&recording, buffer, use.image) &&
         !check_buffer_image_copy(&recording.transfer, direction, buffer, use, region))
         return;
-    struct memory_region in_buffer = {
-        .memory = buffer->binding.memory,
-        .data = buffer->binding.data + region->bufferOffset,
-        .row_length_px = region->bufferRowLength,
-        .image_height_px = region->bufferImageHeight,
-        .subresource = region->imageSubresource,
-        .offset_px = region->imageOffset,
-        .extent_px = region->imageExtent,
-    };
-    struct surface_pair copy = direction == INTO_IMAGE ? region_memory_to_image(use.image, &in_buffer)
-                                                       : region_image_to_memory(use.image, &in_buffer);
-    record_copy(recording.commands, &copy);
+    struct surface_pair copy =
+        region_with_memory(direction, use.image, buffer->binding.data + region->bufferOffset, region, false);
+    record_copy(recording.commands, &copy, uses_in_direction(direction, use_of_image(use), use_of_buffer(buffer)));
 }
 
 #define AS_BUFFER_IMAGE_COPY_2(r)                                                                 \
@@ -96,7 +87,7 @@ static void copy_image(struct recording recording, struct image_use src, struct 
         return;
     FOR_EACH_BIT (aspect, region->srcSubresource.aspectMask) {
         struct surface_pair copy = region_image_to_image(dst.image, src.image, region, aspect);
-        record_copy(recording.commands, &copy);
+        record_copy(recording.commands, &copy, (struct transfer_uses){use_of_image(dst), use_of_image(src)});
     }
 }
 
@@ -128,7 +119,7 @@ static void resolve_image(struct recording recording, struct image_use src, stru
         return;
     struct resolve resolve = {.pair = region_image_to_image(dst.image, src.image, region, VK_IMAGE_ASPECT_COLOR_BIT)};
     resolve.mode = default_resolve_mode(resolve.pair.src.format);
-    record_resolve(recording.commands, &resolve);
+    record_resolve(recording.commands, &resolve, (struct transfer_uses){use_of_image(dst), use_of_image(src)});
 }
 
 void tuff_CmdResolveImage(VkCommandBuffer commandBuffer, VkImage srcImage, VkImageLayout srcImageLayout,
@@ -157,7 +148,7 @@ static void blit_image(struct recording recording, struct image_use src, struct 
         return;
     FOR_EACH_BIT (aspect, region->srcSubresource.aspectMask) {
         struct blit blit = region_blit(dst.image, src.image, region, aspect, filter);
-        record_blit(recording.commands, &blit);
+        record_blit(recording.commands, &blit, (struct transfer_uses){use_of_image(dst), use_of_image(src)});
     }
 }
 

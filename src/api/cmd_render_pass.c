@@ -1,42 +1,114 @@
 /* Render pass instances. Attachments are written in place, so of the load and store operations only a clear is work. */
 #include "api/api.h"
 #include "api/render_pass.h"
+#include "exec/barriers.h"
 
-static void read_attachment(struct command_buffer *commands, struct rendering *rendering, uint32_t slot,
-                            const VkRenderingAttachmentInfo *info, VkRenderingFlags flags)
+#define COLOR_AND_DEPTH (VK_IMAGE_ASPECT_COLOR_BIT | VK_IMAGE_ASPECT_DEPTH_BIT)
+#define ATTACHMENT_ASPECTS (COLOR_AND_DEPTH | VK_IMAGE_ASPECT_STENCIL_BIT)
+
+/* What vkCmdEndRendering has to do. */
+struct dynamic_stores {
+    struct rendering rendering;
+    VkAttachmentStoreOp ops[ATTACHMENT_SLOT_COUNT];
+};
+
+static struct command_buffer *begin_call(VkCommandBuffer handle, const char *command)
 {
-    if (!info)
+    struct command_buffer *commands = command_buffer_from_handle(handle);
+    command_buffer_begin_call(commands, command);
+    return commands;
+}
+
+static void read_attachment(struct command_buffer *commands, uint32_t slot, const VkRenderingAttachmentInfo *info,
+                            VkRenderingFlags flags)
+{
+    struct dynamic_stores *stores = commands->pass.stores;
+    struct attachment *attachment = &stores->rendering.slots[slot];
+    if (!info || !info->imageView)
         return;
-    struct attachment *attachment = &rendering->slots[slot];
-    attachment->view = image_view_from_handle(info->imageView);
-    if (info->loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR && !(flags & VK_RENDERING_RESUMING_BIT))
-        record_load_clear(commands, rendering, attachment->view, slot_aspect(slot), &info->clearValue);
-    if (attachment->view && info->resolveMode && !(flags & VK_RENDERING_SUSPENDING_BIT)) {
-        attachment->resolve_view = image_view_from_handle(info->resolveImageView);
+    attachment->view = use_of(info->imageView, info->imageLayout);
+    if (!(flags & VK_RENDERING_RESUMING_BIT))
+        record_load(commands, &stores->rendering, attachment->view, slot_aspect(slot), info->loadOp, &info->clearValue);
+    if (flags & VK_RENDERING_SUSPENDING_BIT)
+        return;
+    stores->ops[slot] = info->storeOp;
+    if (info->resolveMode) {
+        attachment->resolve_view = use_of(info->resolveImageView, info->resolveImageLayout);
         attachment->resolve_mode = info->resolveMode;
     }
 }
 
 void tuff_CmdBeginRendering(VkCommandBuffer commandBuffer, const VkRenderingInfo *pRenderingInfo)
 {
-    struct command_buffer *commands = command_buffer_from_handle(commandBuffer);
+    struct command_buffer *commands = begin_call(commandBuffer, "vkCmdBeginRendering");
     const VkRenderingInfo *info = pRenderingInfo;
-    struct rendering rendering = {.area = info->renderArea, .layer_count = info->layerCount};
+    struct dynamic_stores *stores = commands->pass.stores = command_buffer_alloc(commands, sizeof(*stores));
+    if (!stores)
+        return;
+    stores->rendering = (struct rendering){.area = info->renderArea, .layer_count = info->layerCount};
     for (uint32_t i = 0; i < MIN(info->colorAttachmentCount, MAX_COLOR_ATTACHMENTS); i++)
-        read_attachment(commands, &rendering, i, &info->pColorAttachments[i], info->flags);
-    read_attachment(commands, &rendering, DEPTH_SLOT, info->pDepthAttachment, info->flags);
-    read_attachment(commands, &rendering, STENCIL_SLOT, info->pStencilAttachment, info->flags);
-    record_begin_rendering(commands, &rendering);
+        read_attachment(commands, i, &info->pColorAttachments[i], info->flags);
+    read_attachment(commands, DEPTH_SLOT, info->pDepthAttachment, info->flags);
+    read_attachment(commands, STENCIL_SLOT, info->pStencilAttachment, info->flags);
+    record_begin_rendering(commands, &stores->rendering);
 }
 
 void tuff_CmdEndRendering(VkCommandBuffer commandBuffer)
 {
-    record_end_rendering(command_buffer_from_handle(commandBuffer));
+    struct command_buffer *commands = begin_call(commandBuffer, "vkCmdEndRendering");
+    const struct dynamic_stores *stores = commands->pass.stores;
+    record_end_rendering(commands);
+    for (uint32_t slot = 0; stores && slot < ATTACHMENT_SLOT_COUNT; slot++)
+        record_store(commands, &stores->rendering, stores->rendering.slots[slot].view, slot_aspect(slot),
+                     stores->ops[slot]);
+    commands->pass.stores = NULL;
 }
 
-static const struct image_view *view_of(const struct pass_recording *recording, uint32_t attachment)
+static const struct attachment_ops *ops_of(const struct pass_recording *recording, uint32_t attachment,
+                                           VkImageAspectFlags aspect)
 {
-    return attachment < recording->pass->attachment_count ? recording->attachments[attachment].view : NULL;
+    return &recording->pass->attachments[attachment].ops[aspect == VK_IMAGE_ASPECT_STENCIL_BIT];
+}
+
+/* From its first use on, an attachment counts as being in its final layout. */
+static struct use use_in_pass(const struct pass_recording *recording, uint32_t attachment, VkImageAspectFlags aspect)
+{
+    if (attachment >= recording->pass->attachment_count)
+        return (struct use){0};
+    return use_of(recording->attachments[attachment].view, ops_of(recording, attachment, aspect)->final_layout);
+}
+
+/* The dependencies of a render pass are taken to order everything. */
+static const struct barrier full_barrier = {VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT, VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT,
+                                            VK_ACCESS_2_MEMORY_WRITE_BIT,
+                                            VK_ACCESS_2_MEMORY_READ_BIT | VK_ACCESS_2_MEMORY_WRITE_BIT};
+
+static void add_transition(struct barrier_list *list, const struct image_view *view, VkImageAspectFlags aspects,
+                           const struct attachment_ops *ops)
+{
+    struct barrier barrier = full_barrier;
+    barrier.resource = view->image_ref;
+    barrier.range = view->range;
+    /* Of depth and stencil, a view as an attachment has all. */
+    barrier.range.aspectMask = aspects == VK_IMAGE_ASPECT_COLOR_BIT ? view->range.aspectMask : aspects;
+    barrier.old_layout = ops->initial_layout;
+    barrier.new_layout = ops->final_layout;
+    barrier_list_add(list, &barrier);
+}
+
+static void record_transitions(struct command_buffer *commands)
+{
+    const struct pass_recording *recording = &commands->pass;
+    const struct render_pass *pass = recording->pass;
+    struct barrier_list *list = record_barriers(commands, 1 + 2 * pass->attachment_count);
+    barrier_list_add(list, &full_barrier);
+    for (uint32_t i = 0; list && i < pass->attachment_count; i++) {
+        const struct image_view *view = recording->attachments[i].view;
+        uint32_t first = pass->attachments[i].first_subpass;
+        if (view && recording->subpass == (first == UINT32_MAX ? 0 : first))
+            FOR_EACH_BIT (aspect, view->format->aspects)
+                add_transition(list, view, aspect, ops_of(recording, i, aspect));
+    }
 }
 
 static void begin_subpass(struct command_buffer *commands)
@@ -49,22 +121,34 @@ static void begin_subpass(struct command_buffer *commands)
     struct rendering rendering = {.area = recording->area, .layer_count = recording->layer_count};
     for (uint32_t slot = 0; slot < ATTACHMENT_SLOT_COUNT; slot++)
         rendering.slots[slot] =
-            (struct attachment){view_of(recording, subpass->attachments[slot]),
-                                view_of(recording, subpass->resolve_attachments[slot]), subpass->resolve_modes[slot]};
-
+            (struct attachment){use_in_pass(recording, subpass->attachments[slot], slot_aspect(slot)),
+                                use_in_pass(recording, subpass->resolve_attachments[slot], slot_aspect(slot)),
+                                subpass->resolve_modes[slot]};
+    record_transitions(commands);
     for (uint32_t i = 0; i < pass->attachment_count; i++)
         if (pass->attachments[i].first_subpass == recording->subpass)
-            FOR_EACH_BIT (aspect, pass->attachments[i].cleared_aspects)
-                record_load_clear(commands, &rendering, view_of(recording, i), aspect,
-                                  &recording->attachments[i].clear_value);
+            FOR_EACH_BIT (aspect, ATTACHMENT_ASPECTS)
+                record_load(commands, &rendering, use_in_pass(recording, i, aspect), aspect,
+                            ops_of(recording, i, aspect)->load, &recording->attachments[i].clear_value);
     record_begin_rendering(commands, &rendering);
 }
 
-void tuff_CmdBeginRenderPass(VkCommandBuffer commandBuffer, const VkRenderPassBeginInfo *pRenderPassBegin,
-                             VkSubpassContents contents)
+static void end_subpass(struct command_buffer *commands)
 {
-    struct command_buffer *commands = command_buffer_from_handle(commandBuffer);
-    const VkRenderPassBeginInfo *info = pRenderPassBegin;
+    const struct pass_recording *recording = &commands->pass;
+    const struct rendering rendering = {.area = recording->area, .layer_count = recording->layer_count};
+    record_end_rendering(commands);
+    for (uint32_t i = 0; recording->attachments && i < recording->pass->attachment_count; i++) {
+        const struct attachment_description *attachment = &recording->pass->attachments[i];
+        if (attachment->first_subpass != UINT32_MAX && attachment->last_subpass == recording->subpass)
+            FOR_EACH_BIT (aspect, ATTACHMENT_ASPECTS)
+                record_store(commands, &rendering, use_in_pass(recording, i, aspect), aspect,
+                             ops_of(recording, i, aspect)->store);
+    }
+}
+
+static void begin_pass(struct command_buffer *commands, const VkRenderPassBeginInfo *info)
+{
     const VkRenderPassAttachmentBeginInfo *imageless = FIND_IN_CHAIN(info, RENDER_PASS_ATTACHMENT_BEGIN_INFO);
     const struct render_pass *pass = render_pass_from_handle(info->renderPass);
     const struct framebuffer *framebuffer = framebuffer_from_handle(info->framebuffer);
@@ -72,40 +156,58 @@ void tuff_CmdBeginRenderPass(VkCommandBuffer commandBuffer, const VkRenderPassBe
 
     struct pass_attachment *attachments = command_buffer_alloc(commands, pass->attachment_count * sizeof(*attachments));
     for (uint32_t i = 0; attachments && i < pass->attachment_count; i++) {
+        const struct attachment_ops *ops = pass->attachments[i].ops;
         attachments[i].view = image_view_from_handle(is_imageless ? imageless->pAttachments[i] : framebuffer->views[i]);
-        if (i < info->clearValueCount && pass->attachments[i].cleared_aspects)
+        if (i < info->clearValueCount &&
+            (ops[0].load == VK_ATTACHMENT_LOAD_OP_CLEAR || ops[1].load == VK_ATTACHMENT_LOAD_OP_CLEAR))
             attachments[i].clear_value = info->pClearValues[i];
     }
     commands->pass = (struct pass_recording){pass, 0, info->renderArea, framebuffer->layer_count, attachments};
     begin_subpass(commands);
 }
 
-void tuff_CmdNextSubpass(VkCommandBuffer commandBuffer, VkSubpassContents contents)
+static void next_subpass(struct command_buffer *commands)
 {
-    struct command_buffer *commands = command_buffer_from_handle(commandBuffer);
-    record_end_rendering(commands);
+    end_subpass(commands);
     commands->pass.subpass++;
     begin_subpass(commands);
 }
 
+static void end_pass(struct command_buffer *commands)
+{
+    end_subpass(commands);
+    barrier_list_add(record_barriers(commands, 1), &full_barrier);
+}
+
+void tuff_CmdBeginRenderPass(VkCommandBuffer commandBuffer, const VkRenderPassBeginInfo *pRenderPassBegin,
+                             VkSubpassContents contents)
+{
+    begin_pass(begin_call(commandBuffer, "vkCmdBeginRenderPass"), pRenderPassBegin);
+}
+
+void tuff_CmdNextSubpass(VkCommandBuffer commandBuffer, VkSubpassContents contents)
+{
+    next_subpass(begin_call(commandBuffer, "vkCmdNextSubpass"));
+}
+
 void tuff_CmdEndRenderPass(VkCommandBuffer commandBuffer)
 {
-    tuff_CmdEndRendering(commandBuffer);
+    end_pass(begin_call(commandBuffer, "vkCmdEndRenderPass"));
 }
 
 void tuff_CmdBeginRenderPass2(VkCommandBuffer commandBuffer, const VkRenderPassBeginInfo *pRenderPassBegin,
                               const VkSubpassBeginInfo *pSubpassBeginInfo)
 {
-    tuff_CmdBeginRenderPass(commandBuffer, pRenderPassBegin, pSubpassBeginInfo->contents);
+    begin_pass(begin_call(commandBuffer, "vkCmdBeginRenderPass2"), pRenderPassBegin);
 }
 
 void tuff_CmdNextSubpass2(VkCommandBuffer commandBuffer, const VkSubpassBeginInfo *pSubpassBeginInfo,
                           const VkSubpassEndInfo *pSubpassEndInfo)
 {
-    tuff_CmdNextSubpass(commandBuffer, pSubpassBeginInfo->contents);
+    next_subpass(begin_call(commandBuffer, "vkCmdNextSubpass2"));
 }
 
 void tuff_CmdEndRenderPass2(VkCommandBuffer commandBuffer, const VkSubpassEndInfo *pSubpassEndInfo)
 {
-    tuff_CmdEndRendering(commandBuffer);
+    end_pass(begin_call(commandBuffer, "vkCmdEndRenderPass2"));
 }

@@ -1,49 +1,98 @@
-/* Barriers and events in command buffers. A queue finishes each command before the next, and a layout never changes
- * where texels lie, so a barrier has no work to do. */
+/* Barriers and events in command buffers. */
 #include "api/api.h"
-#include "check/command_rules.h"
-#include "exec/command_buffer.h"
+#include "api/recording.h"
+#include "base/checked.h"
+#include "exec/barriers.h"
 #include "exec/replay.h"
-#include "exec/scheduler.h"
 
-static void check_dependency(VkCommandBuffer commands, const char *command, const VkDependencyInfo *info)
+/* The first and the second version of each structure have these members. */
+#define ACCESS_OF(given) .src_access = (given)->srcAccessMask, .dst_access = (given)->dstAccessMask
+#define STAGES_OF(given) .src_stages = (given)->srcStageMask, .dst_stages = (given)->dstStageMask
+#define FAMILIES_OF(given) .src_family = (given)->srcQueueFamilyIndex, .dst_family = (given)->dstQueueFamilyIndex
+
+struct dependency {
+    struct call call;
+    struct barrier_list *list; /* NULL where the barriers are only checked */
+    bool is_second_form;
+};
+
+static void add_buffer_barrier(const struct dependency *dependency, const VkBufferMemoryBarrier2 *given)
 {
-    const struct call call = {.device = command_buffer_from_handle(commands)->device, .command = command};
-    if (call.device->checks == CHECKS_OFF)
-        return;
-    for (uint32_t i = 0; i < info->bufferMemoryBarrierCount; i++)
-        check_buffer_barrier(&call, "VkBufferMemoryBarrier2", &info->pBufferMemoryBarriers[i]);
-    for (uint32_t i = 0; i < info->imageMemoryBarrierCount; i++)
-        check_image_barrier(&call, "VkImageMemoryBarrier2", &info->pImageMemoryBarriers[i]);
+    check_buffer_barrier(&dependency->call,
+                         dependency->is_second_form ? "VkBufferMemoryBarrier2" : "VkBufferMemoryBarrier", given);
+    const struct buffer *buffer = buffer_from_handle(given->buffer);
+    uint64_t size_B = buffer ? buffer->size_B : 0;
+    struct interval bytes = {MIN(given->offset, size_B), MIN(size_add(given->offset, given->size), size_B)};
+    barrier_list_add(dependency->list, &(struct barrier){STAGES_OF(given), ACCESS_OF(given), FAMILIES_OF(given),
+                                                         .resource = object_ref(buffer), .bytes = bytes});
 }
 
-static void check_barriers(VkCommandBuffer commands, const char *command, uint32_t buffer_count,
-                           const VkBufferMemoryBarrier *buffers, uint32_t image_count,
-                           const VkImageMemoryBarrier *images)
+static void add_image_barrier(const struct dependency *dependency, const VkImageMemoryBarrier2 *given)
 {
-    const struct call call = {.device = command_buffer_from_handle(commands)->device, .command = command};
-    if (call.device->checks == CHECKS_OFF)
+    check_image_barrier(&dependency->call,
+                        dependency->is_second_form ? "VkImageMemoryBarrier2" : "VkImageMemoryBarrier", given);
+    barrier_list_add(dependency->list,
+                     &(struct barrier){STAGES_OF(given), ACCESS_OF(given), FAMILIES_OF(given),
+                                       .resource = object_ref(given->image), .range = given->subresourceRange,
+                                       .old_layout = given->oldLayout, .new_layout = given->newLayout});
+}
+
+static void add_dependency(VkCommandBuffer commands, const char *command, const VkDependencyInfo *info,
+                           bool takes_effect)
+{
+    struct recording recording = recording_of(commands, command, NULL, NULL);
+    if (!call_is_checked(&recording.transfer.call))
         return;
-    for (uint32_t i = 0; i < buffer_count; i++)
-        check_buffer_barrier(&call, "VkBufferMemoryBarrier",
-                             &(VkBufferMemoryBarrier2){.srcQueueFamilyIndex = buffers[i].srcQueueFamilyIndex,
-                                                       .dstQueueFamilyIndex = buffers[i].dstQueueFamilyIndex,
-                                                       .buffer = buffers[i].buffer,
-                                                       .offset = buffers[i].offset,
-                                                       .size = buffers[i].size});
-    for (uint32_t i = 0; i < image_count; i++)
-        check_image_barrier(&call, "VkImageMemoryBarrier",
-                            &(VkImageMemoryBarrier2){.oldLayout = images[i].oldLayout,
-                                                     .newLayout = images[i].newLayout,
-                                                     .srcQueueFamilyIndex = images[i].srcQueueFamilyIndex,
-                                                     .dstQueueFamilyIndex = images[i].dstQueueFamilyIndex,
-                                                     .image = images[i].image,
-                                                     .subresourceRange = images[i].subresourceRange});
+    uint32_t count = info->memoryBarrierCount + info->bufferMemoryBarrierCount + info->imageMemoryBarrierCount;
+    struct dependency dependency = {recording.transfer.call,
+                                    takes_effect ? record_barriers(recording.commands, count) : NULL, true};
+    for (uint32_t i = 0; i < info->memoryBarrierCount; i++)
+        barrier_list_add(dependency.list,
+                         &(struct barrier){STAGES_OF(&info->pMemoryBarriers[i]), ACCESS_OF(&info->pMemoryBarriers[i])});
+    for (uint32_t i = 0; i < info->bufferMemoryBarrierCount; i++)
+        add_buffer_barrier(&dependency, &info->pBufferMemoryBarriers[i]);
+    for (uint32_t i = 0; i < info->imageMemoryBarrierCount; i++)
+        add_image_barrier(&dependency, &info->pImageMemoryBarriers[i]);
+}
+
+/* The parameters that the first version's commands share. */
+struct first_form {
+    VkPipelineStageFlags src_stages, dst_stages;
+    uint32_t memory_count, buffer_count, image_count;
+    const VkMemoryBarrier *memory;
+    const VkBufferMemoryBarrier *buffers;
+    const VkImageMemoryBarrier *images;
+};
+
+static void add_first_form(VkCommandBuffer commands, const char *command, const struct first_form *given)
+{
+    struct recording recording = recording_of(commands, command, NULL, NULL);
+    if (!call_is_checked(&recording.transfer.call))
+        return;
+    VkPipelineStageFlags src = given->src_stages, dst = given->dst_stages;
+    struct dependency dependency = {
+        recording.transfer.call,
+        record_barriers(recording.commands, 1 + given->memory_count + given->buffer_count + given->image_count)};
+    barrier_list_add(dependency.list, &(struct barrier){src, dst});
+    for (uint32_t i = 0; i < given->memory_count; i++)
+        barrier_list_add(dependency.list, &(struct barrier){src, dst, ACCESS_OF(&given->memory[i])});
+    for (uint32_t i = 0; i < given->buffer_count; i++) {
+        const VkBufferMemoryBarrier *b = &given->buffers[i];
+        add_buffer_barrier(&dependency, &(VkBufferMemoryBarrier2){0, NULL, src, b->srcAccessMask, dst, b->dstAccessMask,
+                                                                  b->srcQueueFamilyIndex, b->dstQueueFamilyIndex,
+                                                                  b->buffer, b->offset, b->size});
+    }
+    for (uint32_t i = 0; i < given->image_count; i++) {
+        const VkImageMemoryBarrier *b = &given->images[i];
+        add_image_barrier(&dependency, &(VkImageMemoryBarrier2){0, NULL, src, b->srcAccessMask, dst, b->dstAccessMask,
+                                                                b->oldLayout, b->newLayout, b->srcQueueFamilyIndex,
+                                                                b->dstQueueFamilyIndex, b->image, b->subresourceRange});
+    }
 }
 
 void tuff_CmdPipelineBarrier2(VkCommandBuffer commandBuffer, const VkDependencyInfo *pDependencyInfo)
 {
-    check_dependency(commandBuffer, "vkCmdPipelineBarrier2", pDependencyInfo);
+    add_dependency(commandBuffer, "vkCmdPipelineBarrier2", pDependencyInfo, true);
 }
 
 void tuff_CmdPipelineBarrier(VkCommandBuffer commandBuffer, VkPipelineStageFlags srcStageMask,
@@ -52,20 +101,20 @@ void tuff_CmdPipelineBarrier(VkCommandBuffer commandBuffer, VkPipelineStageFlags
                              uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier *pBufferMemoryBarriers,
                              uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier *pImageMemoryBarriers)
 {
-    check_barriers(commandBuffer, "vkCmdPipelineBarrier", bufferMemoryBarrierCount, pBufferMemoryBarriers,
-                   imageMemoryBarrierCount, pImageMemoryBarriers);
+    add_first_form(commandBuffer, "vkCmdPipelineBarrier",
+                   &(struct first_form){srcStageMask, dstStageMask, memoryBarrierCount, bufferMemoryBarrierCount,
+                                        imageMemoryBarrierCount, pMemoryBarriers, pBufferMemoryBarriers,
+                                        pImageMemoryBarriers});
 }
 
 static void write_event(struct replay *replay, const void *arguments)
 {
-    const struct sync_point *point = arguments;
-    replay_publish(replay);
-    sync_write(device_sync(replay->device), point->counter, point->value);
+    replay_signal(replay, *(const struct sync_point *)arguments);
 }
 
 static void wait_for_event(struct replay *replay, const void *arguments)
 {
-    sync_wait_for_point(device_sync(replay->device), *(const struct sync_point *)arguments);
+    replay_wait(replay, *(const struct sync_point *)arguments);
 }
 
 static void record_event(VkCommandBuffer buffer, command_function *function, VkEvent event, uint64_t value)
@@ -79,9 +128,10 @@ void tuff_CmdSetEvent(VkCommandBuffer commandBuffer, VkEvent event, VkPipelineSt
     record_event(commandBuffer, write_event, event, 1);
 }
 
+/* The barriers take effect at the wait, which names them again. */
 void tuff_CmdSetEvent2(VkCommandBuffer commandBuffer, VkEvent event, const VkDependencyInfo *pDependencyInfo)
 {
-    check_dependency(commandBuffer, "vkCmdSetEvent2", pDependencyInfo);
+    add_dependency(commandBuffer, "vkCmdSetEvent2", pDependencyInfo, false);
     record_event(commandBuffer, write_event, event, 1);
 }
 
@@ -101,17 +151,19 @@ void tuff_CmdWaitEvents(VkCommandBuffer commandBuffer, uint32_t eventCount, cons
                         uint32_t bufferMemoryBarrierCount, const VkBufferMemoryBarrier *pBufferMemoryBarriers,
                         uint32_t imageMemoryBarrierCount, const VkImageMemoryBarrier *pImageMemoryBarriers)
 {
-    check_barriers(commandBuffer, "vkCmdWaitEvents", bufferMemoryBarrierCount, pBufferMemoryBarriers,
-                   imageMemoryBarrierCount, pImageMemoryBarriers);
     for (uint32_t i = 0; i < eventCount; i++)
         record_event(commandBuffer, wait_for_event, pEvents[i], 1);
+    add_first_form(commandBuffer, "vkCmdWaitEvents",
+                   &(struct first_form){srcStageMask, dstStageMask, memoryBarrierCount, bufferMemoryBarrierCount,
+                                        imageMemoryBarrierCount, pMemoryBarriers, pBufferMemoryBarriers,
+                                        pImageMemoryBarriers});
 }
 
 void tuff_CmdWaitEvents2(VkCommandBuffer commandBuffer, uint32_t eventCount, const VkEvent *pEvents,
                          const VkDependencyInfo *pDependencyInfos)
 {
     for (uint32_t i = 0; i < eventCount; i++) {
-        check_dependency(commandBuffer, "vkCmdWaitEvents2", &pDependencyInfos[i]);
         record_event(commandBuffer, wait_for_event, pEvents[i], 1);
+        add_dependency(commandBuffer, "vkCmdWaitEvents2", &pDependencyInfos[i], true);
     }
 }

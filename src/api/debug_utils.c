@@ -2,6 +2,9 @@
 
 #include "api/api.h"
 #include "base/text.h"
+#include "check/checker.h"
+#include "exec/replay.h"
+#include "exec/scheduler.h"
 
 VkResult tuff_CreateDebugUtilsMessengerEXT(VkInstance instance, const VkDebugUtilsMessengerCreateInfoEXT *pCreateInfo,
                                            const VkAllocationCallbacks *pAllocator,
@@ -61,24 +64,51 @@ VkResult tuff_SetDebugUtilsObjectNameEXT(VkDevice device, const VkDebugUtilsObje
             return VK_ERROR_OUT_OF_HOST_MEMORY;
         text_sanitize(name);
     }
+    /* A queue may be reading the old one for a finding. */
+    struct checker *checker = device_from_handle(device)->checker;
+    if (checker)
+        pthread_mutex_lock(&checker->mutex);
     free(object->name);
     object->name = name;
+    if (checker)
+        pthread_mutex_unlock(&checker->mutex);
     return VK_SUCCESS;
 }
 
-/* Tags and labels are for tools to read. No finding arises from a recorded command, so Tuff keeps neither. */
-
+/* Findings carry the labels of regions. Tags and single labels are for other tools. */
 VkResult tuff_SetDebugUtilsObjectTagEXT(VkDevice device, const VkDebugUtilsObjectTagInfoEXT *pTagInfo)
 {
     return VK_SUCCESS;
 }
 
+static void replay_begin_label(struct replay *replay, const void *name)
+{
+    label_stack_push(&replay->tracker->labels, &replay->tracker->checker->origins, name);
+}
+
+static void replay_end_label(struct replay *replay, const void *arguments)
+{
+    label_stack_pop(&replay->tracker->labels);
+}
+
+/* A region may end in a later command buffer, so the queue follows them too. */
 void tuff_CmdBeginDebugUtilsLabelEXT(VkCommandBuffer commandBuffer, const VkDebugUtilsLabelEXT *pLabelInfo)
 {
+    struct command_buffer *commands = command_buffer_from_handle(commandBuffer);
+    const char *name = pLabelInfo->pLabelName ? pLabelInfo->pLabelName : "";
+    if (!commands->device->checker)
+        return;
+    label_stack_push(&commands->labels, &commands->device->checker->origins, name);
+    command_buffer_add(commands, replay_begin_label, name, strlen(name) + 1);
 }
 
 void tuff_CmdEndDebugUtilsLabelEXT(VkCommandBuffer commandBuffer)
 {
+    struct command_buffer *commands = command_buffer_from_handle(commandBuffer);
+    if (!commands->device->checker)
+        return;
+    label_stack_pop(&commands->labels);
+    command_buffer_add(commands, replay_end_label, NULL, 0);
 }
 
 void tuff_CmdInsertDebugUtilsLabelEXT(VkCommandBuffer commandBuffer, const VkDebugUtilsLabelEXT *pLabelInfo)
@@ -87,10 +117,14 @@ void tuff_CmdInsertDebugUtilsLabelEXT(VkCommandBuffer commandBuffer, const VkDeb
 
 void tuff_QueueBeginDebugUtilsLabelEXT(VkQueue queue, const VkDebugUtilsLabelEXT *pLabelInfo)
 {
+    struct queue *object = queue_from_handle(queue);
+    if (object->device->checker)
+        label_stack_push(&object->labels, &object->device->checker->origins, pLabelInfo->pLabelName);
 }
 
 void tuff_QueueEndDebugUtilsLabelEXT(VkQueue queue)
 {
+    label_stack_pop(&queue_from_handle(queue)->labels);
 }
 
 void tuff_QueueInsertDebugUtilsLabelEXT(VkQueue queue, const VkDebugUtilsLabelEXT *pLabelInfo)

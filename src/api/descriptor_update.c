@@ -46,16 +46,24 @@ static void write_buffer(union descriptor *out, const VkDescriptorBufferInfo *in
 
     out->range.data = buffer->binding.data + info->offset;
     out->range.size_B = MIN(info->range, buffer->size_B - info->offset);
-    out->range.rest_B = buffer->size_B - info->offset - out->range.size_B;
+    out->range.buffer = buffer;
+    out->range.generation = buffer->base.generation;
     out->range.is_whole = info->range == VK_WHOLE_SIZE;
+}
+
+static void write_view(union descriptor *out, const void *view, VkImageLayout layout)
+{
+    out->view.object = view;
+    out->view.generation = object_ref(view).generation;
+    out->view.layout = layout;
 }
 
 static void write_image(union descriptor *out, const struct set_binding *binding, const VkDescriptorImageInfo *info)
 {
     if (binding->type != VK_DESCRIPTOR_TYPE_SAMPLER)
-        out->image.view = image_view_from_handle(info->imageView);
+        write_view(out, image_view_from_handle(info->imageView), info->imageLayout);
     if (descriptor_type_has_sampler(binding->type) && !binding->immutable_samplers)
-        out->image.sampler = sampler_from_handle(info->sampler);
+        out->view.sampler = sampler_from_handle(info->sampler);
 }
 
 enum payload {
@@ -82,23 +90,24 @@ static void write_elements(struct cursor cursor, enum payload payload, uint32_t 
                            size_t stride_B)
 {
     const struct call *call = &cursor.array->call;
-    bool is_checking = call->device->checks != CHECKS_OFF;
+    bool is_checking = call_is_checked(call);
     for (uint32_t i = 0; i < count; i++) {
         const uint8_t *in = (const uint8_t *)data + i * stride_B;
         void *out = cursor_next(&cursor);
         union {
             VkDescriptorImageInfo image;
             VkDescriptorBufferInfo buffer;
+            VkBufferView view;
         } info;
         if (!out || payload != payload_of(cursor.binding->type))
             return;
         if (payload == PAYLOAD_BYTE) {
             *(uint8_t *)out = *in;
         } else if (payload == PAYLOAD_TEXEL_BUFFER) {
-            union descriptor *descriptor = out;
-            memcpy(&descriptor->texel_buffer, in, sizeof(VkBufferView));
+            memcpy(&info.view, in, sizeof(VkBufferView));
+            write_view(out, info.view, ANY_LAYOUT);
             if (is_checking)
-                check_texel_buffer_descriptor(call, cursor.binding->type, descriptor->texel_buffer);
+                check_texel_buffer_descriptor(call, cursor.binding->type, buffer_view_from_handle(info.view));
         } else if (payload == PAYLOAD_BUFFER) {
             write_buffer(out, memcpy(&info.buffer, in, sizeof(info.buffer)));
             if (is_checking)
@@ -156,10 +165,9 @@ static void copy_descriptors(const struct call *call, const VkCopyDescriptorSet 
         void *in = cursor_next(&src), *out = cursor_next(&dst);
         if (!in || !out || src.binding->type != dst.binding->type)
             return;
+        memmove(out, in, element_size_B(dst.binding->type));
         if (dst.binding->immutable_samplers)
-            ((union descriptor *)out)->image.view = ((union descriptor *)in)->image.view;
-        else
-            memmove(out, in, element_size_B(dst.binding->type));
+            ((union descriptor *)out)->view.sampler = dst.binding->immutable_samplers[dst.element - 1];
     }
 }
 

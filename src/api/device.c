@@ -1,6 +1,7 @@
 #include "api/api.h"
-#include "check/report.h"
+#include "check/checker.h"
 #include "exec/scheduler.h"
+#include "resource/memory.h"
 
 static VkResult enable_capabilities(struct device *device, const VkDeviceCreateInfo *info)
 {
@@ -45,14 +46,18 @@ static VkResult device_init(struct device *device, struct physical_device *physi
     VkResult result = enable_capabilities(device, info);
     if (result == VK_SUCCESS)
         result = check_queues(device, info);
+    message_queue_init(&device->messages);
+    if (result == VK_SUCCESS)
+        result = checker_create(device, info);
     if (result == VK_SUCCESS)
         result = scheduler_create(device, info);
-    if (result != VK_SUCCESS)
+    if (result != VK_SUCCESS) {
+        checker_destroy(device);
         return result;
+    }
     report_milestone(MILESTONE_DEVICE);
     pool_init(&device->pool, settings->thread_count);
-    pthread_mutex_init(&device->cached_memory_mutex, NULL);
-    list_init(&device->cached_memory);
+    memory_source_init(&device->memory_source, device);
     pthread_mutex_init(&device->private_data_mutex, NULL);
     return VK_SUCCESS;
 }
@@ -82,7 +87,9 @@ void tuff_DestroyDevice(VkDevice device, const VkAllocationCallbacks *pAllocator
     VkAllocationCallbacks allocator = object->allocator;
     scheduler_destroy(object);
     pool_finish(&object->pool);
-    pthread_mutex_destroy(&object->cached_memory_mutex);
+    checker_destroy(object);
+    memory_source_finish(&object->memory_source);
+    pthread_mutex_destroy(&object->messages.mutex);
     pthread_mutex_destroy(&object->private_data_mutex);
     object_finish(&object->base, &allocator);
     host_free(&allocator, object);

@@ -1,16 +1,26 @@
 /* Copies of images by the host. The calling thread does what a queue would. */
 #include "api/api.h"
-#include "check/access.h"
-#include "check/command_rules.h"
+#include "check/checker.h"
 #include "transfer/regions.h"
+#include "transfer/tracked.h"
 
-static void copy_now(struct device *device, struct surface_pair copy)
+/* NULL while checks are off. */
+static struct tracker *track_host(struct tracker *tracker, const struct call *call)
 {
-    struct box src_box = surface_pair_src_box(&copy);
-    access_begin_coherent(&copy.src, &src_box);
-    access_begin_coherent(&copy.dst, &copy.dst_box);
-    transfer_copy(device, &copy);
-    access_end_coherent(&copy.dst, &copy.dst_box);
+    struct checker *checker = call->device->checker;
+    if (!checker)
+        return NULL;
+    tracker_init(tracker, checker, NO_FAMILY, 0);
+    tracker->at = origin_here(checker, call->command);
+    tracker->submitted_tick = UINT64_MAX;
+    return tracker;
+}
+
+static void copy_now(const struct call *call, struct surface_pair copy, struct transfer_uses uses)
+{
+    struct tracker tracker;
+    tracked_copy(call->device, track_host(&tracker, call), &copy, &uses);
+    messengers_deliver_waiting(call->device);
 }
 
 #define HOST_TRANSFER(handle, Name, Region, ...) \
@@ -23,23 +33,15 @@ static void copy_now(struct device *device, struct surface_pair copy)
                            (r).imageOffset, (r).imageExtent})
 
 static bool copy_with_memory(const struct transfer_call *transfer, enum copy_direction direction,
-                             VkHostImageCopyFlags flags, const struct image *image, const void *data,
+                             VkHostImageCopyFlags flags, struct image_use use, const void *data,
                              const VkBufferImageCopy2 *region)
 {
-    struct device *device = transfer->call.device;
+    const struct image *image = use.image;
     if (call_is_checked(&transfer->call) && !check_host_memory_copy(transfer, direction, flags, image, region))
         return false;
-    struct memory_region in_memory = {
-        .data = (uint8_t *)data,
-        .row_length_px = region->bufferRowLength,
-        .image_height_px = region->bufferImageHeight,
-        .subresource = region->imageSubresource,
-        .offset_px = region->imageOffset,
-        .extent_px = region->imageExtent,
-        .is_swizzled = flags & VK_HOST_IMAGE_COPY_MEMCPY_BIT,
-    };
-    copy_now(device, direction == INTO_IMAGE ? region_memory_to_image(image, &in_memory)
-                                             : region_image_to_memory(image, &in_memory));
+    copy_now(&transfer->call,
+             region_with_memory(direction, image, (uint8_t *)data, region, flags & VK_HOST_IMAGE_COPY_MEMCPY_BIT),
+             uses_in_direction(direction, use_of(image, use.layout), (struct use){0}));
     return true;
 }
 
@@ -49,7 +51,8 @@ VkResult tuff_CopyMemoryToImage(VkDevice device, const VkCopyMemoryToImageInfo *
     bool is_done = true;
     for (uint32_t i = 0; i < info->regionCount; i++)
         is_done &= copy_with_memory(HOST_TRANSFER(device, "CopyMemoryToImage", "MemoryToImageCopy", info->dstImage),
-                                    INTO_IMAGE, info->flags, image_from_handle(info->dstImage),
+                                    INTO_IMAGE, info->flags,
+                                    (struct image_use){image_from_handle(info->dstImage), info->dstImageLayout},
                                     info->pRegions[i].pHostPointer, AS_BUFFER_COPY(info->pRegions[i]));
     return is_done ? VK_SUCCESS : VK_ERROR_VALIDATION_FAILED;
 }
@@ -60,7 +63,8 @@ VkResult tuff_CopyImageToMemory(VkDevice device, const VkCopyImageToMemoryInfo *
     bool is_done = true;
     for (uint32_t i = 0; i < info->regionCount; i++)
         is_done &= copy_with_memory(HOST_TRANSFER(device, "CopyImageToMemory", "ImageToMemoryCopy", info->srcImage),
-                                    FROM_IMAGE, info->flags, image_from_handle(info->srcImage),
+                                    FROM_IMAGE, info->flags,
+                                    (struct image_use){image_from_handle(info->srcImage), info->srcImageLayout},
                                     info->pRegions[i].pHostPointer, AS_BUFFER_COPY(info->pRegions[i]));
     return is_done ? VK_SUCCESS : VK_ERROR_VALIDATION_FAILED;
 }
@@ -78,7 +82,8 @@ VkResult tuff_CopyImageToImage(VkDevice device, const VkCopyImageToImageInfo *pC
             continue;
         }
         FOR_EACH_BIT (aspect, region->srcSubresource.aspectMask)
-            copy_now(device_from_handle(device), region_image_to_image(dst, src, region, aspect));
+            copy_now(CALL(device, "vkCopyImageToImage"), region_image_to_image(dst, src, region, aspect),
+                     (struct transfer_uses){use_of(dst, info->dstImageLayout), use_of(src, info->srcImageLayout)});
     }
     return result;
 }
@@ -86,5 +91,17 @@ VkResult tuff_CopyImageToImage(VkDevice device, const VkCopyImageToImageInfo *pC
 VkResult tuff_TransitionImageLayout(VkDevice device, uint32_t transitionCount,
                                     const VkHostImageLayoutTransitionInfo *pTransitions)
 {
-    return VK_SUCCESS; /* a layout never changes where texels lie */
+    /* A layout never changes where texels lie. */
+    struct tracker storage, *tracker = track_host(&storage, CALL(device, "vkTransitionImageLayout"));
+    for (uint32_t i = 0; tracker && i < transitionCount; i++) {
+        const VkHostImageLayoutTransitionInfo *info = &pTransitions[i];
+        access_barriers(tracker,
+                        &(struct barrier){.resource = object_ref(info->image),
+                                          .range = info->subresourceRange,
+                                          .old_layout = info->oldLayout,
+                                          .new_layout = info->newLayout},
+                        1);
+    }
+    messengers_deliver_waiting(device_from_handle(device));
+    return VK_SUCCESS;
 }

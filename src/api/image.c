@@ -9,7 +9,7 @@
 static VkResult describe_image(struct device *device, const char *command, const VkImageCreateInfo *info,
                                struct image *image)
 {
-    if (device->checks != CHECKS_OFF)
+    if (device->checker)
         check_image_create_info(&(struct call){.device = device, .command = command}, info);
     const char *refusal = image_init(image, device->description, info);
     return refusal ? explain_failure(device->instance, VK_ERROR_VALIDATION_FAILED, "%s: %s", command, refusal)
@@ -20,7 +20,7 @@ VkResult tuff_CreateImage(VkDevice device, const VkImageCreateInfo *pCreateInfo,
                           const VkAllocationCallbacks *pAllocator, VkImage *pImage)
 {
     struct device *parent = device_from_handle(device);
-    struct image *image = NEW_OBJECT(device, pAllocator, image, IMAGE, 0);
+    struct image *image = NEW_RESOURCE(device, pAllocator, image, IMAGE, 0);
     *pImage = VK_NULL_HANDLE;
     if (!image)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
@@ -34,7 +34,7 @@ VkResult tuff_CreateImage(VkDevice device, const VkImageCreateInfo *pCreateInfo,
     if (result == VK_SUCCESS)
         *pImage = image_handle(image);
     else
-        device_free_object(parent, pAllocator, image);
+        resource_destroy(CALL(device, "vkCreateImage"), pAllocator, image);
     return result;
 }
 
@@ -123,8 +123,9 @@ static VkResult bind(const struct call *call, enum command_form form, const VkBi
     if (call_is_checked(call) && !check_image_bind(&about, form, info))
         return VK_ERROR_VALIDATION_FAILED;
     const VkBindImagePlaneMemoryInfo *plane = FIND_IN_CHAIN(info, BIND_IMAGE_PLANE_MEMORY_INFO);
-    return image_bind(call->device, image_from_handle(info->image), plane ? plane->planeAspect : 0,
-                      memory_from_handle(info->memory), info->memoryOffset);
+    VkResult result = image_bind(call->device, image_from_handle(info->image), plane ? plane->planeAspect : 0,
+                                 memory_from_handle(info->memory), info->memoryOffset);
+    return result == VK_SUCCESS ? storage_bind_image(call, image_from_handle(info->image)) : result;
 }
 
 VkResult tuff_BindImageMemory(VkDevice device, VkImage image, VkDeviceMemory memory, VkDeviceSize memoryOffset)
@@ -155,7 +156,7 @@ VkResult tuff_CreateImageView(VkDevice device, const VkImageViewCreateInfo *pCre
         return explain_failure(device_from_handle(device)->instance, VK_ERROR_VALIDATION_FAILED,
                                "vkCreateImageView: format %d is unknown", pCreateInfo->format);
     size_t levels_B = shader_view_level_capacity(pCreateInfo) * sizeof(struct view_level);
-    struct image_view *view = NEW_OBJECT(device, pAllocator, image_view, IMAGE_VIEW, levels_B);
+    struct image_view *view = NEW_RESOURCE(device, pAllocator, image_view, IMAGE_VIEW, levels_B);
     if (view)
         image_view_init(view, pCreateInfo);
     *pView = image_view_handle(view);

@@ -4,9 +4,11 @@
 
 #include "api/api.h"
 #include "check/rules.h"
+#include "check/state/mapping.h"
+#include "check/state/storage.h"
 
-/* Every allocation is zeroed, has an address and is never evicted, and a dedicated one is like any other. So the
- * chain matters only to the rules. */
+/* Every allocation has an address and is never evicted, and a dedicated one is like any other. So the chain matters
+ * only to the checks. */
 static void remember_chain(struct memory *memory, const VkMemoryAllocateInfo *info)
 {
     const VkMemoryAllocateFlagsInfo *flags = FIND_IN_CHAIN(info, MEMORY_ALLOCATE_FLAGS_INFO);
@@ -23,24 +25,30 @@ VkResult tuff_AllocateMemory(VkDevice device, const VkMemoryAllocateInfo *pAlloc
 {
     if (is_checked(device))
         check_memory_allocate_info(CALL(device, "vkAllocateMemory"), pAllocateInfo);
-    struct memory *memory = NEW_OBJECT(device, pAllocator, memory, DEVICE_MEMORY, 0);
+    struct memory *memory = NEW_RESOURCE(device, pAllocator, memory, DEVICE_MEMORY, 0);
     if (!memory)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     remember_chain(memory, pAllocateInfo);
     VkResult result =
         memory_init(memory, device_from_handle(device), pAllocateInfo->memoryTypeIndex, pAllocateInfo->allocationSize);
+    if (result == VK_SUCCESS && (result = shadow_create(device_from_handle(device), memory)) != VK_SUCCESS)
+        memory_leave_heap(memory, device_from_handle(device));
     if (result == VK_SUCCESS)
         *pMemory = memory_handle(memory);
     else
-        device_free_object(device_from_handle(device), pAllocator, memory);
+        resource_destroy(CALL(device, "vkAllocateMemory"), pAllocator, memory);
     return result;
 }
 
 void tuff_FreeMemory(VkDevice device, VkDeviceMemory memory, const VkAllocationCallbacks *pAllocator)
 {
-    if (memory)
-        memory_finish(memory_from_handle(memory), device_from_handle(device));
-    device_free_object(device_from_handle(device), pAllocator, memory);
+    const struct call *call = CALL(device, "vkFreeMemory");
+    struct memory *object = memory_from_handle(memory);
+    if (!object || object->base.is_destroyed)
+        return;
+    mapping_report_stale_reads(call, object);
+    memory_leave_heap(object, call->device);
+    resource_destroy(call, pAllocator, object);
 }
 
 static VkResult map(const struct call *call, enum command_form form, const VkMemoryMapInfo *info, void **data)
@@ -50,13 +58,14 @@ static VkResult map(const struct call *call, enum command_form form, const VkMem
     struct instance *instance = call->device->instance;
     struct memory *memory = memory_from_handle(info->memory);
     *data = NULL;
-    if (!(memory->type->flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT))
+    if (!memory_is_host_visible(memory))
         return explain_failure(instance, VK_ERROR_MEMORY_MAP_FAILED, "%s: the memory is not host-visible",
                                call->command);
     if (info->offset > memory->size_B || (info->size != VK_WHOLE_SIZE && info->size > memory->size_B - info->offset))
         return explain_failure(instance, VK_ERROR_MEMORY_MAP_FAILED,
                                "%s: the range at offset %" PRIu64 " leaves a memory of %" PRIu64 " bytes",
                                call->command, info->offset, memory->size_B);
+    mapping_begin(call, memory);
     memory->is_mapped = true;
     memory->mapping_start_B = info->offset;
     memory->mapping_end_B = info->size == VK_WHOLE_SIZE ? memory->size_B : info->offset + info->size;
@@ -81,6 +90,7 @@ static void unmap(const struct call *call, enum command_form form, VkDeviceMemor
     if (call_is_checked(call))
         check_memory_unmap(call, form, handle);
     struct memory *memory = memory_from_handle(handle);
+    mapping_report_stale_reads(call, memory);
     memory->is_mapped = false;
     memory->mapping_start_B = memory->mapping_end_B = 0;
 }
@@ -97,16 +107,16 @@ VkResult tuff_UnmapMemory2(VkDevice device, const VkMemoryUnmapInfo *pMemoryUnma
 }
 
 static VkResult apply_to_ranges(const struct call *call, uint32_t count, const VkMappedMemoryRange *ranges,
-                                void (*operation)(struct host_cache *, uint64_t, uint64_t))
+                                void (*operation)(const struct call *, struct memory *, struct interval))
 {
     for (uint32_t i = 0; i < count; i++) {
         const struct call about = call_about(call, ranges[i].memory, NULL);
         if (call_is_checked(call))
             check_mapped_range(&about, &ranges[i]);
-        const struct memory *memory = memory_from_handle(ranges[i].memory);
-        uint64_t offset_B = ranges[i].offset, rest_B = memory->mapping_end_B - MIN(offset_B, memory->mapping_end_B);
-        if (memory->host_cache)
-            operation(memory->host_cache, offset_B, ranges[i].size == VK_WHOLE_SIZE ? rest_B : ranges[i].size);
+        struct memory *memory = memory_from_handle(ranges[i].memory);
+        uint64_t end_B =
+            ranges[i].size == VK_WHOLE_SIZE ? memory->mapping_end_B : size_add(ranges[i].offset, ranges[i].size);
+        operation(call, memory, (struct interval){ranges[i].offset, end_B});
     }
     return VK_SUCCESS;
 }
@@ -114,15 +124,14 @@ static VkResult apply_to_ranges(const struct call *call, uint32_t count, const V
 VkResult tuff_FlushMappedMemoryRanges(VkDevice device, uint32_t memoryRangeCount,
                                       const VkMappedMemoryRange *pMemoryRanges)
 {
-    return apply_to_ranges(CALL(device, "vkFlushMappedMemoryRanges"), memoryRangeCount, pMemoryRanges,
-                           host_cache_flush);
+    return apply_to_ranges(CALL(device, "vkFlushMappedMemoryRanges"), memoryRangeCount, pMemoryRanges, mapping_flush);
 }
 
 VkResult tuff_InvalidateMappedMemoryRanges(VkDevice device, uint32_t memoryRangeCount,
                                            const VkMappedMemoryRange *pMemoryRanges)
 {
     return apply_to_ranges(CALL(device, "vkInvalidateMappedMemoryRanges"), memoryRangeCount, pMemoryRanges,
-                           host_cache_invalidate);
+                           mapping_invalidate);
 }
 
 void tuff_GetDeviceMemoryCommitment(VkDevice device, VkDeviceMemory memory, VkDeviceSize *pCommittedMemoryInBytes)

@@ -114,6 +114,10 @@ void tuff_GetPhysicalDeviceQueueFamilyProperties2(VkPhysicalDevice physicalDevic
         pQueueFamilyProperties[i].queueFamilyProperties = queues->families[i];
         VkQueueFamilyGlobalPriorityProperties *priorities =
             FIND_IN_CHAIN(&pQueueFamilyProperties[i], QUEUE_FAMILY_GLOBAL_PRIORITY_PROPERTIES);
+        VkQueueFamilyOwnershipTransferPropertiesKHR *transfers =
+            FIND_IN_CHAIN(&pQueueFamilyProperties[i], QUEUE_FAMILY_OWNERSHIP_TRANSFER_PROPERTIES_KHR);
+        if (transfers)
+            transfers->optimalImageTransferToQueueFamilies = queues->optimal_image_takers[i];
         if (priorities) {
             priorities->priorityCount = ARRAY_LEN(all);
             memcpy(priorities->priorities, all, sizeof(all));

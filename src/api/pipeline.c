@@ -25,10 +25,23 @@ VkResult tuff_CreateShaderModule(VkDevice device, const VkShaderModuleCreateInfo
 
 DEFINE_PLAIN_DESTROY(ShaderModule, shaderModule)
 
-static bool asks_for_robustness(const void *chain)
+static uint32_t with_behavior(uint32_t robustness, enum robustness kind, VkPipelineRobustnessBufferBehavior behavior)
 {
-    const VkPipelineRobustnessCreateInfo *info = chain_find(chain, VK_STRUCTURE_TYPE_PIPELINE_ROBUSTNESS_CREATE_INFO);
-    return info && MAX(info->storageBuffers, info->uniformBuffers) > VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED;
+    if (behavior == VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DEVICE_DEFAULT)
+        return robustness;
+    return behavior == VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_DISABLED ? robustness & ~kind : robustness | kind;
+}
+
+static uint32_t robustness_of(const struct device *device, const VkComputePipelineCreateInfo *info)
+{
+    const VkPipelineRobustnessCreateInfo *own = FIND_IN_CHAIN(&info->stage, PIPELINE_ROBUSTNESS_CREATE_INFO);
+    own = own ? own : FIND_IN_CHAIN(info, PIPELINE_ROBUSTNESS_CREATE_INFO);
+    uint32_t robustness = (device->features.robustBufferAccess ? ROBUST_UNIFORM_BUFFERS | ROBUST_STORAGE_BUFFERS : 0) |
+                          (device->features.nullDescriptor ? ROBUST_NULL_DESCRIPTORS : 0);
+    if (!own)
+        return robustness;
+    return with_behavior(with_behavior(robustness, ROBUST_UNIFORM_BUFFERS, own->uniformBuffers), ROBUST_STORAGE_BUFFERS,
+                         own->storageBuffers);
 }
 
 static struct shader_source describe_source(const struct device *device, const VkComputePipelineCreateInfo *info)
@@ -36,7 +49,6 @@ static struct shader_source describe_source(const struct device *device, const V
     static const struct pipeline_layout no_layout;
     const struct shader_module *module = shader_module_from_handle(info->stage.module);
     const VkShaderModuleCreateInfo *code = FIND_IN_CHAIN(&info->stage, SHADER_MODULE_CREATE_INFO);
-    const struct features *enabled = &device->features;
     return (struct shader_source){
         .words = module ? module->words
                  : code ? code->pCode
@@ -50,8 +62,8 @@ static struct shader_source describe_source(const struct device *device, const V
         .layout = info->layout ? pipeline_layout_from_handle(info->layout) : &no_layout,
         .description = device->description,
         .simd = device->simd,
-        .checks_bounds = device->checks != CHECKS_OFF || enabled->robustBufferAccess || enabled->nullDescriptor ||
-                         asks_for_robustness(info->pNext) || asks_for_robustness(info->stage.pNext),
+        .checks_bounds = device->checker || robustness_of(device, info),
+        .is_watched = device->checker,
     };
 }
 
@@ -64,7 +76,7 @@ static void mix_into(XXH128_hash_t *key, const void *data, size_t size_B)
 /* The cache's header stands for the compiler and the SIMD level. */
 static XXH128_hash_t source_key(const struct shader_source *source)
 {
-    XXH128_hash_t key = {source->checks_bounds};
+    XXH128_hash_t key = {source->checks_bounds, source->is_watched};
     mix_into(&key, source->words, source->word_count * sizeof(uint32_t));
     mix_into(&key, source->entry_point, strlen(source->entry_point));
     if (source->specialization) {
@@ -117,6 +129,10 @@ static VkResult pipeline_init(struct pipeline *pipeline, struct device *device, 
     if (result == VK_SUCCESS)
         result = shader_load(binary, &pipeline->code, message);
     if (result == VK_SUCCESS) {
+        const struct shader_module *module = shader_module_from_handle(info->stage.module);
+        pipeline->shader_name = module && module->base.name ? strdup(module->base.name) : NULL;
+        pipeline->robustness = robustness_of(device, info);
+        pipeline->window_count = binary->window_count;
         pipeline->scratch_B = binary->scratch_B;
         memcpy(pipeline->descriptors_needed, binary->descriptors_needed, sizeof(binary->descriptors_needed));
         if (cache && !was_cached)
@@ -164,7 +180,9 @@ VkResult tuff_CreateGraphicsPipelines(VkDevice device, VkPipelineCache pipelineC
 
 void tuff_DestroyPipeline(VkDevice device, VkPipeline pipeline, const VkAllocationCallbacks *pAllocator)
 {
-    if (pipeline)
+    if (pipeline) {
         shader_unload(&pipeline_from_handle(pipeline)->code);
+        free(pipeline_from_handle(pipeline)->shader_name);
+    }
     device_free_object(device_from_handle(device), pAllocator, pipeline);
 }

@@ -1,9 +1,8 @@
 /* Timestamp and occlusion queries. Only a draw could pass samples, so an occlusion query counts none. */
 #include "api/api.h"
-#include "check/access.h"
 #include "exec/replay.h"
 #include "exec/scheduler.h"
-#include "resource/buffer.h"
+#include "transfer/tracked.h"
 
 struct query {
     struct counter is_available;
@@ -25,7 +24,8 @@ struct query_range {
 
 struct query_copy {
     struct query_range range;
-    struct binding dst;
+    struct use buffer;
+    uint8_t *dst;
     uint64_t stride_B;
     VkQueryResultFlags flags;
 };
@@ -49,26 +49,32 @@ static void reset_queries(struct device *device, const struct query_range *range
         sync_write(device_sync(device), &range->pool->queries[range->first + i].is_available, 0);
 }
 
-static void write_number(uint8_t *out, size_t size_B, uint64_t value)
+/* `tracker` is NULL for the host too. */
+static void write_number(struct device *device, struct tracker *tracker, const struct query_copy *copy, uint8_t *out,
+                         uint64_t value)
 {
-    memcpy(out, &value, size_B); /* the low half comes first */
+    /* The low half comes first. */
+    struct byte_copy bytes = {{out, copy->flags & VK_QUERY_RESULT_64_BIT ? 8 : 4}, (const uint8_t *)&value};
+    tracked_copy_bytes(device, tracker, &bytes, &(struct transfer_uses){copy->buffer});
 }
 
-static VkResult copy_results(struct device *device, const struct query_copy *copy)
+/* `replay` is NULL for the host. */
+static VkResult copy_results(struct device *device, struct replay *replay, const struct query_copy *copy)
 {
+    struct tracker *tracker = replay ? replay->tracker : NULL;
+    struct clock unused = {0}, *knows = replay ? &unused : NULL;
     size_t number_B = copy->flags & VK_QUERY_RESULT_64_BIT ? 8 : 4;
     VkResult result = VK_SUCCESS;
     for (uint32_t i = 0; i < copy->range.count; i++) {
         struct query *query = &copy->range.pool->queries[copy->range.first + i];
-        uint8_t *out = copy->dst.data + i * copy->stride_B;
+        uint8_t *out = copy->dst + i * copy->stride_B;
         if (copy->flags & VK_QUERY_RESULT_WAIT_BIT)
-            sync_wait_for_point(device_sync(device), (struct sync_point){&query->is_available, 1});
-        bool is_available = sync_read(device_sync(device), &query->is_available);
+            sync_wait_for_point(device_sync(device), (struct sync_point){&query->is_available, 1}, knows);
+        bool is_available = sync_read(device_sync(device), &query->is_available, knows);
         if (is_available || (copy->flags & VK_QUERY_RESULT_PARTIAL_BIT))
-            write_number(out, number_B, is_available ? query->value : 0);
+            write_number(device, tracker, copy, out, is_available ? query->value : 0);
         if (copy->flags & VK_QUERY_RESULT_WITH_AVAILABILITY_BIT)
-            write_number(out + number_B, number_B, is_available);
-        access_wrote_bytes(copy->dst.memory, out, 2 * number_B);
+            write_number(device, tracker, copy, out + number_B, is_available);
         if (!is_available)
             result = VK_NOT_READY;
     }
@@ -85,8 +91,8 @@ VkResult tuff_GetQueryPoolResults(VkDevice device, VkQueryPool queryPool, uint32
                                   size_t dataSize, void *pData, VkDeviceSize stride, VkQueryResultFlags flags)
 {
     struct query_copy copy = {
-        {query_pool_from_handle(queryPool), firstQuery, queryCount}, {NULL, pData}, stride, flags};
-    return copy_results(device_from_handle(device), &copy);
+        {query_pool_from_handle(queryPool), firstQuery, queryCount}, .dst = pData, .stride_B = stride, .flags = flags};
+    return copy_results(device_from_handle(device), NULL, &copy);
 }
 
 static void replay_reset(struct replay *replay, const void *arguments)
@@ -96,7 +102,7 @@ static void replay_reset(struct replay *replay, const void *arguments)
 
 static void replay_copy(struct replay *replay, const void *arguments)
 {
-    copy_results(replay->device, arguments);
+    copy_results(replay->device, replay, arguments);
 }
 
 static void replay_end(struct replay *replay, const void *arguments)
@@ -104,7 +110,7 @@ static void replay_end(struct replay *replay, const void *arguments)
     const struct query_range *range = arguments;
     struct query *query = &range->pool->queries[range->first];
     query->value = range->pool->type == VK_QUERY_TYPE_TIMESTAMP ? now_ns() : 0;
-    sync_write(device_sync(replay->device), &query->is_available, 1);
+    replay_signal(replay, (struct sync_point){&query->is_available, 1});
 }
 
 void tuff_CmdResetQueryPool(VkCommandBuffer commandBuffer, VkQueryPool queryPool, uint32_t firstQuery,
@@ -141,9 +147,10 @@ void tuff_CmdCopyQueryPoolResults(VkCommandBuffer commandBuffer, VkQueryPool que
                                   VkQueryResultFlags flags)
 {
     struct query_copy copy = {{query_pool_from_handle(queryPool), firstQuery, queryCount},
-                              buffer_from_handle(dstBuffer)->binding,
+                              use_of(dstBuffer, ANY_LAYOUT),
+                              buffer_from_handle(dstBuffer)->binding.data + dstOffset,
                               stride,
                               flags};
-    copy.dst.data += dstOffset;
+    command_buffer_begin_call(command_buffer_from_handle(commandBuffer), "vkCmdCopyQueryPoolResults");
     RECORD(command_buffer_from_handle(commandBuffer), replay_copy, &copy);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "check/command_rules.h"
+#include "check/state/tracker.h"
 #include "exec/command_buffer.h"
 
 struct recording {
@@ -13,9 +14,13 @@ static inline struct recording recording_of(VkCommandBuffer handle, const char *
                                             const char *region)
 {
     struct command_buffer *commands = command_buffer_from_handle(handle);
+    command_buffer_begin_call(commands, command);
     return (struct recording){
         .commands = commands,
-        .transfer = {{.device = commands->device, .command = command}, info, region, commands->family},
+        .transfer = {{.device = commands->device, .command = command, .label = commands->labels.top},
+                     info,
+                     region,
+                     commands->family},
     };
 }
 
@@ -27,10 +32,20 @@ static inline struct recording recording_of(VkCommandBuffer handle, const char *
 static inline bool recording_checks(struct recording *recording, const void *first, const void *second)
 {
     recording->transfer.call = call_about(&recording->transfer.call, first, second);
-    return recording->commands->device->checks != CHECKS_OFF;
+    return call_is_checked(&recording->transfer.call);
 }
 
 static inline struct image_use image_use_of(VkImage image, VkImageLayout layout)
 {
     return (struct image_use){image_from_handle(image), layout};
+}
+
+static inline struct use use_of_image(struct image_use use)
+{
+    return use_of(use.image, use.layout);
+}
+
+static inline struct use use_of_buffer(const struct buffer *buffer)
+{
+    return use_of(buffer, ANY_LAYOUT);
 }

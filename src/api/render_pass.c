@@ -18,21 +18,21 @@ static struct render_pass *new_render_pass(VkDevice device, const VkAllocationCa
     return pass;
 }
 
-static struct attachment_description describe_attachment(VkFormat format, VkAttachmentLoadOp load,
-                                                         VkAttachmentLoadOp stencil_load)
+static void read_stencil_layouts(struct attachment_description *attachment,
+                                 const VkAttachmentDescriptionStencilLayout *own)
 {
-    VkImageAspectFlags cleared = 0;
-    if (load == VK_ATTACHMENT_LOAD_OP_CLEAR)
-        cleared |= VK_IMAGE_ASPECT_COLOR_BIT | VK_IMAGE_ASPECT_DEPTH_BIT;
-    if (stencil_load == VK_ATTACHMENT_LOAD_OP_CLEAR)
-        cleared |= VK_IMAGE_ASPECT_STENCIL_BIT;
-    return (struct attachment_description){format, cleared, UINT32_MAX};
+    if (own) {
+        attachment->ops[1].initial_layout = own->stencilInitialLayout;
+        attachment->ops[1].final_layout = own->stencilFinalLayout;
+    }
 }
 
 static void note_use(struct render_pass *pass, uint32_t subpass, uint32_t attachment)
 {
-    if (attachment < pass->attachment_count)
-        pass->attachments[attachment].first_subpass = MIN(pass->attachments[attachment].first_subpass, subpass);
+    if (attachment >= pass->attachment_count)
+        return;
+    pass->attachments[attachment].first_subpass = MIN(pass->attachments[attachment].first_subpass, subpass);
+    pass->attachments[attachment].last_subpass = subpass;
 }
 
 static void set_slot(struct render_pass *pass, uint32_t subpass, uint32_t slot, uint32_t attachment,
@@ -66,10 +66,14 @@ static void set_depth_stencil_slots(struct render_pass *pass, uint32_t subpass, 
 /* The two versions of the create-info have these members under the same names, in different structures. */
 #define READ_RENDER_PASS(pass, info, find_resolve)                                                            \
     do {                                                                                                      \
-        for (uint32_t i = 0; i < (info)->attachmentCount; i++)                                                \
-            (pass)->attachments[i] =                                                                          \
-                describe_attachment((info)->pAttachments[i].format, (info)->pAttachments[i].loadOp,           \
-                                    (info)->pAttachments[i].stencilLoadOp);                                   \
+        for (uint32_t i = 0; i < (info)->attachmentCount; i++) {                                              \
+            __typeof__((info)->pAttachments) given = &(info)->pAttachments[i];                                \
+            (pass)->attachments[i] = (struct attachment_description){                                         \
+                given->format,                                                                                \
+                {{given->loadOp, given->storeOp, given->initialLayout, given->finalLayout},                   \
+                 {given->stencilLoadOp, given->stencilStoreOp, given->initialLayout, given->finalLayout}},    \
+                UINT32_MAX};                                                                                  \
+        }                                                                                                     \
         for (uint32_t i = 0; i < (info)->subpassCount; i++) {                                                 \
             __typeof__((info)->pSubpasses) subpass = &(info)->pSubpasses[i];                                  \
             for (uint32_t k = 0; k < subpass->inputAttachmentCount; k++)                                      \
@@ -101,6 +105,9 @@ VkResult tuff_CreateRenderPass2(VkDevice device, const VkRenderPassCreateInfo2 *
         new_render_pass(device, pAllocator, pCreateInfo->attachmentCount, pCreateInfo->subpassCount);
     if (pass)
         READ_RENDER_PASS(pass, pCreateInfo, FIND_IN_CHAIN(subpass, SUBPASS_DESCRIPTION_DEPTH_STENCIL_RESOLVE));
+    for (uint32_t i = 0; pass && i < pass->attachment_count; i++)
+        read_stencil_layouts(&pass->attachments[i],
+                             FIND_IN_CHAIN(&pCreateInfo->pAttachments[i], ATTACHMENT_DESCRIPTION_STENCIL_LAYOUT));
     *pRenderPass = render_pass_handle(pass);
     return created(pass);
 }

@@ -9,10 +9,18 @@ struct subpass {
     VkResolveModeFlagBits resolve_modes[ATTACHMENT_SLOT_COUNT];
 };
 
+/* Of colour or depth, and of stencil. */
+struct attachment_ops {
+    VkAttachmentLoadOp load;
+    VkAttachmentStoreOp store;
+    VkImageLayout initial_layout, final_layout;
+};
+
 struct attachment_description {
     VkFormat format;
-    VkImageAspectFlags cleared_aspects;
-    uint32_t first_subpass; /* to use it, which is where it is loaded */
+    struct attachment_ops ops[2];
+    /* To use it, which is where it is loaded and stored. The first is UINT32_MAX where none does. */
+    uint32_t first_subpass, last_subpass;
 };
 
 struct render_pass {

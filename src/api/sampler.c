@@ -5,14 +5,17 @@
 VkResult tuff_CreateSampler(VkDevice device, const VkSamplerCreateInfo *pCreateInfo,
                             const VkAllocationCallbacks *pAllocator, VkSampler *pSampler)
 {
-    struct sampler *sampler = NEW_OBJECT(device, pAllocator, sampler, SAMPLER, 0);
+    struct sampler *sampler = NEW_RESOURCE(device, pAllocator, sampler, SAMPLER, 0);
     if (sampler)
         sampler_init(sampler, pCreateInfo);
     *pSampler = sampler_handle(sampler);
     return created(sampler);
 }
 
-DEFINE_PLAIN_DESTROY(Sampler, sampler)
+void tuff_DestroySampler(VkDevice device, VkSampler sampler, const VkAllocationCallbacks *pAllocator)
+{
+    resource_destroy(CALL(device, "vkDestroySampler"), pAllocator, sampler);
+}
 
 VkResult tuff_CreateSamplerYcbcrConversion(VkDevice device, const VkSamplerYcbcrConversionCreateInfo *pCreateInfo,
                                            const VkAllocationCallbacks *pAllocator,

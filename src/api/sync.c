@@ -35,7 +35,7 @@ VkResult tuff_ResetFences(VkDevice device, uint32_t fenceCount, const VkFence *p
 
 VkResult tuff_GetFenceStatus(VkDevice device, VkFence fence)
 {
-    return sync_read(domain_of(device), &fence_from_handle(fence)->counter) ? VK_SUCCESS : VK_NOT_READY;
+    return sync_read(domain_of(device), &fence_from_handle(fence)->counter, NULL) ? VK_SUCCESS : VK_NOT_READY;
 }
 
 static struct sync_point fence_point(const void *fences, uint32_t index)
@@ -66,7 +66,7 @@ DEFINE_PLAIN_DESTROY(Semaphore, semaphore)
 
 VkResult tuff_GetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphore, uint64_t *pValue)
 {
-    *pValue = sync_read(domain_of(device), &semaphore_from_handle(semaphore)->counter);
+    *pValue = sync_read(domain_of(device), &semaphore_from_handle(semaphore)->counter, NULL);
     return VK_SUCCESS;
 }
 
@@ -100,7 +100,7 @@ DEFINE_PLAIN_DESTROY(Event, event)
 
 VkResult tuff_GetEventStatus(VkDevice device, VkEvent event)
 {
-    return sync_read(domain_of(device), &event_from_handle(event)->counter) ? VK_EVENT_SET : VK_EVENT_RESET;
+    return sync_read(domain_of(device), &event_from_handle(event)->counter, NULL) ? VK_EVENT_SET : VK_EVENT_RESET;
 }
 
 VkResult tuff_SetEvent(VkDevice device, VkEvent event)

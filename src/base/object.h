@@ -2,6 +2,7 @@
 #pragma once
 
 #include <assert.h>
+#include <stdatomic.h>
 #include <vulkan/vulkan_core.h>
 
 #include "base/alloc.h"
@@ -15,14 +16,34 @@ struct private_value {
 struct object {
     uintptr_t loader_data; /* the loader overwrites this in dispatchable objects */
     VkObjectType type;
+    atomic_uint generation;             /* of its place, in check/state/lifetime.h */
+    atomic_bool is_destroyed;           /* likewise */
     bool has_own_allocator;             /* the program gave callbacks when it created the object */
     char *name;                         /* from VK_EXT_debug_utils; malloc'ed */
     struct private_value *private_data; /* from the device's allocator */
 };
 
 void object_init(struct object *object, VkObjectType type);
+void object_drop_private_data(struct object *object, const VkAllocationCallbacks *device_allocator);
 /* Frees what was attached to the object, and marks it dead. */
 void object_finish(struct object *object, const VkAllocationCallbacks *device_allocator);
+
+/* A pointer to a resource that tells, while checks are on, whether that still exists. */
+struct object_ref {
+    const struct object *object;
+    uint32_t generation;
+};
+
+/* Accepts NULL. */
+static inline struct object_ref object_ref(const void *object)
+{
+    return (struct object_ref){object, object ? ((const struct object *)object)->generation : 0};
+}
+
+static inline bool object_is_alive(struct object_ref ref)
+{
+    return !ref.object->is_destroyed && ref.object->generation == ref.generation;
+}
 
 static inline struct object *object_from_handle(uint64_t handle)
 {

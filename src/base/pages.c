@@ -8,8 +8,6 @@
 #include "base/checked.h"
 #include "base/util.h"
 
-/* Below this, a mapping of its own would cost more than it saves, and the kernel limits their number. */
-#define SMALLEST_MAPPING_B (64 * KIB)
 #define HUGE_PAGE_B (2 * MIB)
 
 static uint64_t mapping_size_B(uint64_t size_B)
@@ -41,7 +39,7 @@ void *pages_alloc(uint64_t size_B)
 {
     if (size_B >= HUGE_PAGE_B)
         return map_huge(mapping_size_B(size_B));
-    if (size_B >= SMALLEST_MAPPING_B)
+    if (size_B >= PAGES_SMALLEST_MAPPING_B)
         return map(mapping_size_B(size_B));
     void *pages;
     return posix_memalign(&pages, PAGES_ALIGNMENT_B, MAX(size_B, 1)) == 0 ? memset(pages, 0, size_B) : NULL;
@@ -49,8 +47,14 @@ void *pages_alloc(uint64_t size_B)
 
 void pages_free(void *pages, uint64_t size_B)
 {
-    if (pages && size_B >= SMALLEST_MAPPING_B)
+    if (pages && size_B >= PAGES_SMALLEST_MAPPING_B)
         munmap(pages, mapping_size_B(size_B));
     else
         free(pages);
+}
+
+void pages_retire(void *pages, uint64_t size_B)
+{
+    if (size_B >= PAGES_SMALLEST_MAPPING_B)
+        (void)mmap(pages, size_B, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_FIXED, -1, 0);
 }

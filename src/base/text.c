@@ -69,3 +69,9 @@ int find_word(const char *word, const char *const *words, size_t count)
             return (int)i;
     return -1;
 }
+
+const char *path_base_name(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}

@@ -12,6 +12,9 @@ void text_sanitize(char *text);
 void log_line(const char *format, ...) PRINTF_LIKE(1);
 void log_line_v(const char *format, va_list arguments);
 
+/* What follows the last slash. */
+const char *path_base_name(const char *path);
+
 struct size_text {
     char text[32];
 };

@@ -16,6 +16,8 @@
 #define GIB (KIB * MIB)
 
 #define PRINTF_LIKE(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
+/* For what other destructors may still use. */
+#define LAST_DESTRUCTOR __attribute__((destructor(101)))
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
 /* Visits each set bit of `mask`, lowest first, as a mask of its own. */

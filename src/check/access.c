@@ -1,48 +1,244 @@
 #include "check/access.h"
 
-typedef void cache_operation(struct host_cache *cache, uint64_t offset_B, uint64_t size_B);
+#include <string.h>
 
-/* Applies `operation` to the smallest range of memory that holds the box. */
-static void apply_to_box(const struct surface *surface, const struct box *box, cache_operation *operation)
+#include "check/state/aliases.h"
+#include "check/state/layouts.h"
+#include "check/state/mapping.h"
+#include "check/state/ownership.h"
+#include "check/wording.h"
+
+void tracker_init(struct tracker *tracker, struct checker *checker, uint8_t family, uint32_t queue_index)
 {
-    const struct memory *memory = surface->memory;
-    if (!memory || !memory->host_cache || box_is_empty(box))
+    *tracker = (struct tracker){.checker = checker, .family = family, .slot = queue_index % CLOCK_SLOT_COUNT};
+}
+
+void tracker_read_clock(const struct tracker *tracker, struct clock *clock)
+{
+    clock_join(clock, &tracker->known);
+    clock_advance(clock, tracker->slot, tracker->tick);
+}
+
+uint64_t access_tick(struct checker *checker)
+{
+    pthread_mutex_lock(&checker->mutex);
+    uint64_t tick = ++checker->tick;
+    pthread_mutex_unlock(&checker->mutex);
+    return tick;
+}
+
+static void begin_command(struct tracker *tracker, enum engine engine)
+{
+    pthread_mutex_lock(&tracker->checker->mutex);
+    lifetime_begin_command(tracker, engine);
+}
+
+static void end_command(struct tracker *tracker)
+{
+    lifetime_end_command(tracker);
+    pthread_mutex_unlock(&tracker->checker->mutex);
+}
+
+static bool is_followed(const struct region *region)
+{
+    return region->storage && region->storage->lost && !interval_is_empty(region->hull);
+}
+
+/* False where the operand is gone. */
+static bool find_region(struct tracker *tracker, const struct operand *operand, struct region *region)
+{
+    const struct object *resource = operand->use.ref.object ? lifetime_reach(tracker, operand->use.ref) : NULL;
+    if (operand->use.ref.object && !resource)
+        return false;
+    struct storage *storage =
+        resource ? storage_at(resource, operand->surface ? operand->surface->data : operand->data) : NULL;
+    if (storage)
+        storage_prepare(tracker->checker, storage, resource);
+    if (operand->surface)
+        *region = region_of_box(resource, storage, operand->surface, operand->box);
+    else if (storage)
+        *region = region_of_bytes(resource, storage, shadow_bytes(storage->shadow, operand->data, operand->size_B));
+    else
+        *region = (struct region){0};
+    /* No rule looks at render areas. */
+    return !storage || interval_is_empty(region->hull) || interval_contains(storage->bound.bytes, region->hull);
+}
+
+static void begin_access(struct tracker *tracker, const struct region *region, VkImageLayout layout, bool is_write)
+{
+    struct storage *storage = region->storage;
+    if (!is_followed(region))
         return;
-    const uint8_t *first = surface_at(surface, box->x, box->y, box->z, 0);
-    const uint8_t *last = surface_at(surface, box->x + box->width - 1, box->y + box->height - 1,
-                                     box->z + box->depth - 1, surface->layout.sample_count - 1);
-    operation(memory->host_cache, first - memory->data, last - first + surface->layout.tiling.block_B);
+    for (struct part part = storage->levels ? part_at(storage, region->hull.start) : (struct part){0};
+         part.level && part_bytes(part).start < region->hull.end; part = part_after(part))
+        layouts_access(tracker, region->resource, part, layout);
+    if (!is_write)
+        ownership_read_buffer(tracker, region);
+    else if (ownership_prepare_buffer(tracker->checker, storage))
+        region_paint(region, &storage->claims, ownership_claim(tracker));
+    hazards_note_access(tracker, region, is_write, NULL);
+    if (is_write && storage->is_linear)
+        aliases_overwrite(tracker, region);
+    else if (is_write)
+        aliases_take_memory(tracker, region->resource, storage);
 }
 
-void access_wrote_bytes(struct memory *memory, const uint8_t *data, uint64_t size_B)
+static struct host_cache *cache_of(const struct region *region)
 {
-    if (memory && memory->host_cache)
-        host_cache_device_wrote(memory->host_cache, data - memory->data, size_B);
+    return region->storage && !interval_is_empty(region->hull) ? region->storage->shadow->memory->host_cache : NULL;
 }
 
-void access_wrote_box(const struct surface *surface, const struct box *box)
+/* The host's own copies see memory as if it were coherent. */
+static void flush_for_host(const struct tracker *tracker, const struct region *region)
 {
-    apply_to_box(surface, box, host_cache_device_wrote);
+    if (cache_of(region) && tracker->family == NO_FAMILY)
+        host_cache_flush(cache_of(region), interval_widen(region->hull, GARBAGE_WORD_B),
+                         tracker->checker->follows_contents ? &region->storage->shadow->lost : NULL);
 }
 
-void access_shaders_wrote(struct device *device)
+static void end_transfer(struct tracker *tracker, const struct transfer_access *access, const struct region *src,
+                         const struct region *dst)
 {
-    pthread_mutex_lock(&device->cached_memory_mutex);
-    for (struct list *link = device->cached_memory.next; link != &device->cached_memory; link = link->next) {
-        const struct memory *memory = CONTAINER_OF(link, struct memory, link);
-        if (memory->storage_end_B)
-            host_cache_device_wrote(memory->host_cache, memory->storage_start_B,
-                                    memory->storage_end_B - memory->storage_start_B);
+    if (access->find_taps && is_followed(dst))
+        carry_filter(tracker->checker, src, dst, access->find_taps, access->operation);
+    else if (!dst->storage || is_followed(dst))
+        carry_copy(tracker->checker, src, dst);
+    if (is_followed(dst))
+        aliases_keep_clobbered(dst->storage);
+    if (!cache_of(dst))
+        return;
+    mapping_end_device_write(tracker, dst->resource, dst->storage, dst->hull);
+    if (tracker->family == NO_FAMILY)
+        host_cache_invalidate(cache_of(dst), dst->hull);
+}
+
+void access_transfer(struct device *device, struct tracker *tracker, const struct transfer_access *access)
+{
+    if (!tracker) {
+        access->run(device, access->operation);
+        return;
     }
-    pthread_mutex_unlock(&device->cached_memory_mutex);
+    struct region src, dst;
+    begin_command(tracker, access->engine);
+    if (find_region(tracker, &access->src, &src) && find_region(tracker, &access->dst, &dst)) {
+        flush_for_host(tracker, &src);
+        flush_for_host(tracker, &dst);
+        begin_access(tracker, &src, access->src.use.layout, false);
+        begin_access(tracker, &dst, access->dst.use.layout, true);
+        if (cache_of(&dst))
+            region_paint(&dst, host_cache_writers(cache_of(&dst)), tracker);
+        pthread_mutex_unlock(&tracker->checker->mutex);
+        access->run(device, access->operation);
+        pthread_mutex_lock(&tracker->checker->mutex);
+        end_transfer(tracker, access, &src, &dst);
+    }
+    end_command(tracker);
 }
 
-void access_begin_coherent(const struct surface *surface, const struct box *box)
+static bool is_defined_for_use(struct tracker *tracker, const struct region *region)
 {
-    apply_to_box(surface, box, host_cache_flush);
+    FOR_EACH_RUN (run, region->hull) {
+        const struct loss *loss = contents_at(region->storage, &run);
+        if (loss) {
+            loss_report(tracker, loss, region->storage, region->resource, run,
+                        "an indirect command read its parameters from");
+            return false;
+        }
+    }
+    return true;
 }
 
-void access_end_coherent(const struct surface *surface, const struct box *box)
+bool access_fetch(struct tracker *tracker, const struct operand *from, void *parameters)
 {
-    apply_to_box(surface, box, host_cache_invalidate);
+    bool is_usable = true;
+    struct region region;
+    if (tracker) {
+        begin_command(tracker, ENGINE_INDIRECT);
+        is_usable = find_region(tracker, from, &region);
+        if (is_usable && is_followed(&region)) {
+            begin_access(tracker, &region, ANY_LAYOUT, false);
+            is_usable = is_defined_for_use(tracker, &region);
+        }
+    }
+    if (is_usable)
+        memcpy(parameters, from->data, from->size_B);
+    if (tracker)
+        end_command(tracker);
+    return is_usable;
+}
+
+static bool lose_run(const struct region *region, struct interval run, void *loss)
+{
+    contents_lose(region->storage, run, loss, REACH_EVER_WRITTEN);
+    return true;
+}
+
+void access_attachment(struct tracker *tracker, const struct operand *attachment, const enum loss_kind *discard)
+{
+    struct region region;
+    begin_command(tracker, ENGINE_GRAPHICS);
+    if (find_region(tracker, attachment, &region) && is_followed(&region)) {
+        begin_access(tracker, &region, attachment->use.layout, discard);
+        if (discard)
+            region_visit(&region, lose_run,
+                         (void *)loss_create(tracker->checker, *discard, &tracker->at,
+                                             "VK_ATTACHMENT_%s_OP_DONT_CARE discards the contents of %s",
+                                             *discard == LOSS_LOAD_OP ? "LOAD" : "STORE",
+                                             object_text(region.resource).text));
+    }
+    end_command(tracker);
+}
+
+static bool does_work(const struct barrier *barrier)
+{
+    return barrier->old_layout != barrier->new_layout || barrier_transfers_ownership(barrier);
+}
+
+/* Of an image, the scope is all of it. */
+static struct region barrier_region(const struct barrier *barrier, const struct object *resource,
+                                    struct storage *storage)
+{
+    struct interval bytes = storage->bound.bytes;
+    if (resource->type == VK_OBJECT_TYPE_BUFFER)
+        bytes = (struct interval){bytes.start + barrier->bytes.start, bytes.start + barrier->bytes.end};
+    return region_of_bytes(resource, storage, bytes);
+}
+
+static void note_dependency(struct tracker *tracker, const struct barrier *barrier)
+{
+    const struct object *resource = barrier->resource.object;
+    struct storage *storages[MAX_PLANES];
+    uint32_t count = resource && object_is_alive(barrier->resource) ? storages_of(resource, storages) : 0;
+    if (!count)
+        hazards_note_barrier(tracker, barrier, NULL);
+    for (uint32_t i = 0; i < count; i++) {
+        struct region scope = barrier_region(barrier, resource, storages[i]);
+        hazards_note_barrier(tracker, barrier, &scope);
+    }
+}
+
+static void carry_out(struct tracker *tracker, const struct barrier *barrier)
+{
+    const struct object *resource = lifetime_reach(tracker, barrier->resource);
+    struct storage *storages[MAX_PLANES];
+    for (uint32_t i = 0, count = resource ? storages_of(resource, storages) : 0; i < count; i++) {
+        struct region region = barrier_region(barrier, resource, storages[i]);
+        if (!storage_prepare(tracker->checker, storages[i], resource))
+            continue;
+        if (resource->type == VK_OBJECT_TYPE_IMAGE)
+            layouts_transition(tracker, (const struct image *)resource, storages[i], barrier);
+        else
+            ownership_transfer_buffer(tracker, &region, barrier);
+    }
+}
+
+void access_barriers(struct tracker *tracker, const struct barrier *barriers, uint32_t count)
+{
+    begin_command(tracker, ENGINE_TRANSITION);
+    for (uint32_t i = 0; tracker->checker->hazards.count && tracker->family != NO_FAMILY && i < count; i++)
+        note_dependency(tracker, &barriers[i]);
+    for (uint32_t i = 0; i < count; i++)
+        if (barriers[i].resource.object && does_work(&barriers[i]))
+            carry_out(tracker, &barriers[i]);
+    end_command(tracker);
 }

@@ -1,14 +1,44 @@
-/* How the engines tell the checks what they did to memory. Thread-safe, and free while checks are off. */
+/* How commands tell the checks what they do to memory. Shaders have check/shader_access.h.
+ *
+ * Each function is one command of a tracker, whose `at` the caller has set. Work that would reach a destroyed object is
+ * left out. */
 #pragma once
 
-#include "resource/surface.h"
+#include "check/state/barrier.h"
+#include "check/state/carry.h"
 
-/* Some or all of these bytes, or of these blocks, have been written by the device. `memory` may be NULL. */
-void access_wrote_bytes(struct memory *memory, const uint8_t *data, uint64_t size_B);
-void access_wrote_box(const struct surface *surface, const struct box *box);
-/* Shaders have run, and may have written any resource whose usage lets them. */
-void access_shaders_wrote(struct device *device);
+/* A box of a surface, or else `size_B` bytes at `data`. All zero is no operand. */
+struct operand {
+    struct use use;
+    const struct surface *surface;
+    struct box box;
+    const uint8_t *data;
+    uint64_t size_B;
+};
 
-/* Host image copies see memory as if it were coherent. One of these goes before such a copy, and one after. */
-void access_begin_coherent(const struct surface *surface, const struct box *box);
-void access_end_coherent(const struct surface *surface, const struct box *box);
+struct transfer_access {
+    enum engine engine;
+    struct operand src, dst;
+    tap_finder *find_taps; /* NULL for a copy */
+    void (*run)(struct device *device, const void *operation);
+    const void *operation;
+};
+
+/* For a queue or, with NO_FAMILY, for the host. */
+void tracker_init(struct tracker *tracker, struct checker *checker, uint8_t family, uint32_t queue_index);
+/* Adds all that the tracker has done, or knows to be done. */
+void tracker_read_clock(const struct tracker *tracker, struct clock *clock);
+/* Marks the time of a submission, for `submitted_tick`. */
+uint64_t access_tick(struct checker *checker);
+
+/* Runs the operation. `tracker` is NULL while checks are off. */
+void access_transfer(struct device *device, struct tracker *tracker, const struct transfer_access *access);
+
+/* Reads the parameters of an indirect command. False where they are undefined or gone. */
+bool access_fetch(struct tracker *tracker, const struct operand *from, void *parameters);
+
+/* A load or store operation of DONT_CARE, or with no kind one that only names the attachment. */
+void access_attachment(struct tracker *tracker, const struct operand *attachment, const enum loss_kind *discard);
+
+/* The barriers of one command. */
+void access_barriers(struct tracker *tracker, const struct barrier *barriers, uint32_t count);

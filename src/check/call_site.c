@@ -1,52 +1,23 @@
 #include "check/call_site.h"
 
-#include <dlfcn.h>
 #include <dwarf.h>
 #include <elfutils/libdwfl.h>
-#include <execinfo.h>
 #include <fnmatch.h>
-#include <link.h>
-#include <pthread.h>
-#include <search.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "base/text.h"
 
-#define MAX_FRAMES 64
+static pthread_mutex_t known_mutex = PTHREAD_MUTEX_INITIALIZER;
+static json_t *known_addresses; /* the locations of each, since a suppressed finding may come in every frame */
 
-static const char *base_name(const char *path)
+LAST_DESTRUCTOR static void forget_addresses(void)
 {
-    const char *slash = strrchr(path, '/');
-    return slash ? slash + 1 : path;
-}
-
-static const struct link_map *module_of(const void *address)
-{
-    struct dl_find_object found;
-    return _dl_find_object((void *)address, &found) == 0 ? found.dlfo_link_map : NULL;
-}
-
-static bool is_vulkan_plumbing(const struct link_map *module)
-{
-    static const char *const prefixes[] = {"libvulkan.so", "libVkLayer", "libasan.so", "libtsan.so"};
-    for (size_t i = 0; i < ARRAY_LEN(prefixes); i++)
-        if (strncmp(base_name(module->l_name), prefixes[i], strlen(prefixes[i])) == 0)
-            return true;
-    return module == module_of(prefixes);
-}
-
-const void *call_site_capture(void)
-{
-    void *frames[MAX_FRAMES];
-    int count = backtrace(frames, MAX_FRAMES);
-    for (int i = 0; i < count; i++) {
-        const struct link_map *module = module_of(frames[i]);
-        if (!module || !is_vulkan_plumbing(module))
-            return frames[i];
-    }
-    return NULL;
+    pthread_mutex_lock(&known_mutex);
+    json_decref(known_addresses);
+    known_addresses = NULL;
+    pthread_mutex_unlock(&known_mutex);
 }
 
 /* The standard search may ask a debuginfod server, which a test run must not wait for. */
@@ -54,65 +25,6 @@ static int find_no_debuginfo(Dwfl_Module *module, void **user_data, const char *
                              const char *link, GElf_Word link_crc, char **found)
 {
     return -1;
-}
-
-static void copy_name(char *out, size_t size, const char *name)
-{
-    snprintf(out, size, "%s", name ? name : "");
-    text_sanitize(out);
-}
-
-/* clang writes no address index, which libdw's own look-up needs. */
-static Dwarf_Die *find_unit(Dwfl_Module *module, Dwarf_Addr address, Dwarf_Addr *bias)
-{
-    Dwarf_Die *unit = NULL;
-    while ((unit = dwfl_module_nextcu(module, unit, bias)) && dwarf_haspc(unit, address - *bias) <= 0)
-        continue;
-    return unit;
-}
-
-/* The functions at an address, innermost first, with a newline after each. Unlike the symbol table, the debug
- * information knows of inlined functions, and names C++ functions unmangled. */
-static void list_functions(char *out, size_t size, Dwfl_Module *module, Dwarf_Addr address)
-{
-    Dwarf_Addr bias;
-    Dwarf_Die *unit = find_unit(module, address, &bias), *innermost = NULL, *scopes = NULL;
-    /* The first list leaves an inlined function for its definition; the second goes on to its callers. */
-    int count =
-        unit && dwarf_getscopes(unit, address - bias, &innermost) > 0 ? dwarf_getscopes_die(innermost, &scopes) : 0;
-    size_t length = 0;
-    *out = '\0';
-    for (int i = 0; i < count && length < size; i++) {
-        bool is_function =
-            dwarf_tag(&scopes[i]) == DW_TAG_subprogram || dwarf_tag(&scopes[i]) == DW_TAG_inlined_subroutine;
-        if (is_function && dwarf_diename(&scopes[i]))
-            length += snprintf(out + length, size - length, "%s\n", dwarf_diename(&scopes[i]));
-    }
-    free(innermost);
-    free(scopes);
-    const char *symbol = length ? NULL : dwfl_module_addrname(module, address);
-    if (symbol)
-        snprintf(out, size, "%s\n", symbol);
-}
-
-static void resolve_in_module(struct call_site *site, Dwfl_Module *module, Dwarf_Addr address)
-{
-    Dwarf_Addr start, bias;
-    const char *path = dwfl_module_info(module, NULL, &start, NULL, NULL, NULL, NULL, NULL);
-    copy_name(site->module, sizeof(site->module), base_name(path));
-    site->offset = address - start;
-
-    Dwarf_Die *unit = find_unit(module, address, &bias);
-    list_functions(site->function, sizeof(site->function), module, address);
-    site->function[strcspn(site->function, "\n")] = '\0';
-    text_sanitize(site->function);
-
-    Dwarf_Line *row = unit ? dwarf_getsrc_die(unit, address - bias) : NULL;
-    int line;
-    if (row && dwarf_lineno(row, &line) == 0) {
-        copy_name(site->file, sizeof(site->file), dwarf_linesrc(row, NULL, NULL));
-        site->line = (uint32_t)line;
-    }
 }
 
 /* NULL where the process cannot be read. */
@@ -126,76 +38,139 @@ static Dwfl *open_process(void)
     return NULL;
 }
 
-void call_site_resolve(struct call_site *site, const void *return_address)
+/* clang writes no address index, which libdw's own look-up needs. */
+static Dwarf_Die *find_unit(Dwfl_Module *module, Dwarf_Addr address, Dwarf_Addr *bias)
 {
-    *site = (struct call_site){0};
-    Dwfl *process = return_address ? open_process() : NULL;
-    Dwarf_Addr in_call = (uintptr_t)return_address - 1;
-    Dwfl_Module *module = process ? dwfl_addrmodule(process, in_call) : NULL;
-    if (module)
-        resolve_in_module(site, module, in_call);
-    dwfl_end(process);
+    Dwarf_Die *unit = NULL;
+    while ((unit = dwfl_module_nextcu(module, unit, bias)) && dwarf_haspc(unit, address - *bias) <= 0)
+        continue;
+    return unit;
 }
 
-/* A suppressed finding may come in every frame, so each address is looked up once. */
-struct known_frame {
-    const void *return_address;
-    char functions[2048];
+struct location {
+    const char *function, *file, *module;
+    int line;
+    uint64_t offset;
 };
 
-static pthread_mutex_t frames_mutex = PTHREAD_MUTEX_INITIALIZER;
-static void *known_frames; /* a tsearch() tree */
-
-__attribute__((destructor)) static void forget_frames(void)
+static json_t *clean_string(const char *text)
 {
-    pthread_mutex_lock(&frames_mutex);
-    tdestroy(known_frames, free);
-    known_frames = NULL;
-    pthread_mutex_unlock(&frames_mutex);
+    char copy[1024];
+    snprintf(copy, sizeof(copy), "%s", text ? text : "");
+    text_sanitize(copy);
+    return *copy ? json_string(copy) : NULL;
 }
 
-static int compare_frames(const void *left, const void *right)
+static void add_location(json_t *locations, const struct location *at)
 {
-    uintptr_t a = (uintptr_t)((const struct known_frame *)left)->return_address,
-              b = (uintptr_t)((const struct known_frame *)right)->return_address;
-    return (a > b) - (a < b);
+    /* With a line, the address would only keep the repeats of an unrolled loop apart. */
+    json_array_append_new(locations,
+                          json_pack("{s:o*, s:o*, s:o*, s:o*, s:o*}", "function", clean_string(at->function), "file",
+                                    at->line ? clean_string(at->file) : NULL, "line",
+                                    at->line ? json_integer(at->line) : NULL, "module", clean_string(at->module),
+                                    "offset", at->line ? NULL : json_integer((json_int_t)at->offset)));
 }
 
-/* Opens `process` where it needs to. */
-static void find_frame(struct known_frame *frame, Dwfl **process)
+static void move_to_caller(struct location *at, Dwarf_Die *unit, Dwarf_Die *inlined)
 {
-    struct known_frame **known = tfind(frame, &known_frames, compare_frames);
-    if (known) {
-        *frame = **known;
-        return;
+    Dwarf_Attribute attribute;
+    Dwarf_Word file, line;
+    Dwarf_Files *files;
+    bool is_known = dwarf_formudata(dwarf_attr(inlined, DW_AT_call_file, &attribute), &file) == 0 &&
+                    dwarf_formudata(dwarf_attr(inlined, DW_AT_call_line, &attribute), &line) == 0 &&
+                    dwarf_getsrcfiles(unit, &files, NULL) == 0;
+    at->file = is_known ? dwarf_filesrc(files, file, NULL, NULL) : NULL;
+    at->line = is_known ? (int)line : 0;
+}
+
+/* Unlike the symbol table, the debug information knows of inlined functions, and names C++ functions unmangled. */
+static void add_functions(json_t *locations, struct location at, Dwarf_Die *unit, Dwarf_Addr address)
+{
+    Dwarf_Die *innermost = NULL, *scopes = NULL;
+    /* The first list leaves an inlined function for its definition; the second goes on to its callers. */
+    int count = dwarf_getscopes(unit, address, &innermost) > 0 ? dwarf_getscopes_die(innermost, &scopes) : 0;
+    for (int i = 0; i < count; i++) {
+        int tag = dwarf_tag(&scopes[i]);
+        if (tag != DW_TAG_subprogram && tag != DW_TAG_inlined_subroutine)
+            continue;
+        at.function = dwarf_diename(&scopes[i]);
+        add_location(locations, &at);
+        if (tag == DW_TAG_subprogram)
+            break;
+        move_to_caller(&at, unit, &scopes[i]);
     }
-    *process = *process ? *process : open_process();
-    Dwarf_Addr in_call = (uintptr_t)frame->return_address - 1;
-    Dwfl_Module *module = *process ? dwfl_addrmodule(*process, in_call) : NULL;
-    if (module)
-        list_functions(frame->functions, sizeof(frame->functions), module, in_call);
-    struct known_frame *kept = malloc(sizeof(*kept));
-    if (kept && !tsearch(memcpy(kept, frame, sizeof(*kept)), &known_frames, compare_frames))
-        free(kept);
+    free(innermost);
+    free(scopes);
 }
 
-bool call_stack_has_function(const char *pattern)
+static void resolve(json_t *locations, Dwfl_Module *module, Dwarf_Addr address)
 {
-    void *addresses[MAX_FRAMES];
-    int count = backtrace(addresses, MAX_FRAMES);
+    Dwarf_Addr start, bias;
+    const char *path = dwfl_module_info(module, NULL, &start, NULL, NULL, NULL, NULL, NULL);
+    struct location at = {.module = path_base_name(path), .offset = address - start};
+    Dwarf_Die *unit = find_unit(module, address, &bias);
+    Dwarf_Line *row = unit ? dwarf_getsrc_die(unit, address - bias) : NULL;
+    if (row && dwarf_lineno(row, &at.line) == 0)
+        at.file = dwarf_linesrc(row, NULL, NULL);
+    if (unit)
+        add_functions(locations, at, unit, address - bias);
+    if (!json_array_size(locations)) {
+        at.function = dwfl_module_addrname(module, address);
+        add_location(locations, &at);
+    }
+}
+
+/* Borrowed. Opens `process` where it needs to. */
+static json_t *locations_of(const void *return_address, Dwfl **process)
+{
+    char key[32];
+    snprintf(key, sizeof(key), "%p", return_address);
+    known_addresses = known_addresses ? known_addresses : json_object();
+    if (!json_object_get(known_addresses, key)) {
+        *process = *process ? *process : open_process();
+        Dwarf_Addr in_call = (uintptr_t)return_address - 1;
+        Dwfl_Module *module = *process ? dwfl_addrmodule(*process, in_call) : NULL;
+        json_t *locations = json_array();
+        if (module)
+            resolve(locations, module, in_call);
+        json_object_set_new(known_addresses, key, locations);
+    }
+    return json_object_get(known_addresses, key);
+}
+
+static bool is_function(const json_t *location, const char *pattern)
+{
+    const char *name = json_string_value(json_object_get(location, "function"));
+    return name && fnmatch(pattern, name, 0) == 0;
+}
+
+/* Goes outwards until a function matches. `copies` may be NULL. */
+static bool walk_to(const struct call_stack *stack, const char *pattern, json_t *copies)
+{
     Dwfl *process = NULL;
     bool is_found = false;
-    pthread_mutex_lock(&frames_mutex);
-    for (int i = 0; i < count && !is_found; i++) {
-        const struct link_map *module = module_of(addresses[i]);
-        if (!module || is_vulkan_plumbing(module))
-            continue;
-        struct known_frame frame = {.return_address = addresses[i]};
-        find_frame(&frame, &process);
-        for (char *rest = frame.functions, *name; !is_found && (name = strsep(&rest, "\n")) && *name;)
-            is_found = fnmatch(pattern, name, 0) == 0;
+    pthread_mutex_lock(&known_mutex);
+    for (size_t i = 0; stack && i < stack->depth && !is_found; i++) {
+        const json_t *locations = locations_of(stack->frames[i], &process);
+        for (size_t k = 0; k < json_array_size(locations) && !is_found; k++) {
+            if (copies)
+                json_array_append_new(copies, json_deep_copy(json_array_get(locations, k)));
+            is_found = is_function(json_array_get(locations, k), pattern);
+        }
     }
-    pthread_mutex_unlock(&frames_mutex);
+    pthread_mutex_unlock(&known_mutex);
     dwfl_end(process);
     return is_found;
+}
+
+json_t *call_stack_to_json(const struct call_stack *stack)
+{
+    json_t *locations = json_array();
+    walk_to(stack, "main", locations);
+    return locations;
+}
+
+bool call_stack_has_function(const struct call_stack *stack, const char *pattern)
+{
+    return walk_to(stack, pattern, NULL);
 }

@@ -1,13 +1,14 @@
-/* Finds the place in the program that called Vulkan. Thread-safe. */
+/* From return addresses to functions, files and lines. Slow at first: it reads the program's debug information.
+ * Thread-safe. */
 #pragma once
 
-#include "check/finding.h"
+#include <jansson.h>
 
-/* The return address of the innermost frame outside Tuff, the loader and layers, or NULL. */
-const void *call_site_capture(void);
+#include "check/origin.h"
 
-/* Slow: reads the module's symbols and debug information. */
-void call_site_resolve(struct call_site *site, const void *return_address);
+/* Both accept NULL. Inlined functions count as frames. */
 
-/* Whether a function of the program on this thread's stack matches a pattern for fnmatch(). Inlined ones count. */
-bool call_stack_has_function(const char *pattern);
+/* An array of locations, innermost first, as docs/command.md describes them. */
+json_t *call_stack_to_json(const struct call_stack *stack);
+/* `pattern` is for fnmatch(). */
+bool call_stack_has_function(const struct call_stack *stack, const char *pattern);

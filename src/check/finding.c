@@ -6,8 +6,44 @@
 #include <unistd.h>
 
 #include "base/text.h"
+#include "check/call_site.h"
+
+#define MAX_PRINTED_CALLERS 6
 
 const char *const severity_names[SEVERITY_COUNT] = {"warning", "error"};
+
+static void add_labels(json_t *names, const struct debug_label *label)
+{
+    for (; label; label = label->outer)
+        json_array_insert_new(names, 0, json_string(label->name));
+}
+
+static void add_origin(json_t *json, const struct origin *origin)
+{
+    json_t *stack = call_stack_to_json(origin->stack), *labels = json_array();
+    add_labels(labels, origin->label);
+    add_labels(labels, origin->queue_label);
+    json_object_set_new(json, "command", json_string(origin->command ? origin->command : ""));
+    json_object_set_new(json, "location",
+                        json_array_size(stack) ? json_deep_copy(json_array_get(stack, 0)) : json_object());
+    json_object_set_new(json, "stack", stack);
+    json_object_set_new(json, "labels", labels);
+}
+
+json_t *finding_to_json(const struct finding *finding)
+{
+    json_t *json = json_pack("{s:s, s:s, s:s}", "id", finding->id, "severity", severity_names[finding->severity],
+                             "message", finding->message);
+    add_origin(json, &finding->at);
+    if (finding->cause.kind) {
+        json_t *cause = json_pack("{s:s, s:s*}", "kind", finding->cause.kind, "reason", finding->cause.reason);
+        add_origin(cause, &finding->cause.at);
+        json_object_set_new(json, "cause", cause);
+    }
+    if (finding->fix)
+        json_object_set_new(json, "fix", json_string(finding->fix));
+    return json;
+}
 
 bool wants_color(FILE *stream)
 {
@@ -15,67 +51,76 @@ bool wants_color(FILE *stream)
     return isatty(fileno(stream)) && !(no_color && *no_color) && !(terminal && strcmp(terminal, "dumb") == 0);
 }
 
-static void describe_site(char *out, size_t size, const struct call_site *site)
-{
-    const char *slash = strrchr(site->file, '/');
-    int length = *site->function ? snprintf(out, size, " in %s", site->function) : snprintf(out, size, "%s", "");
-    if (site->line)
-        snprintf(out + length, size - length, " (%s:%u)", slash ? slash + 1 : site->file, site->line);
-    else if (*site->module)
-        snprintf(out + length, size - length, " (%s+%#" PRIx64 ")", site->module, site->offset);
-}
-
-void finding_print(FILE *stream, const struct finding *finding)
-{
-    static const char *const colors[SEVERITY_COUNT] = {"\033[1;33m", "\033[1;31m"};
-    bool has_color = wants_color(stream);
-    char site[sizeof(struct call_site) + 64];
-    describe_site(site, sizeof(site), &finding->site);
-    fprintf(stream, "%s%s: %s%s: %s\n  called at   %s%s\n", has_color ? colors[finding->severity] : "",
-            severity_names[finding->severity], finding->id, has_color ? "\033[0m" : "", finding->message,
-            finding->command, site);
-}
-
-static const char *or_null(const char *text)
-{
-    return *text ? text : NULL;
-}
-
-json_t *finding_to_json(const struct finding *finding)
-{
-    const struct call_site *site = &finding->site;
-    json_t *line = site->line ? json_integer(site->line) : NULL;
-    /* With a line, the address would only keep the repeats of an unrolled loop apart. */
-    json_t *offset = site->line ? NULL : json_integer((json_int_t)site->offset);
-    return json_pack("{s:s, s:s, s:s, s:s, s:{s:s*, s:s*, s:o*, s:s*, s:o*}}", "id", finding->id, "severity",
-                     severity_names[finding->severity], "message", finding->message, "command", finding->command,
-                     "location", "function", or_null(site->function), "file", or_null(site->file), "line", line,
-                     "module", or_null(site->module), "offset", offset);
-}
-
-static void read_string(char *out, size_t size, json_t *object, const char *key)
+const char *json_text(const json_t *object, const char *key)
 {
     const char *text = json_string_value(json_object_get(object, key));
-    snprintf(out, size, "%s", text ? text : "");
-    text_sanitize(out);
+    return text ? text : "";
 }
 
-#define READ_STRING(out, object, key) read_string(out, sizeof(out), object, key)
-
-bool finding_from_json(struct finding *finding, json_t *json)
+/* Prints a text between two others, unless it is empty. */
+static void put(FILE *stream, const char *before, const char *text, const char *after)
 {
-    char severity[16];
-    json_t *location = json_object_get(json, "location");
-    READ_STRING(finding->id, json, "id");
-    READ_STRING(severity, json, "severity");
-    READ_STRING(finding->message, json, "message");
-    READ_STRING(finding->command, json, "command");
-    READ_STRING(finding->site.function, location, "function");
-    READ_STRING(finding->site.file, location, "file");
-    READ_STRING(finding->site.module, location, "module");
-    finding->site.line = (uint32_t)json_integer_value(json_object_get(location, "line"));
-    finding->site.offset = (uint64_t)json_integer_value(json_object_get(location, "offset"));
-    int index = find_word(severity, severity_names, SEVERITY_COUNT);
-    finding->severity = index;
-    return *finding->id && index >= 0;
+    char clean[2048];
+    snprintf(clean, sizeof(clean), "%s", text ? text : "");
+    text_sanitize(clean);
+    if (*clean)
+        fprintf(stream, "%s%s%s", before, clean, after);
+}
+
+static void put_location(FILE *stream, const char *before_function, const json_t *location)
+{
+    json_int_t line = json_integer_value(json_object_get(location, "line"));
+    char end[32];
+    if (line)
+        snprintf(end, sizeof(end), ":%" JSON_INTEGER_FORMAT ")", line);
+    else
+        snprintf(end, sizeof(end), "+%#" PRIx64 ")", (uint64_t)json_integer_value(json_object_get(location, "offset")));
+    put(stream, before_function, json_text(location, "function"), "");
+    put(stream, " (", path_base_name(json_text(location, line ? "file" : "module")), end);
+}
+
+static void put_origin(FILE *stream, const char *kind, const json_t *origin)
+{
+    const json_t *stack = json_object_get(origin, "stack"), *labels = json_object_get(origin, "labels");
+    char heading[32];
+    snprintf(heading, sizeof(heading), "%.8s at", kind);
+    text_sanitize(heading);
+    fprintf(stream, "  %-12s", heading);
+    put(stream, "", *json_text(origin, "command") ? json_text(origin, "command") : "an unknown call", "");
+    put_location(stream, " in ", json_object_get(origin, "location"));
+    for (size_t i = 0; i < json_array_size(labels); i++) {
+        fputs(i ? "/" : ", label \"", stream);
+        put(stream, "", json_string_value(json_array_get(labels, i)), "");
+    }
+    fputs(json_array_size(labels) ? "\"" : "", stream);
+    put(stream, ": ", json_text(origin, "reason"), "");
+    fputc('\n', stream);
+    for (size_t i = 1; i < json_array_size(stack) && i <= MAX_PRINTED_CALLERS; i++) {
+        fprintf(stream, "%16sfrom", "");
+        put_location(stream, " ", json_array_get(stack, i));
+        fputc('\n', stream);
+    }
+}
+
+void finding_print(FILE *stream, const json_t *finding)
+{
+    const json_t *cause = json_object_get(finding, "cause");
+    bool has_color = wants_color(stream), is_error = strcmp(json_text(finding, "severity"), "error") == 0;
+    /* In one piece, since the program may be printing too. */
+    char *text = NULL;
+    size_t size;
+    FILE *whole = open_memstream(&text, &size);
+    if (!whole)
+        return;
+    put(whole, !has_color ? "" : is_error ? "\033[1;31m" : "\033[1;33m", json_text(finding, "severity"), ": ");
+    put(whole, "", json_text(finding, "id"), has_color ? "\033[0m" : "");
+    put(whole, ": ", json_text(finding, "message"), "");
+    fputc('\n', whole);
+    put_origin(whole, json_object_get(finding, "fix") ? "used" : "called", finding);
+    if (cause)
+        put_origin(whole, json_text(cause, "kind"), cause);
+    put(whole, "  fix         ", json_text(finding, "fix"), "\n");
+    if (fclose(whole) == 0)
+        fputs(text, stream);
+    free(text);
 }

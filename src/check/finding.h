@@ -1,10 +1,11 @@
-/* A finding, and its forms as text and as JSON. The driver and the command share these. */
+/* A finding, and its forms as JSON and as text. The driver and the command share these. */
 #pragma once
 
 #include <jansson.h>
 #include <stdio.h>
 
-#include "base/util.h"
+#include "base/object.h"
+#include "check/origin.h"
 
 enum severity {
     SEVERITY_WARNING,
@@ -14,28 +15,29 @@ enum severity {
 
 extern const char *const severity_names[SEVERITY_COUNT];
 
-/* Where the program made a call. What is unknown is empty or 0. */
-struct call_site {
-    char function[256];
-    char file[1024];
-    uint32_t line;
-    char module[256]; /* the executable or library, without its folder */
-    uint64_t offset;  /* in the module */
+/* The earlier event that led to a finding. */
+struct cause {
+    const char *kind; /* goes before "at": "lost", "freed"; NULL where there is no such event */
+    struct origin at;
+    const char *reason; /* may be NULL */
 };
 
-/* Every string is sanitised. */
 struct finding {
     char id[128];
     enum severity severity;
     char message[1536];
-    char command[64];
-    struct call_site site;
+    struct origin at;
+    const struct object *objects[2]; /* either may be NULL */
+    struct cause cause;
+    const char *fix; /* NULL for a rule */
 };
-
-/* Whether to colour what goes to `stream`. */
-bool wants_color(FILE *stream);
-void finding_print(FILE *stream, const struct finding *finding);
 
 /* An element of a report's "findings", without its "count". NULL where memory ran out. */
 json_t *finding_to_json(const struct finding *finding);
-bool finding_from_json(struct finding *finding, json_t *json);
+
+/* Whether to colour what goes to `stream`. */
+bool wants_color(FILE *stream);
+void finding_print(FILE *stream, const json_t *finding);
+
+/* A member of an object, or "". */
+const char *json_text(const json_t *object, const char *key);

@@ -6,9 +6,11 @@
 #include <unistd.h>
 
 #include "base/text.h"
-#include "check/call_site.h"
+#include "check/checker.h"
 #include "check/suppressions.h"
 #include "device/messages.h"
+
+#define MAX_DELIVERED_LABELS 16
 
 /* A finding that this process has raised before. */
 struct known_finding {
@@ -20,7 +22,7 @@ struct known_finding {
 static pthread_mutex_t known_mutex = PTHREAD_MUTEX_INITIALIZER;
 static void *known_findings; /* a tsearch() tree */
 
-__attribute__((destructor)) static void forget_findings(void)
+LAST_DESTRUCTOR static void forget_findings(void)
 {
     pthread_mutex_lock(&known_mutex);
     tdestroy(known_findings, free);
@@ -40,21 +42,21 @@ static off_t publish(const struct finding *finding)
 {
     json_t *record = finding_to_json(finding);
     off_t position = record ? journal_append(record) : -1;
+    if (record && position < 0)
+        finding_print(stderr, record);
     json_decref(record);
-    if (position < 0)
-        finding_print(stderr, finding);
     return position;
 }
 
 /* Publishes a finding the first time that it comes from a place, and counts it after that. */
-static void record(struct finding *finding)
+static void record(const struct finding *finding)
 {
-    struct known_finding key = {.return_address = call_site_capture()};
+    const struct call_stack *stack = finding->at.stack;
+    struct known_finding key = {.return_address = stack && stack->depth ? stack->frames[0] : NULL};
     memcpy(key.id, finding->id, sizeof(key.id));
     pthread_mutex_lock(&known_mutex);
     struct known_finding **known = tfind(&key, &known_findings, compare_known);
     if (!known) {
-        call_site_resolve(&finding->site, key.return_address);
         key.journal_position = publish(finding);
         struct known_finding *kept = malloc(sizeof(*kept));
         if (kept && !tsearch(memcpy(kept, &key, sizeof(key)), &known_findings, compare_known))
@@ -78,52 +80,93 @@ static void count_suppressed(void)
     json_decref(note);
 }
 
-static void deliver(const struct call *call, const struct finding *finding)
+static uint32_t list_labels(VkDebugUtilsLabelEXT labels[MAX_DELIVERED_LABELS], const struct debug_label *label)
 {
-    VkDebugUtilsObjectNameInfoEXT objects[ARRAY_LEN(call->objects)];
+    uint32_t count = 0;
+    for (; label && count < MAX_DELIVERED_LABELS; label = label->outer)
+        labels[count++] = (VkDebugUtilsLabelEXT){VK_STRUCTURE_TYPE_DEBUG_UTILS_LABEL_EXT, NULL, label->name};
+    return count;
+}
+
+static void post(struct device *device, const struct finding *finding)
+{
+    VkDebugUtilsObjectNameInfoEXT objects[ARRAY_LEN(finding->objects)];
+    VkDebugUtilsLabelEXT labels[MAX_DELIVERED_LABELS], queue_labels[MAX_DELIVERED_LABELS];
     uint32_t object_count = 0;
-    for (size_t i = 0; i < ARRAY_LEN(call->objects); i++) {
-        const struct object *object = call->objects[i];
+    for (size_t i = 0; i < ARRAY_LEN(finding->objects); i++) {
+        const struct object *object = finding->objects[i];
         if (object)
             objects[object_count++] =
                 (VkDebugUtilsObjectNameInfoEXT){VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT, NULL, object->type,
                                                 (uintptr_t)object, object->name};
     }
-    char message[sizeof(finding->command) + sizeof(finding->message) + 2];
-    snprintf(message, sizeof(message), "%s: %s", finding->command, finding->message);
+    const struct cause *cause = &finding->cause;
+    char message[2 * sizeof(finding->message)];
+    size_t length = snprintf(message, sizeof(message), "%s: %s", finding->at.command, finding->message);
+    if (cause->kind && cause->at.command)
+        length += snprintf(message + length, sizeof(message) - length, "; %s at %s%s%.800s", cause->kind,
+                           cause->at.command, cause->reason ? ": " : "", cause->reason ? cause->reason : "");
+    if (finding->fix)
+        snprintf(message + length, sizeof(message) - length, "; fix: %s", finding->fix);
     VkDebugUtilsMessengerCallbackDataEXT data = {
         .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CALLBACK_DATA_EXT,
         .pMessageIdName = finding->id,
         .pMessage = message,
+        .queueLabelCount = list_labels(queue_labels, finding->at.queue_label),
+        .pQueueLabels = queue_labels,
+        .cmdBufLabelCount = list_labels(labels, finding->at.label),
+        .pCmdBufLabels = labels,
         .objectCount = object_count,
         .pObjects = objects,
     };
-    messengers_deliver(call->device->instance, VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
-                       VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT, &data);
+    messengers_post(device,
+                    finding->severity == SEVERITY_ERROR ? VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT
+                                                        : VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT,
+                    &data);
+}
+
+static void word(struct finding *finding, const char *id, const char *format, va_list arguments)
+{
+    snprintf(finding->id, sizeof(finding->id), "%s", id);
+    vsnprintf(finding->message, sizeof(finding->message), format, arguments);
+    text_sanitize(finding->message);
+}
+
+static void raise_finding(struct device *device, const struct finding *finding)
+{
+    if (is_suppressed(finding)) {
+        count_suppressed();
+        return;
+    }
+    record(finding);
+    post(device, finding);
+}
+
+void report_finding(struct device *device, struct finding *finding, const char *id, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    word(finding, id, format, arguments);
+    va_end(arguments);
+    raise_finding(device, finding);
 }
 
 bool rule_broken(const struct call *call, const char *id, const char *format, ...)
 {
-    struct finding finding = {.severity = SEVERITY_ERROR};
-    snprintf(finding.id, sizeof(finding.id), "%s", id);
+    struct finding finding = {.severity = SEVERITY_ERROR, .objects = {call->objects[0], call->objects[1]}};
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(finding.message, sizeof(finding.message), format, arguments);
+    word(&finding, id, format, arguments);
     va_end(arguments);
-    text_sanitize(finding.message);
     if (call->listener) {
         call->listener(call, &finding);
         return false;
     }
-
-    if (is_suppressed(call, id)) {
-        count_suppressed();
-        return false;
-    }
-    snprintf(finding.command, sizeof(finding.command), "%s", call->command);
+    finding.at = origin_here(call->device->checker, call->command);
+    finding.at.label = call->label;
+    raise_finding(call->device, &finding);
     /* The program's callback may well abort, so it comes last. */
-    record(&finding);
-    deliver(call, &finding);
+    messengers_deliver_waiting(call->device);
     return false;
 }
 

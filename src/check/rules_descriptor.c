@@ -132,14 +132,17 @@ static void check_dynamic_offset(const struct call *call, const char *scope, con
     RULE(offset_B % alignment_B == 0, SCOPED_ID(scope, is_uniform ? "pDynamicOffsets-01971" : "pDynamicOffsets-01972"),
          "the dynamic offset of binding %u is %u, but min%sBufferOffsetAlignment is %" PRIu64, binding->number,
          offset_B, is_uniform ? "Uniform" : "Storage", alignment_B);
+    const struct buffer *buffer = descriptor->range.buffer;
+    uint64_t rest_B =
+        buffer ? buffer->size_B - (descriptor->range.data - buffer->binding.data) - descriptor->range.size_B : 0;
     if (descriptor->range.is_whole)
         RULE(!offset_B, SCOPED_ID(scope, "pDescriptorSets-06715"),
              "the dynamic offset of binding %u is %u, but its range is VK_WHOLE_SIZE, which leaves no room",
              binding->number, offset_B);
     else if (descriptor->range.data)
-        RULE(offset_B <= descriptor->range.rest_B, SCOPED_ID(scope, "pDescriptorSets-01979"),
+        RULE(offset_B <= rest_B, SCOPED_ID(scope, "pDescriptorSets-01979"),
              "the dynamic offset of binding %u is %u, but its buffer has %" PRIu64 " bytes after the range",
-             binding->number, offset_B, descriptor->range.rest_B);
+             binding->number, offset_B, rest_B);
 }
 
 void check_dynamic_offsets(const struct call *call, const char *scope, const VkBindDescriptorSetsInfo *info)

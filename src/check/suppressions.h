@@ -2,9 +2,8 @@
  * array of objects whose members "id", "object" and "function" are patterns for fnmatch(). Thread-safe. */
 #pragma once
 
-#include "check/report.h"
+#include "check/finding.h"
 
 #define SUPPRESSIONS_VARIABLE "TUFF_INTERNAL_SUPPRESSIONS"
 
-/* Must be called from within the call, whose stack it looks at. */
-bool is_suppressed(const struct call *call, const char *id);
+bool is_suppressed(const struct finding *finding);

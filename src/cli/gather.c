@@ -31,16 +31,18 @@ bool gathering_begin(struct gathering *gathering)
 /* The report's element for a record, which is added and printed where it is new. NULL where it is no finding. */
 static json_t *fold(struct gathering *gathering, json_t *record)
 {
-    struct finding finding;
-    if (!finding_from_json(&finding, record))
+    const json_t *location = json_object_get(record, "location");
+    json_int_t line = json_integer_value(json_object_get(location, "line"));
+    if (!*json_text(record, "id") || find_word(json_text(record, "severity"), severity_names, SEVERITY_COUNT) < 0)
         return NULL;
-    char place[sizeof(finding)];
-    snprintf(place, sizeof(place), "%s\n%s\n%s:%u\n%s+%" PRIx64, finding.id, finding.command, finding.site.file,
-             finding.site.line, finding.site.line ? "" : finding.site.module, finding.site.offset);
+    char place[2048];
+    snprintf(place, sizeof(place), "%s\n%s\n%s\n%" JSON_INTEGER_FORMAT, json_text(record, "id"),
+             json_text(record, "command"), json_text(location, line ? "file" : "module"),
+             line ? line : json_integer_value(json_object_get(location, "offset")));
     json_t *element = json_object_get(gathering->by_place, place);
     if (!element) {
-        finding_print(stderr, &finding);
-        element = finding_to_json(&finding);
+        finding_print(stderr, record);
+        element = json_incref(record);
         json_object_set_new(element, "count", json_integer(0));
         json_object_set(gathering->by_place, place, element);
         json_array_append_new(gathering->findings, element);

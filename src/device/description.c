@@ -57,6 +57,7 @@ static const struct builtin_device strict = {
     .queues.families = {{UNIVERSAL_QUEUE, 2, 64, {1, 1, 1}},
                         {COMPUTE_QUEUE, 2, 64, {1, 1, 1}},
                         {VK_QUEUE_TRANSFER_BIT, 1, 64, {16, 16, 8}}},
+    .queues.optimal_image_takers = {3, 3},
     .missing_formats = {VK_FORMAT_D24_UNORM_S8_UINT},
     .lacks_scaled_images = true,
 };

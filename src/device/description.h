@@ -41,6 +41,8 @@ struct layout_rules {
 struct queue_model {
     uint32_t family_count;
     VkQueueFamilyProperties families[MAX_QUEUE_FAMILIES];
+    /* With maintenance9: for each family, a bit for each that may take its optimal images without a transfer. */
+    uint32_t optimal_image_takers[MAX_QUEUE_FAMILIES];
 };
 
 struct format_features {

@@ -3,6 +3,8 @@
 
 #include <stdatomic.h>
 
+#include "base/clock.h"
+#include "base/garbage.h"
 #include "base/object.h"
 #include "base/pool.h"
 #include "device/description.h"
@@ -25,6 +27,25 @@ struct instance {
     struct physical_device physical_device;
 };
 
+/* Findings of queues, which wait for a thread of the program. See device/messages.h. */
+struct message_queue {
+    pthread_mutex_t mutex;
+    struct list waiting;
+    atomic_uint count;
+};
+
+/* What resource/memory.c needs while checks are on. */
+struct memory_source {
+    struct garbage_file garbage;
+    int page_table;
+    /* Freed memory whose addresses are not yet given out again, so that a stale one can be told from a valid one. */
+    struct {
+        void *pages;
+        uint64_t size_B;
+    } retired[64];
+    uint32_t next_retired;
+};
+
 struct device {
     struct object base;
     struct instance *instance;
@@ -38,8 +59,10 @@ struct device {
     struct pool pool;
     struct scheduler *scheduler; /* exec/scheduler.h */
     atomic_uint_fast64_t allocation_count;
-    pthread_mutex_t cached_memory_mutex;
-    struct list cached_memory; /* each `struct memory` that has a host cache */
+    struct checker *checker; /* check/checker.h; NULL while checks are off */
+    struct clock host_knows; /* the work that the program has waited for */
+    struct message_queue messages;
+    struct memory_source memory_source;
     pthread_mutex_t private_data_mutex;
     atomic_uint_fast64_t last_private_slot_id;
     atomic_uint last_view_index, last_sampler_index; /* in the handles of VK_NVX_image_view_handle */

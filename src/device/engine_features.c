@@ -141,6 +141,7 @@ const struct features engine_features = {
     .maintenance5 = true,
     .maintenance6 = true,
     .maintenance8 = true,
+    .maintenance9 = true,
     .pipelineCreationCacheControl = true,
     .privateData = true,
 };

@@ -3,9 +3,14 @@
 #include <stdalign.h>
 #include <string.h>
 
+#include "check/checker.h"
+#include "exec/replay.h"
+
 struct command {
     struct command *next;
     command_function *function;
+    const char *name;
+    const struct call_stack *stack;
     alignas(max_align_t) uint8_t arguments[];
 };
 
@@ -42,6 +47,7 @@ void command_buffer_reset(struct command_buffer *buffer, bool release_memory)
     buffer->end = &buffer->first;
     buffer->result = VK_SUCCESS;
     buffer->pushed_count = 0;
+    buffer->labels = (struct label_stack){0};
     buffer->pass = (struct pass_recording){0};
 }
 
@@ -53,6 +59,12 @@ void *command_buffer_alloc(struct command_buffer *buffer, size_t size_B)
     return memory;
 }
 
+void command_buffer_begin_call(struct command_buffer *buffer, const char *command)
+{
+    if (buffer->device->checker)
+        buffer->origin = origin_here(buffer->device->checker, command);
+}
+
 void command_buffer_add(struct command_buffer *buffer, command_function *function, const void *arguments,
                         size_t arguments_B)
 {
@@ -60,6 +72,8 @@ void command_buffer_add(struct command_buffer *buffer, command_function *functio
     if (!command)
         return;
     command->function = function;
+    command->name = buffer->origin.command;
+    command->stack = buffer->origin.stack;
     if (arguments_B)
         memcpy(command->arguments, arguments, arguments_B);
     *buffer->end = command;
@@ -68,6 +82,10 @@ void command_buffer_add(struct command_buffer *buffer, command_function *functio
 
 void command_buffer_replay(const struct command_buffer *buffer, struct replay *replay)
 {
-    for (const struct command *command = buffer->first; command; command = command->next)
+    for (const struct command *command = buffer->first; command; command = command->next) {
+        struct tracker *tracker = replay->tracker;
+        if (tracker)
+            tracker->at = (struct origin){command->name, command->stack, tracker->labels.top, tracker->at.queue_label};
         command->function(replay, command->arguments);
+    }
 }

@@ -1,6 +1,7 @@
 /* Command pools and command buffers. A recorded command is a function and its arguments, which queues replay. */
 #pragma once
 
+#include "check/origin.h"
 #include "device/device.h"
 
 struct replay;
@@ -21,6 +22,7 @@ struct pass_recording {
     VkRect2D area;
     uint32_t layer_count;
     struct pass_attachment *attachments; /* in the arena */
+    struct dynamic_stores *stores;       /* of dynamic rendering; in the arena */
 };
 
 struct command_buffer {
@@ -30,7 +32,9 @@ struct command_buffer {
     struct list link; /* in the pool */
     struct arena arena;
     struct command *first, **end;
-    VkResult result; /* of recording so far */
+    VkResult result;           /* of recording so far */
+    struct origin origin;      /* of the call that is being recorded */
+    struct label_stack labels; /* as far as this one shows them */
     struct pass_recording pass;
     const union descriptor *pushed; /* the last that were pushed for compute; in the arena */
     uint32_t pushed_count;
@@ -46,6 +50,9 @@ void command_buffer_reset(struct command_buffer *buffer, bool release_memory);
 
 /* Zeroed memory that lasts until the reset. NULL where memory ran out, which vkEndCommandBuffer then reports. */
 void *command_buffer_alloc(struct command_buffer *buffer, size_t size_B);
+
+/* Names the call that the next commands come from. Those that access memory need it. */
+void command_buffer_begin_call(struct command_buffer *buffer, const char *command);
 
 /* Appends a command with a copy of its arguments. */
 void command_buffer_add(struct command_buffer *buffer, command_function *function, const void *arguments,

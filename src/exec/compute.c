@@ -16,6 +16,7 @@ struct pushed_constants {
 
 struct dispatch_job {
     const struct compute_state *state;
+    struct shader_run *run; /* NULL while checks are off */
     const uint32_t *first;
     uint64_t group_count;
     uint32_t thread_count;
@@ -77,14 +78,22 @@ static void run_groups(void *context, uint32_t thread)
 {
     struct dispatch_job *job = context;
     const struct pipeline *pipeline = job->state->pipeline;
-    const uint32_t *size = job->state->environment.group_count;
-    uint8_t *scratch = aligned_alloc(SCRATCH_ALIGNMENT_B, pipeline->scratch_B);
+    struct shader_environment environment = job->state->environment;
+    struct watch watch;
+    const uint32_t *size = environment.group_count;
+    size_t windows_B = size_align(pipeline->window_count * sizeof(struct watch_window), SCRATCH_ALIGNMENT_B);
+    uint8_t *scratch = aligned_alloc(SCRATCH_ALIGNMENT_B, pipeline->scratch_B + windows_B);
+    if (job->run && scratch) {
+        watch = (struct watch){job->run, pipeline->robustness};
+        environment.watch = &watch;
+        environment.windows = memset(scratch + pipeline->scratch_B, 0, windows_B);
+    }
     for (uint64_t at, left; scratch && (left = take_groups(job, &at));) {
         for (uint32_t count; left; at += count, left -= count) {
             uint64_t row = at / size[0];
             count = (uint32_t)MIN(left, size[0] - at % size[0]);
-            pipeline->code.run(&job->state->environment, scratch, job->first[0] + at % size[0],
-                               job->first[1] + row % size[1], job->first[2] + row / size[1], count);
+            pipeline->code.run(&environment, scratch, job->first[0] + at % size[0], job->first[1] + row % size[1],
+                               job->first[2] + row / size[1], count);
         }
     }
     free(scratch);
@@ -101,25 +110,35 @@ static const char *find_obstacle(const struct compute_state *state)
     return NULL;
 }
 
+/* Returns whether all groups ran. */
+static bool run_job(struct replay *replay, const uint32_t first[3])
+{
+    const struct compute_state *state = &replay->compute;
+    const uint32_t *count = state->environment.group_count;
+    struct pool *pool = &replay->device->pool;
+    struct shader_run run;
+    struct dispatch_job job = {state, replay->tracker ? &run : NULL, first,
+                               size_mul((uint64_t)count[0] * count[1], count[2]), pool->thread_count};
+    if (job.run)
+        shader_run_begin(&run, replay->tracker, ENGINE_COMPUTE, &state->pipeline->base, state->pipeline->shader_name);
+    pool_run(pool, (uint32_t)MIN(job.group_count, job.thread_count), run_groups, &job);
+    if (job.run)
+        shader_run_end(&run);
+    return job.next >= job.group_count;
+}
+
 static void dispatch_groups(struct replay *replay, const void *arguments)
 {
     const struct dispatch *dispatch = arguments;
-    struct device *device = replay->device;
-    struct compute_state *state = &replay->compute;
-    uint32_t *count = state->environment.group_count;
-    memcpy(count, dispatch->indirect ? (const void *)dispatch->indirect : dispatch->count, sizeof(dispatch->count));
-    struct dispatch_job job = {state, dispatch->first, size_mul((uint64_t)count[0] * count[1], count[2]),
-                               device->pool.thread_count};
-
-    const char *obstacle = find_obstacle(state);
-    if (!obstacle)
-        pool_run(&device->pool, (uint32_t)MIN(job.group_count, job.thread_count), run_groups, &job);
-    if (!obstacle && job.next < job.group_count)
+    uint32_t *count = replay->compute.environment.group_count;
+    memcpy(count, dispatch->count, sizeof(dispatch->count));
+    if (dispatch->indirect.data && !access_fetch(replay->tracker, &dispatch->indirect, count))
+        return;
+    const char *obstacle = find_obstacle(&replay->compute);
+    if (!obstacle && !run_job(replay, dispatch->first))
         obstacle = "the host has no memory for its workgroups";
     if (obstacle)
-        explain_failure(device->instance, VK_ERROR_VALIDATION_FAILED, "a dispatch was skipped: %s", obstacle);
-    else
-        replay->has_run_shaders = true;
+        explain_failure(replay->device->instance, VK_ERROR_VALIDATION_FAILED, "a dispatch was skipped: %s", obstacle);
 }
 
 void record_dispatch(struct command_buffer *buffer, const struct dispatch *dispatch)

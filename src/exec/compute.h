@@ -1,12 +1,15 @@
 /* Compute pipelines, what is bound for them, and dispatches. */
 #pragma once
 
+#include "check/access.h"
 #include "exec/command_buffer.h"
 #include "shader/shader.h"
 
 struct pipeline {
     struct object base;
-    uint32_t scratch_B;
+    char *shader_name;   /* that of its module, for findings; malloc'ed */
+    uint32_t robustness; /* enum robustness */
+    uint32_t scratch_B, window_count;
     uint32_t descriptors_needed[MAX_SETS];
     struct shader_code code;
 };
@@ -28,7 +31,7 @@ struct compute_state {
 
 struct dispatch {
     uint32_t first[3], count[3];
-    const uint8_t *indirect; /* where it is set, the counts are read from there */
+    struct operand indirect; /* where it is set, the counts are read from there */
 };
 
 void record_bind_pipeline(struct command_buffer *buffer, const struct pipeline *pipeline);

@@ -1,6 +1,7 @@
 /* A render pass instance, in the one form to which dynamic rendering and each subpass are brought. */
 #pragma once
 
+#include "check/state/tracker.h"
 #include "device/engine_support.h"
 #include "exec/command_buffer.h"
 #include "resource/image.h"
@@ -13,7 +14,7 @@ enum {
 };
 
 struct attachment {
-    const struct image_view *view, *resolve_view; /* either may be NULL */
+    struct use view, resolve_view; /* either may be NULL */
     VkResolveModeFlagBits resolve_mode;
 };
 
@@ -36,9 +37,16 @@ static inline VkResolveModeFlagBits default_resolve_mode(const struct format *fo
     return format_is_integer(format) ? VK_RESOLVE_MODE_SAMPLE_ZERO_BIT : VK_RESOLVE_MODE_AVERAGE_BIT;
 }
 
-/* VK_ATTACHMENT_LOAD_OP_CLEAR, for one aspect of a view. */
-void record_load_clear(struct command_buffer *buffer, const struct rendering *rendering, const struct image_view *view,
-                       VkImageAspectFlags aspect, const VkClearValue *value);
+static inline const struct image_view *used_view(struct use use)
+{
+    return (const struct image_view *)use.ref.object;
+}
+
+/* The load and the store operation of one aspect of a view, which may lack it. */
+void record_load(struct command_buffer *buffer, const struct rendering *rendering, struct use view,
+                 VkImageAspectFlags aspect, VkAttachmentLoadOp op, const VkClearValue *value);
+void record_store(struct command_buffer *buffer, const struct rendering *rendering, struct use view,
+                  VkImageAspectFlags aspect, VkAttachmentStoreOp op);
 void record_begin_rendering(struct command_buffer *buffer, const struct rendering *rendering);
 /* Resolves. */
 void record_end_rendering(struct command_buffer *buffer);

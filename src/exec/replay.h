@@ -4,18 +4,15 @@
 #include "check/access.h"
 #include "exec/compute.h"
 #include "exec/rendering.h"
+#include "exec/sync.h"
 
 struct replay {
     struct device *device;
+    struct tracker *tracker;           /* NULL while checks are off */
     const struct rendering *rendering; /* NULL outside a render pass instance */
     struct compute_state compute;
-    bool has_run_shaders; /* since the last replay_publish() */
 };
 
-/* Comes before anything by which the host could learn that the work so far is done. */
-static inline void replay_publish(struct replay *replay)
-{
-    if (replay->has_run_shaders)
-        access_shaders_wrote(replay->device);
-    replay->has_run_shaders = false;
-}
+/* Whoever waits for the point then knows that the queue's work so far is done. */
+void replay_signal(struct replay *replay, struct sync_point point);
+void replay_wait(struct replay *replay, struct sync_point point);

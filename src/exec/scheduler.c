@@ -3,21 +3,24 @@
 #include <stdlib.h>
 
 #include "base/thread.h"
+#include "device/messages.h"
 #include "exec/replay.h"
 
 static void run_submission(struct queue *queue, const struct submission *submission)
 {
-    struct sync_domain *sync = device_sync(queue->device);
-    struct replay replay = {.device = queue->device};
-    shader_environment_init(&replay.compute.environment, queue->device->simd);
+    struct device *device = queue->device;
+    struct replay replay = {.device = device, .tracker = device->checker ? &queue->tracker : NULL};
+    shader_environment_init(&replay.compute.environment, device->simd, device->checker);
+    queue->tracker.submitted_tick = submission->tick;
+    queue->tracker.at.queue_label = submission->label;
+    clock_join(&queue->tracker.known, &submission->host_knows);
     for (const struct step *step = submission->steps; step < submission->steps + submission->step_count; step++) {
         if (step->kind == STEP_WAIT)
-            sync_wait_for_point(sync, step->point);
+            replay_wait(&replay, step->point);
         else if (step->kind == STEP_SIGNAL)
-            sync_write(sync, step->point.counter, step->point.value);
+            replay_signal(&replay, step->point);
         else
             command_buffer_replay(step->commands, &replay);
-        replay_publish(&replay);
     }
 }
 
@@ -42,6 +45,7 @@ static void *queue_main(void *argument)
         }
         free(submission);
         queue->done.value++;
+        tracker_read_clock(&queue->tracker, &queue->done.behind);
         pthread_cond_broadcast(&sync->changed);
     }
     pthread_mutex_unlock(&sync->mutex);
@@ -58,7 +62,7 @@ VkResult scheduler_create(struct device *device, const VkDeviceCreateInfo *info)
     if (!scheduler)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
-    sync_domain_init(&scheduler->sync);
+    sync_domain_init(&scheduler->sync, device);
     for (uint32_t i = 0; i < info->queueCreateInfoCount; i++) {
         const VkDeviceQueueCreateInfo *family = &info->pQueueCreateInfos[i];
         for (uint32_t index = 0; index < family->queueCount; index++) {
@@ -69,6 +73,7 @@ VkResult scheduler_create(struct device *device, const VkDeviceCreateInfo *info)
                                     .index = index,
                                     .end = &queue->first};
             object_init(&queue->base, VK_OBJECT_TYPE_QUEUE);
+            tracker_init(&queue->tracker, device->checker, queue->family, scheduler->queue_count - 1);
             pthread_cond_init(&queue->has_work, NULL);
         }
     }
@@ -102,7 +107,11 @@ struct submission *queue_new_submission(struct queue *queue, size_t max_steps)
 void queue_submit(struct queue *queue, struct submission *submission)
 {
     struct sync_domain *sync = device_sync(queue->device);
+    messengers_deliver_waiting(queue->device);
+    submission->tick = queue->device->checker ? access_tick(queue->device->checker) : 0;
+    submission->label = queue->labels.top;
     pthread_mutex_lock(&sync->mutex);
+    clock_join(&submission->host_knows, &queue->device->host_knows);
     *queue->end = submission;
     queue->end = &submission->next;
     queue->submitted++;
@@ -112,5 +121,5 @@ void queue_submit(struct queue *queue, struct submission *submission)
 
 void queue_wait_idle(struct queue *queue)
 {
-    sync_wait_for_point(device_sync(queue->device), (struct sync_point){&queue->done, queue->submitted});
+    sync_wait_for_point(device_sync(queue->device), (struct sync_point){&queue->done, queue->submitted}, NULL);
 }

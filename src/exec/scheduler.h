@@ -2,6 +2,7 @@
  * therefore need no work, and only semaphores, fences and events order one queue against another or the host. */
 #pragma once
 
+#include "check/state/tracker.h"
 #include "exec/command_buffer.h"
 #include "exec/sync.h"
 
@@ -17,6 +18,10 @@ struct step {
 
 struct submission {
     struct submission *next;
+    /* For the checks: as they were when it was submitted */
+    uint64_t tick;
+    struct clock host_knows;
+    const struct debug_label *label;
     size_t step_count;
     struct step steps[];
 };
@@ -28,6 +33,8 @@ struct queue {
     uint32_t family, index;
     bool has_thread;
     pthread_t thread;
+    struct label_stack labels;
+    struct tracker tracker; /* the thread's */
     /* Guarded by the mutex of the sync domain. */
     pthread_cond_t has_work;
     struct submission *first, **end;

@@ -17,3 +17,17 @@ bool format_allows_view(const struct format *format, VkImageCreateFlags flags, c
                                view->block_B == format->block_B;
     return view->class_id == format->class_id || is_block_texel_view;
 }
+
+uint32_t format_channel_bytes(const struct format *format, uint32_t channels)
+{
+    bool is_one_field = format->block_width_px > 1 || format->id == VK_FORMAT_E5B9G9R9_UFLOAT_PACK32;
+    uint64_t bytes = 0;
+    FOR_EACH_BIT (bit, channels) {
+        const struct format_channel *channel = &format->channels[log2_floor(bit)];
+        if (channel->numeric == NUMERIC_NONE)
+            continue;
+        uint32_t end_B = is_one_field ? format->block_B : div_round_up(channel->shift + channel->bits, 8);
+        bytes |= (UINT64_C(1) << end_B) - (UINT64_C(1) << (is_one_field ? 0 : channel->shift / 8));
+    }
+    return (uint32_t)bytes;
+}

@@ -114,5 +114,8 @@ static inline uint32_t format_aspect_plane(const struct format *format, VkImageA
     return MIN(plane, format->plane_count - 1u);
 }
 
+/* A bit for each byte of a block that has a say in any of these channels, which are a bit each. */
+uint32_t format_channel_bytes(const struct format *format, uint32_t channels);
+
 /* Whether an image of `format` with these create flags may have a view of `view`, on any aspect. */
 bool format_allows_view(const struct format *format, VkImageCreateFlags flags, const struct format *view);

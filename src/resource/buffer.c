@@ -31,7 +31,6 @@ void buffer_view_init(struct buffer_view *view, const VkBufferViewCreateInfo *in
     uint64_t offset_B = MIN(info->offset, buffer->size_B);
     uint64_t texel_count = MIN(MIN(info->range, buffer->size_B - offset_B) / format->block_B, INT32_MAX);
     struct surface row = {
-        .memory = buffer->binding.memory,
         .data = buffer->binding.data ? buffer->binding.data + offset_B : NULL,
         .format = format,
         .layout = {.tiling = tiling_linear(format->block_B),
@@ -43,6 +42,7 @@ void buffer_view_init(struct buffer_view *view, const VkBufferViewCreateInfo *in
                    .slice_pitch_B = texel_count * format->block_B},
     };
     view->buffer = buffer;
+    view->buffer_ref = object_ref(buffer);
     view->usage = buffer_view_usage(info);
     shader_view_init_buffer(&view->shader, &view->level, &row);
 }

@@ -15,6 +15,7 @@ struct buffer {
 struct buffer_view {
     struct object base;
     const struct buffer *buffer;
+    struct object_ref buffer_ref;
     VkBufferUsageFlags2 usage;
     struct shader_view shader;
     struct view_level level;
@@ -32,6 +33,11 @@ VkMemoryRequirements buffer_memory_requirements(const struct device_description 
 VkBufferUsageFlags2 buffer_view_usage(const VkBufferViewCreateInfo *info);
 /* Fills in all but `base`. The format must be known. */
 void buffer_view_init(struct buffer_view *view, const VkBufferViewCreateInfo *info);
+
+static inline bool buffer_has_address(const struct buffer *buffer)
+{
+    return buffer->binding.data && (buffer->usage & VK_BUFFER_USAGE_2_SHADER_DEVICE_ADDRESS_BIT);
+}
 
 /* Resolves VK_WHOLE_SIZE. */
 static inline uint64_t buffer_range_B(const struct buffer *buffer, uint64_t offset_B, uint64_t range_B)

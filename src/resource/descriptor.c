@@ -98,5 +98,5 @@ void set_layout_write_immutable_samplers(const struct set_layout *layout, union 
          binding++)
         for (uint32_t i = 0; binding->immutable_samplers && i < binding->count && binding->first + i < descriptor_count;
              i++)
-            descriptors[binding->first + i].image.sampler = binding->immutable_samplers[i];
+            descriptors[binding->first + i].view.sampler = binding->immutable_samplers[i];
 }

@@ -14,14 +14,16 @@ union descriptor {
     struct {
         uint8_t *data;
         uint64_t size_B;
-        uint64_t rest_B; /* of the buffer, after the range */
-        bool is_whole;   /* given as VK_WHOLE_SIZE */
+        const struct buffer *buffer;
+        uint32_t generation; /* of the buffer */
+        bool is_whole;       /* given as VK_WHOLE_SIZE */
     } range;
     struct {
-        const struct image_view *view;
+        const struct object *object; /* an image view or a buffer view */
         const struct sampler *sampler;
-    } image;
-    const struct buffer_view *texel_buffer;
+        uint32_t generation; /* of the view */
+        VkImageLayout layout;
+    } view;
     uint8_t inline_data[32];
 };
 

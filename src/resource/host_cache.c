@@ -1,56 +1,60 @@
 #include "resource/host_cache.h"
 
-#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
-#include <xxhash.h>
+#include <sys/mman.h>
 
-#include "base/checked.h"
+#include "base/page_table.h"
 #include "base/pages.h"
-#include "base/util.h"
 
-/* Each copy as Tuff last saw it. The two differ while the host's copy is stale. */
-struct atom_hashes {
-    uint64_t host, device;
+#define PAGE_B PAGE_TABLE_PAGE_B
+#define WORD_B GARBAGE_WORD_B
+/* Each splits a mapping. */
+#define MAX_TRAPS 8
+
+/* Unmapped pages that hold stale bytes. */
+struct trap {
+    struct interval pages;
+    const void *note;
 };
 
 struct host_cache {
     pthread_mutex_t mutex;
-    uint8_t *host_data, *device_data;
-    uint64_t size_B;
-    uint32_t atom_B;
-    uint64_t zero_hashes[2]; /* of a whole atom, and of the last one */
-    struct atom_hashes *hashes;
-};
-
-struct atom {
     uint8_t *host, *device;
-    uint64_t offset_B;
-    size_t size_B;
-    uint64_t zero_hash;
-    struct atom_hashes *hashes;
+    uint64_t size_B;
+    int page_table;          /* negative where every page counts as written */
+    bool *is_known_written;  /* for each page, to spare asking */
+    struct byte_map writers; /* NULL, &stale, or a writer that is still at work */
+    struct trap traps[MAX_TRAPS];
+    uint32_t next_trap;
+    const void *stale_read;
 };
 
-static uint64_t hashes_size_B(const struct host_cache *cache)
+static const int stale;
+
+/* It is always a mapping of its own. */
+static uint64_t copy_size_B(const struct host_cache *cache)
 {
-    return (cache->size_B / cache->atom_B + 1) * sizeof(struct atom_hashes);
+    return MAX(cache->size_B, PAGES_SMALLEST_MAPPING_B);
 }
 
-struct host_cache *host_cache_create(uint8_t *device_data, uint64_t size_B, uint32_t atom_B)
+struct host_cache *host_cache_create(uint8_t *device_data, uint64_t size_B, struct garbage_file *garbage,
+                                     int page_table)
 {
     struct host_cache *cache = malloc(sizeof(*cache));
     if (!cache)
         return NULL;
-    *cache = (struct host_cache){.device_data = device_data, .size_B = size_B, .atom_B = atom_B};
+    *cache = (struct host_cache){.device = device_data, .size_B = size_B, .page_table = -1};
     pthread_mutex_init(&cache->mutex, NULL);
-    cache->host_data = pages_alloc(size_B);
-    cache->hashes = pages_alloc(hashes_size_B(cache));
-    if (!cache->host_data || !cache->hashes) {
+    cache->host = pages_alloc(copy_size_B(cache));
+    cache->is_known_written = calloc(size_B / PAGE_B + 1, sizeof(bool));
+    if (!cache->host || !cache->is_known_written ||
+        !byte_map_init(&cache->writers, (struct interval){0, size_B}, NULL)) {
         host_cache_destroy(cache);
         return NULL;
     }
-    cache->zero_hashes[0] = XXH3_64bits(cache->host_data, MIN(atom_B, size_B));
-    cache->zero_hashes[1] = XXH3_64bits(cache->host_data, size_B % atom_B);
+    if (garbage && garbage_cover(garbage, cache->host, copy_size_B(cache)))
+        cache->page_table = page_table;
     return cache;
 }
 
@@ -58,97 +62,229 @@ void host_cache_destroy(struct host_cache *cache)
 {
     if (!cache)
         return;
-    pages_free(cache->hashes, hashes_size_B(cache));
-    pages_free(cache->host_data, cache->size_B);
+    byte_map_finish(&cache->writers);
+    free(cache->is_known_written);
+    pages_free(cache->host, copy_size_B(cache));
     pthread_mutex_destroy(&cache->mutex);
     free(cache);
 }
 
 uint8_t *host_cache_data(const struct host_cache *cache)
 {
-    return cache->host_data;
+    return cache->host;
 }
 
-/* Zeroes hash to 0, so that the hashes of untouched memory need no pages either. */
-static uint64_t atom_hash(const struct atom *atom, const uint8_t *data)
+struct byte_map *host_cache_writers(struct host_cache *cache)
 {
-    return XXH3_64bits(data, atom->size_B) ^ atom->zero_hash;
+    return &cache->writers;
 }
 
-ALWAYS_INLINE void for_each_atom(struct host_cache *cache, uint64_t offset_B, uint64_t size_B,
-                                 void (*visit)(const struct atom *))
+/* The state of the first page of `run`, which is shortened to the pages that have it. */
+static enum page_state state_of_pages(struct host_cache *cache, struct interval *run)
 {
-    uint64_t end_B = size_B ? MIN(size_add(offset_B, size_B), cache->size_B) : 0;
+    uint64_t first = run->start / PAGE_B, count = MIN((run->end - 1) / PAGE_B + 1 - first, PAGE_TABLE_BATCH), alike = 0;
+    uint8_t states[PAGE_TABLE_BATCH] = {PAGE_WRITTEN};
+    while (alike < count && cache->is_known_written[first + alike])
+        alike++;
+    if (!alike) {
+        page_table_read(cache->page_table, cache->host + first * PAGE_B, count, states);
+        for (; alike < count && states[alike] == states[0]; alike++)
+            if (states[0] == PAGE_WRITTEN)
+                cache->is_known_written[first + alike] = true;
+    }
+    run->end = MIN(run->end, (first + alike) * PAGE_B);
+    return states[0];
+}
+
+/* Whether the first word of `run` holds anything but garbage. Shortens it to the words that are alike. */
+static bool holds_data(struct host_cache *cache, struct interval *run)
+{
+    return state_of_pages(cache, run) == PAGE_WRITTEN && !garbage_test(cache->host, cache->size_B, run);
+}
+
+/* Whether the copies differ in the first word of `run`. Shortens it to the words that are alike. */
+static bool copies_differ(const struct host_cache *cache, struct interval *run)
+{
+    uint64_t at_B = run->start & -WORD_B;
+    bool is_different = memcmp(cache->host + at_B, cache->device + at_B, WORD_B) != 0;
+    while (!is_different && at_B + KIB <= run->end && memcmp(cache->host + at_B, cache->device + at_B, KIB) == 0)
+        at_B += KIB;
+    while (at_B < run->end && (memcmp(cache->host + at_B, cache->device + at_B, WORD_B) != 0) == is_different)
+        at_B += WORD_B;
+    /* The device may have changed the first word meanwhile. */
+    run->end = CLAMP(at_B, run->start + 1, run->end);
+    return is_different;
+}
+
+/* Asked after a comparison, this covers every write of the device that the comparison can have seen. */
+static bool is_being_written(struct host_cache *cache, struct interval *run)
+{
+    const void *writer = byte_map_get(&cache->writers, run);
+    return writer && writer != &stale;
+}
+
+static void flush_data(struct host_cache *cache, struct interval data, struct byte_map *undefined)
+{
+    FOR_EACH_RUN (compared, data) {
+        bool is_different = copies_differ(cache, &compared);
+        FOR_EACH_RUN (run, compared) {
+            if (is_being_written(cache, &run))
+                continue;
+            if (is_different)
+                memcpy(cache->device + run.start, cache->host + run.start, interval_size_B(run));
+            if (undefined)
+                byte_map_set(undefined, run, NULL);
+        }
+    }
+}
+
+void host_cache_flush(struct host_cache *cache, struct interval bytes, struct byte_map *undefined)
+{
     pthread_mutex_lock(&cache->mutex);
-    for (uint64_t i = offset_B / cache->atom_B, at_B = i * cache->atom_B; at_B < end_B; i++, at_B += cache->atom_B) {
-        size_t atom_B = MIN(cache->atom_B, cache->size_B - at_B);
-        visit(&(struct atom){.host = cache->host_data + at_B,
-                             .device = cache->device_data + at_B,
-                             .offset_B = at_B,
-                             .size_B = atom_B,
-                             .zero_hash = cache->zero_hashes[atom_B != cache->atom_B],
-                             .hashes = &cache->hashes[i]});
+    FOR_EACH_RUN (run, bytes)
+        if (holds_data(cache, &run))
+            flush_data(cache, run, undefined);
+    pthread_mutex_unlock(&cache->mutex);
+}
+
+bool host_cache_is_unflushed(struct host_cache *cache, struct interval *run, bool is_undefined)
+{
+    pthread_mutex_lock(&cache->mutex);
+    bool is_unflushed =
+        holds_data(cache, run) && (is_undefined || copies_differ(cache, run)) && !is_being_written(cache, run);
+    /* The host may be preparing the other bytes of a word. */
+    if (is_unflushed && !is_undefined && interval_size_B(*run) < WORD_B)
+        is_unflushed = memcmp(cache->host + run->start, cache->device + run->start, interval_size_B(*run)) != 0;
+    pthread_mutex_unlock(&cache->mutex);
+    return is_unflushed;
+}
+
+bool host_cache_is_stale(struct host_cache *cache, struct interval *run)
+{
+    return byte_map_get(&cache->writers, run) == &stale;
+}
+
+bool host_cache_has_word(struct host_cache *cache, uint64_t at_B)
+{
+    pthread_mutex_lock(&cache->mutex);
+    bool has_word = holds_data(cache, &(struct interval){at_B, at_B + 1});
+    pthread_mutex_unlock(&cache->mutex);
+    return has_word;
+}
+
+static void remove_trap(struct host_cache *cache, struct trap *trap)
+{
+    if (trap->note)
+        madvise(cache->host + trap->pages.start, interval_size_B(trap->pages), MADV_NORMAL);
+    *trap = (struct trap){0};
+}
+
+/* Notes whether the host has read the trap's pages, and removes it where it can catch no more. */
+static void inspect_trap(struct host_cache *cache, struct trap *trap)
+{
+    uint32_t states = 0;
+    FOR_EACH_RUN (run, trap->pages)
+        states |= 1u << state_of_pages(cache, &run);
+    if (states & 1u << PAGE_READ)
+        cache->stale_read = trap->note;
+    if (states != 1u << PAGE_UNTOUCHED && states != (1u << PAGE_UNTOUCHED | 1u << PAGE_WRITTEN))
+        remove_trap(cache, trap);
+}
+
+static void inspect_traps(struct host_cache *cache, struct interval bytes)
+{
+    for (struct trap *trap = cache->traps; trap < cache->traps + MAX_TRAPS; trap++)
+        if (intervals_overlap(trap->pages, bytes))
+            inspect_trap(cache, trap);
+}
+
+/* A read maps the neighbouring pages too, but only within one mapping. Advice of its own makes a trap one. */
+static void set_trap(struct host_cache *cache, struct interval pages, const void *note)
+{
+    for (struct trap *trap = cache->traps; trap < cache->traps + MAX_TRAPS; trap++)
+        if (intervals_overlap(trap->pages, pages))
+            remove_trap(cache, trap);
+    struct trap *trap = &cache->traps[cache->next_trap++ % MAX_TRAPS];
+    inspect_trap(cache, trap);
+    remove_trap(cache, trap);
+    if (madvise(cache->host + pages.start, interval_size_B(pages), MADV_RANDOM) != 0)
+        return;
+    *trap = (struct trap){pages, note};
+    FOR_EACH_RUN (run, pages) {
+        /* An earlier read must not count. */
+        if (state_of_pages(cache, &run) == PAGE_READ) {
+            remove_trap(cache, trap);
+            return;
+        }
+    }
+}
+
+/* Whole pages are dropped. In the others the host may be writing other bytes, which that would lose. */
+static void spoil(struct host_cache *cache, struct interval bytes)
+{
+    bytes = interval_widen(bytes, WORD_B);
+    uint64_t end_B = bytes.end == cache->size_B ? bytes.end + PAGE_B - 1 : bytes.end;
+    struct interval whole = {(bytes.start + PAGE_B - 1) & -PAGE_B, end_B & -PAGE_B};
+    if (cache->page_table >= 0 && !interval_is_empty(whole) &&
+        madvise(cache->host + whole.start, interval_size_B(whole), MADV_DONTNEED) == 0)
+        memset(cache->is_known_written + whole.start / PAGE_B, false, interval_size_B(whole) / PAGE_B);
+    else
+        whole = (struct interval){bytes.end, bytes.end};
+
+    struct interval edges[] = {{bytes.start, whole.start}, {whole.end, bytes.end}};
+    for (size_t i = 0; i < ARRAY_LEN(edges); i++)
+        FOR_EACH_RUN (run, edges[i])
+            if (state_of_pages(cache, &run) == PAGE_WRITTEN)
+                garbage_fill(cache->host, run);
+}
+
+void host_cache_settle(struct host_cache *cache, struct interval hull, const void *writer, const void *note)
+{
+    bool can_trap = note && cache->page_table >= 0;
+    struct interval pages = {0};
+    pthread_mutex_lock(&cache->mutex);
+    inspect_traps(cache, hull);
+    FOR_EACH_RUN (run, hull) {
+        if (byte_map_get(&cache->writers, &run) != writer)
+            continue;
+        spoil(cache, run);
+        byte_map_set(&cache->writers, run, &stale);
+        /* Only the first stretch of pages gets a trap, which keeps a scatter cheap. */
+        if (interval_is_empty(pages) || run.start < pages.end + PAGE_B)
+            pages = interval_hull(pages, interval_widen(run, PAGE_B));
+    }
+    if (can_trap && !interval_is_empty(pages))
+        set_trap(cache, pages, note);
+    pthread_mutex_unlock(&cache->mutex);
+}
+
+void host_cache_discard(struct host_cache *cache, struct interval bytes)
+{
+    pthread_mutex_lock(&cache->mutex);
+    spoil(cache, bytes);
+    pthread_mutex_unlock(&cache->mutex);
+}
+
+void host_cache_invalidate(struct host_cache *cache, struct interval bytes)
+{
+    pthread_mutex_lock(&cache->mutex);
+    inspect_traps(cache, bytes);
+    FOR_EACH_RUN (run, bytes) {
+        if (!host_cache_is_stale(cache, &run))
+            continue;
+        struct interval words = interval_widen(run, WORD_B);
+        memcpy(cache->host + words.start, cache->device + words.start, interval_size_B(words));
+        byte_map_set(&cache->writers, run, NULL);
     }
     pthread_mutex_unlock(&cache->mutex);
 }
 
-static void flush_atom(const struct atom *atom)
+const void *host_cache_take_stale_read(struct host_cache *cache)
 {
-    uint64_t hash = atom_hash(atom, atom->host);
-    if (hash != atom->hashes->host) {
-        memcpy(atom->device, atom->host, atom->size_B);
-        *atom->hashes = (struct atom_hashes){hash, hash};
-    }
-}
-
-static void invalidate_atom(const struct atom *atom)
-{
-    if (atom->hashes->host != atom->hashes->device) {
-        memcpy(atom->host, atom->device, atom->size_B);
-        atom->hashes->host = atom->hashes->device;
-    }
-}
-
-/* It varies with the place, so that garbage which a program copies elsewhere counts as written there. */
-static uint32_t garbage_word(uint64_t offset_B)
-{
-    return (uint32_t)((offset_B + 1) * UINT64_C(0x9e3779b97f4a7c15) >> 32) | 0x81818181;
-}
-
-static inline void spoil_word(const struct atom *atom, size_t at_B, size_t word_B)
-{
-    uint32_t garbage = garbage_word(atom->offset_B + at_B);
-    if (memcmp(atom->host + at_B, atom->device + at_B, word_B) != 0)
-        memcpy(atom->host + at_B, &garbage, word_B);
-}
-
-static void note_device_write(const struct atom *atom)
-{
-    uint64_t hash = atom_hash(atom, atom->device);
-    if (hash == atom->hashes->device)
-        return;
-    atom->hashes->device = hash;
-    if (atom_hash(atom, atom->host) != atom->hashes->host)
-        return; /* the next flush overwrites the atom in any case */
-
-    size_t tail_B = atom->size_B % sizeof(uint32_t);
-    for (size_t at_B = 0; at_B < atom->size_B - tail_B; at_B += sizeof(uint32_t))
-        spoil_word(atom, at_B, sizeof(uint32_t));
-    spoil_word(atom, atom->size_B - tail_B, tail_B);
-    atom->hashes->host = atom_hash(atom, atom->host);
-}
-
-void host_cache_flush(struct host_cache *cache, uint64_t offset_B, uint64_t size_B)
-{
-    for_each_atom(cache, offset_B, size_B, flush_atom);
-}
-
-void host_cache_invalidate(struct host_cache *cache, uint64_t offset_B, uint64_t size_B)
-{
-    for_each_atom(cache, offset_B, size_B, invalidate_atom);
-}
-
-void host_cache_device_wrote(struct host_cache *cache, uint64_t offset_B, uint64_t size_B)
-{
-    for_each_atom(cache, offset_B, size_B, note_device_write);
+    pthread_mutex_lock(&cache->mutex);
+    inspect_traps(cache, (struct interval){0, cache->size_B});
+    const void *note = cache->stale_read;
+    cache->stale_read = NULL;
+    pthread_mutex_unlock(&cache->mutex);
+    return note;
 }

@@ -28,6 +28,7 @@ const char *image_init(struct image *image, const struct device_description *des
         return refusal;
     image->flags = info->flags;
     image->usage = info->usage;
+    image->initial_layout = info->initialLayout;
     image->is_concurrent = info->sharingMode == VK_SHARING_MODE_CONCURRENT;
     const VkImageStencilUsageCreateInfo *stencil = FIND_IN_CHAIN(info, IMAGE_STENCIL_USAGE_CREATE_INFO);
     image->has_stencil_usage = stencil;
@@ -66,9 +67,6 @@ VkResult image_bind(struct device *device, struct image *image, VkImageAspectFla
     VkResult result = memory_bind(device, &binding, memory, offset_B, binding_size_B(image, plane_aspect));
     if (result != VK_SUCCESS)
         return result;
-    if (image->usage & VK_IMAGE_USAGE_STORAGE_BIT)
-        memory_allow_storage(device, &binding, binding_size_B(image, plane_aspect));
-
     if (shape->is_disjoint && plane_aspect) {
         image->bindings[format_aspect_plane(shape->format, plane_aspect)] = binding;
         return VK_SUCCESS;
@@ -96,7 +94,6 @@ struct surface image_surface(const struct image *image, VkImageAspectFlags aspec
     uint32_t plane = format_aspect_plane(image->layout.shape.format, aspect);
     struct level_layout layout = image_level_layout(&image->layout, plane, level);
     return (struct surface){
-        .memory = image->bindings[plane].memory,
         .data = image->bindings[plane].data + layout.offset_B,
         .format = image->layout.planes[plane].format,
         .layout = layout.surface,
@@ -150,6 +147,7 @@ bool is_identity_swizzle(const VkComponentMapping *components)
 void image_view_init(struct image_view *view, const VkImageViewCreateInfo *info)
 {
     view->image = image_from_handle(info->image);
+    view->image_ref = object_ref(view->image);
     view->type = info->viewType;
     view->usage = image_view_usage(view->image, info);
     view->has_swizzle = !is_identity_swizzle(&info->components);

@@ -8,6 +8,7 @@ struct image {
     struct object base;
     VkImageCreateFlags flags;
     VkImageUsageFlags usage, stencil_usage;
+    VkImageLayout initial_layout;
     bool is_concurrent;
     bool has_stencil_usage;                              /* else it is the same as `usage` */
     uint64_t unlisted_formats[(FORMAT_COUNT + 63) / 64]; /* a bit for each format that a format list leaves out */
@@ -18,6 +19,7 @@ struct image {
 struct image_view {
     struct object base;
     const struct image *image;
+    struct object_ref image_ref;
     VkImageViewType type;
     VkImageUsageFlags usage;
     bool has_swizzle;

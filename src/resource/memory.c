@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "base/checked.h"
+#include "base/page_table.h"
 #include "base/pages.h"
 #include "base/text.h"
 #include "device/messages.h"
@@ -49,6 +50,40 @@ static bool is_non_coherent(const struct memory_type *type)
     return (type->flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) && !(type->flags & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT);
 }
 
+void memory_source_init(struct memory_source *source, const struct device *device)
+{
+    const struct memory_model *model = &device->description->memory;
+    bool has_caches = false;
+    for (uint32_t i = 0; device->checks != CHECKS_OFF && i < model->type_count; i++)
+        has_caches |= is_non_coherent(&model->types[i]);
+    *source = (struct memory_source){.page_table = has_caches ? page_table_open() : -1};
+    garbage_file_init(&source->garbage);
+}
+
+void memory_source_finish(struct memory_source *source)
+{
+    for (size_t i = 0; i < ARRAY_LEN(source->retired); i++)
+        pages_free(source->retired[i].pages, source->retired[i].size_B);
+    page_table_close(source->page_table);
+    garbage_file_finish(&source->garbage);
+}
+
+static bool take_pages(struct memory *memory, struct device *device)
+{
+    struct memory_source *source = &device->memory_source;
+    memory->data = pages_alloc(memory_backing_B(memory));
+    if (!memory->data || device->checks == CHECKS_OFF)
+        return memory->data;
+    if (is_non_coherent(memory->type)) {
+        memory->host_cache = host_cache_create(memory->data, memory_backing_B(memory),
+                                               memory_is_zeroed(memory) ? NULL : &source->garbage, source->page_table);
+        return memory->host_cache;
+    }
+    if (device->checks == CHECKS_ALL && memory_is_host_visible(memory) && !memory_is_zeroed(memory))
+        garbage_cover(&source->garbage, memory->data, memory_backing_B(memory));
+    return true;
+}
+
 VkResult memory_init(struct memory *memory, struct device *device, uint32_t type_index, uint64_t size_B)
 {
     const struct memory_model *model = &device->description->memory;
@@ -62,34 +97,33 @@ VkResult memory_init(struct memory *memory, struct device *device, uint32_t type
     if (result != VK_SUCCESS)
         return result;
 
-    bool needs_cache = device->checks != CHECKS_OFF && is_non_coherent(memory->type);
-    memory->data = pages_alloc(size_B);
-    if (memory->data && needs_cache)
-        memory->host_cache = host_cache_create(memory->data, size_B, model->non_coherent_atom_B);
-    if (memory->host_cache) {
-        pthread_mutex_lock(&device->cached_memory_mutex);
-        list_append(&device->cached_memory, &memory->link);
-        pthread_mutex_unlock(&device->cached_memory_mutex);
-    }
-    if (memory->data && (memory->host_cache || !needs_cache))
+    if (take_pages(memory, device))
         return VK_SUCCESS;
-
-    memory_finish(memory, device);
+    memory_leave_heap(memory, device);
     return explain_failure(device->instance, VK_ERROR_OUT_OF_DEVICE_MEMORY,
                            "vkAllocateMemory: the host has no room for %s", size_text(size_B).text);
 }
 
-void memory_finish(struct memory *memory, struct device *device)
+void memory_leave_heap(struct memory *memory, struct device *device)
 {
-    if (memory->host_cache) {
-        pthread_mutex_lock(&device->cached_memory_mutex);
-        list_remove(&memory->link);
-        pthread_mutex_unlock(&device->cached_memory_mutex);
-    }
-    host_cache_destroy(memory->host_cache);
-    pages_free(memory->data, memory->size_B);
     heap_used_B[memory->type->heap] -= memory->size_B;
     device->allocation_count--;
+}
+
+void memory_release(struct memory *memory, struct device *device)
+{
+    struct memory_source *source = &device->memory_source;
+    host_cache_destroy(memory->host_cache);
+    memory->host_cache = NULL;
+    if (!memory->data || device->checks == CHECKS_OFF || !(memory->flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT)) {
+        pages_free(memory->data, memory_backing_B(memory));
+        return;
+    }
+    uint32_t slot = source->next_retired++ % ARRAY_LEN(source->retired);
+    pages_free(source->retired[slot].pages, source->retired[slot].size_B);
+    source->retired[slot].pages = memory->data;
+    source->retired[slot].size_B = memory_backing_B(memory);
+    pages_retire(memory->data, memory_backing_B(memory));
 }
 
 VkResult memory_bind(struct device *device, struct binding *binding, struct memory *memory, uint64_t offset_B,
@@ -104,16 +138,4 @@ VkResult memory_bind(struct device *device, struct binding *binding, struct memo
     *binding = (struct binding){memory, memory->data + offset_B};
     atomic_store_explicit(&memory->is_bound, true, memory_order_relaxed);
     return VK_SUCCESS;
-}
-
-void memory_allow_storage(struct device *device, const struct binding *binding, uint64_t size_B)
-{
-    struct memory *memory = binding->memory;
-    if (!memory->host_cache)
-        return;
-    uint64_t offset_B = binding->data - memory->data;
-    pthread_mutex_lock(&device->cached_memory_mutex);
-    memory->storage_start_B = memory->storage_end_B ? MIN(memory->storage_start_B, offset_B) : offset_B;
-    memory->storage_end_B = MAX(memory->storage_end_B, offset_B + size_B);
-    pthread_mutex_unlock(&device->cached_memory_mutex);
 }

@@ -98,7 +98,6 @@ static uint32_t describe_levels(struct view_level *levels, uint32_t wanted, cons
     for (uint32_t i = 0; i < count; i++) {
         struct view_level *level = &levels[i];
         struct surface *surface = &level->surface;
-        surface->memory = binding->memory;
         surface->data = data;
         surface->format = format;
         image_level_surface(&surface->layout, layout, plane, first + i);

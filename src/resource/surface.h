@@ -6,7 +6,6 @@
 #include "resource/memory.h"
 
 struct surface {
-    struct memory *memory; /* NULL for the program's own memory */
     uint8_t *data;
     const struct format *format; /* of a single plane */
     struct surface_layout layout;

@@ -25,7 +25,9 @@ static void nonuniform_texture(struct nonuniform_request *lanes, uint32_t key, t
     memcpy(request->rows[ROW_TEXEL], results, sizeof(results));
 }
 
-void shader_environment_init(struct shader_environment *environment, enum simd_level simd)
+void shader_environment_init(struct shader_environment *environment, enum simd_level simd, bool is_watched)
 {
-    *environment = (struct shader_environment){.texture = texture_unit(simd), .nonuniform_texture = nonuniform_texture};
+    *environment = (struct shader_environment){.texture = is_watched ? watched_texture_unit(simd) : texture_unit(simd),
+                                               .nonuniform_texture = nonuniform_texture,
+                                               .watch_access = watch_access};
 }

@@ -7,6 +7,7 @@ shader_sources = files(
   'codegen/memory.c',
   'codegen/texture.c',
   'codegen/values.c',
+  'codegen/watch.c',
   'codegen/workgroups.c',
   'compilation.c',
   'environment.c',
@@ -36,4 +37,5 @@ shader_sources = files(
   'spirv/validate.c',
   'spirv/values.c',
   'spirv/variables.c',
+  'watch.c',
 )

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "resource/descriptor.h"
-#include "texture/texture.h"
+#include "shader/watch.h"
 
 #define SHADER_MESSAGE_B 768
 
@@ -15,13 +15,14 @@ struct shader_source {
     const struct device_description *description;
     enum simd_level simd;
     bool checks_bounds; /* a load outside a buffer gives 0, and a store is dropped */
+    bool is_watched;    /* it reports its accesses to the checks; needs `checks_bounds` */
 };
 
 /* Machine code, and what a dispatch must know of it. One block without pointers, so that a cache can store it. */
 struct shader_binary {
     uint64_t object_B;
     uint32_t group_size[3];
-    uint32_t scratch_B;
+    uint32_t scratch_B, window_count;
     uint32_t descriptors_needed[MAX_SETS]; /* the least that each bound set must have */
     uint8_t object[];                      /* ELF */
 };
@@ -46,9 +47,13 @@ struct shader_environment {
     uint32_t group_count[3];
     texture_function *texture;
     void (*nonuniform_texture)(struct nonuniform_request *request, uint32_t key, texture_function *texture);
+    /* For a watched shader. Each thread has its own of the last two. */
+    watch_function *watch_access;
+    struct watch *watch;
+    struct watch_window *windows;
 };
 
-void shader_environment_init(struct shader_environment *environment, enum simd_level simd);
+void shader_environment_init(struct shader_environment *environment, enum simd_level simd, bool is_watched);
 
 #define SCRATCH_ALIGNMENT_B 64
 

@@ -34,6 +34,11 @@ enum texture_key {
     TEXTURE_HAS_REFERENCE = 1 << 11,
     TEXTURE_HAS_OFFSET = 1 << 12,
     TEXTURE_HAS_SAMPLE = 1 << 13,
+    /* For the checks */
+    TEXTURE_ADDRESS_IS_READ = 1 << 14,
+    TEXTURE_ADDRESS_IS_WRITTEN = 1 << 15,
+    TEXTURE_USED_SHIFT = 16,       /* four bits: the results that the shader uses */
+    TEXTURE_IS_OBSERVED = 1 << 20, /* set by the watched unit: texels are reported to the request's `touch` */
 };
 
 enum texture_row {
@@ -55,8 +60,12 @@ struct texture_request {
     const void *view;              /* NULL for a null descriptor */
     const struct sampler *sampler; /* NULL where the instruction has none */
     uint32_t active_lanes;         /* a bit each; never 0 */
+    struct watch *watch;           /* for the watched unit */
+    struct touch *touch;
 };
 
 typedef void texture_function(struct texture_request *request, uint32_t key);
 
 texture_function *texture_unit(enum simd_level level);
+/* It tells the checks what it does, and takes the address of a `union descriptor` in place of a view. */
+texture_function *watched_texture_unit(enum simd_level level);

@@ -13,12 +13,6 @@ struct blit_job {
     const struct texel_kernels *kernels;
 };
 
-/* The two source texels on either side of a destination texel, and the weight of the second. */
-struct taps {
-    uint32_t at[2];
-    float weight;
-};
-
 struct filtered_row {
     bool is_valid;
     uint32_t y, z;
@@ -39,7 +33,7 @@ struct strip {
     struct block_cache *blocks;     /* NULL unless the source is compressed */
 };
 
-static struct taps find_taps(const struct blit_axis *axis, uint32_t dst, bool is_linear)
+struct taps blit_find_taps(const struct blit_axis *axis, uint32_t dst, bool is_linear)
 {
     double u =
         (dst + 0.5 - axis->dst[0]) * (axis->src[1] - axis->src[0]) / (axis->dst[1] - axis->dst[0]) + axis->src[0];
@@ -57,7 +51,7 @@ static void begin_strip(struct strip *strip, uint32_t x, uint32_t count)
     strip->has_second_tap = false;
     column_offsets(strip->dst_offsets_B, &blit->dst, x, count);
     for (uint32_t i = 0; i < count; i++) {
-        struct taps taps = find_taps(&blit->axes[0], x + i, blit->is_linear);
+        struct taps taps = blit_find_taps(&blit->axes[0], x + i, blit->is_linear);
         for (uint32_t tap = 0; tap < 2; tap++)
             strip->src_columns[tap][i] =
                 strip->blocks ? taps.at[tap] : (uint32_t)surface_column_offset_B(&blit->src.layout, taps.at[tap]);
@@ -118,8 +112,8 @@ static const struct span *filter_in_z(struct strip *strip, const struct taps *y,
 static void blit_row(struct strip *strip, uint32_t dst_y, uint32_t dst_z)
 {
     const struct blit *blit = strip->blit;
-    struct taps y = find_taps(&blit->axes[1], dst_y, blit->is_linear);
-    struct taps z = find_taps(&blit->axes[2], dst_z, blit->is_linear);
+    struct taps y = blit_find_taps(&blit->axes[1], dst_y, blit->is_linear);
+    struct taps z = blit_find_taps(&blit->axes[2], dst_z, blit->is_linear);
     if (!blit->is_linear && strip->src_format == blit->dst.format)
         load_words(strip, 0, y.at[0], z.at[0]);
     else
@@ -146,11 +140,16 @@ static void blit_part(const void *context, const struct box *part)
     }
 }
 
-void transfer_blit(struct device *device, const struct blit *blit)
+struct box blit_dst_box(const struct blit *blit)
 {
     const int32_t *x = blit->axes[0].dst, *y = blit->axes[1].dst, *z = blit->axes[2].dst;
-    struct box box = {MIN(x[0], x[1]),  MIN(y[0], y[1]),  MIN(z[0], z[1]),
-                      abs(x[1] - x[0]), abs(y[1] - y[0]), abs(z[1] - z[0])};
+    return (struct box){MIN(x[0], x[1]),  MIN(y[0], y[1]),  MIN(z[0], z[1]),
+                        abs(x[1] - x[0]), abs(y[1] - y[0]), abs(z[1] - z[0])};
+}
+
+void transfer_blit(struct device *device, const struct blit *blit)
+{
+    struct box box = blit_dst_box(blit);
     if (blit_by_shortcut(device, blit, &box))
         return;
     struct blit_job job = {blit, texel_kernels(device->simd)};

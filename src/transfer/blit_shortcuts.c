@@ -5,7 +5,7 @@
 struct shortcut {
     const struct byte_kernels *kernels;
     uint32_t block_B;
-    struct byte_map map;
+    struct byte_order map;
 };
 
 /* Whether the source is `factor` times the destination, runs the same way, and begins on a multiple of `factor`. */
@@ -39,7 +39,7 @@ static void fill_table(uint8_t table[256], const struct texel_kernels *kernels, 
     }
 }
 
-static void init_byte_map(struct byte_map *map, enum simd_level simd, const struct format *dst,
+static void init_byte_map(struct byte_order *map, enum simd_level simd, const struct format *dst,
                           const struct format *src)
 {
     for (uint32_t c = 0; c < 4; c++)

@@ -1,6 +1,5 @@
 #include <string.h>
 
-#include "check/access.h"
 #include "transfer/split.h"
 
 struct fill_job {
@@ -44,7 +43,6 @@ void transfer_fill_bytes(struct device *device, const struct byte_fill *fill)
         .kernels = byte_kernels(device->simd), .streams = should_stream(fill->dst.size_B), .range = &fill->dst};
     repeat_block(&job.pattern, &fill->word, sizeof(fill->word));
     pool_run(&device->pool, (fill->dst.size_B + TASK_B - 1) / TASK_B, fill_bytes_task, &job);
-    access_wrote_bytes(fill->dst.memory, fill->dst.data, fill->dst.size_B);
 }
 
 static void clear_part(const void *context, const struct box *part)

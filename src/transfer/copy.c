@@ -1,6 +1,5 @@
 #include <string.h>
 
-#include "check/access.h"
 #include "transfer/split.h"
 
 struct byte_copy_job {
@@ -26,7 +25,6 @@ void transfer_copy_bytes(struct device *device, const struct byte_copy *copy)
 {
     struct byte_copy_job job = {copy, byte_kernels(device->simd)};
     pool_run(&device->pool, (copy->dst.size_B + TASK_B - 1) / TASK_B, copy_bytes_task, &job);
-    access_wrote_bytes(copy->dst.memory, copy->dst.data, copy->dst.size_B);
 }
 
 static void copy_piece(const void *kernels, const struct piece *piece)

@@ -25,7 +25,7 @@ struct pattern {
 };
 
 /* A conversion between two formats of four 8-bit channels. */
-struct byte_map {
+struct byte_order {
     uint8_t source[4]; /* for each byte of a texel, the byte of the source texel that it comes from */
     uint8_t alpha;     /* the byte that is never looked up */
     bool has_table;
@@ -35,7 +35,7 @@ struct byte_map {
 struct byte_kernels {
     void (*copy)(const struct piece *piece);
     void (*fill)(const struct piece *piece, const struct pattern *pattern);
-    void (*map)(const struct piece *piece, const struct byte_map *map);
+    void (*map)(const struct piece *piece, const struct byte_order *map);
     /* Averages each 2x2 texels of 1, 2 or 4 one-byte channels. */
     void (*halve)(const struct piece *piece, uint32_t block_B);
     void (*stream_fence)(void);

@@ -23,11 +23,11 @@ static struct box image_box(const struct image *image, const struct format *form
     return box;
 }
 
-static struct surface_layout packed_layout(const struct format *format, const struct memory_region *region,
+static struct surface_layout packed_layout(const struct format *format, const VkBufferImageCopy2 *region,
                                            const struct box *box)
 {
-    uint32_t row_el = MAX(div_round_up(region->row_length_px, format->block_width_px), box->width);
-    uint32_t rows = MAX(div_round_up(region->image_height_px, format->block_height_px), box->height);
+    uint32_t row_el = MAX(div_round_up(region->bufferRowLength, format->block_width_px), box->width);
+    uint32_t rows = MAX(div_round_up(region->bufferImageHeight, format->block_height_px), box->height);
     uint64_t row_B = (uint64_t)row_el * format->block_B;
     return (struct surface_layout){
         .tiling = tiling_linear(format->block_B),
@@ -40,29 +40,16 @@ static struct surface_layout packed_layout(const struct format *format, const st
     };
 }
 
-struct surface_pair region_memory_to_image(const struct image *image, const struct memory_region *region)
+struct surface_pair region_with_memory(enum copy_direction direction, const struct image *image, uint8_t *data,
+                                       const VkBufferImageCopy2 *region, bool is_swizzled)
 {
-    struct surface dst = image_surface(image, region->subresource.aspectMask, region->subresource.mipLevel);
-    struct box box = image_box(image, dst.format, &region->subresource, region->offset_px, region->extent_px);
-    struct surface src = {
-        .memory = region->memory,
-        .data = region->data,
-        .format = dst.format,
-        .layout = region->is_swizzled ? dst.layout : packed_layout(dst.format, region, &box),
-    };
-    return (struct surface_pair){.dst = dst, .src = src, .dst_box = box};
-}
-
-struct surface_pair region_image_to_memory(const struct image *image, const struct memory_region *region)
-{
-    struct surface_pair upload = region_memory_to_image(image, region);
-    const struct box *box = &upload.dst_box;
-    return (struct surface_pair){.dst = upload.src,
-                                 .src = upload.dst,
-                                 .dst_box = surface_pair_src_box(&upload),
-                                 .src_x = box->x,
-                                 .src_y = box->y,
-                                 .src_z = box->z};
+    const VkImageSubresourceLayers *subresource = &region->imageSubresource;
+    struct surface own = image_surface(image, subresource->aspectMask, subresource->mipLevel);
+    struct box box = image_box(image, own.format, subresource, region->imageOffset, region->imageExtent);
+    struct surface other = {data, own.format, is_swizzled ? own.layout : packed_layout(own.format, region, &box)};
+    if (direction == INTO_IMAGE)
+        return (struct surface_pair){own, other, box};
+    return (struct surface_pair){other, own, {0, 0, 0, box.width, box.height, box.depth}, box.x, box.y, box.z};
 }
 
 struct surface_pair region_image_to_image(const struct image *dst, const struct image *src, const VkImageCopy2 *region,

@@ -1,22 +1,13 @@
 /* From Vulkan's regions, in texels and layers, to the engine's surfaces and boxes. Each function takes one aspect. */
 #pragma once
 
-#include "resource/image.h"
+#include "check/command_rules.h"
 #include "transfer/transfer.h"
 
-/* A part of an image, and how the same texels lie in a buffer or in host memory. */
-struct memory_region {
-    struct memory *memory; /* NULL for host memory */
-    uint8_t *data;
-    uint32_t row_length_px, image_height_px; /* 0 for tightly packed */
-    VkImageSubresourceLayers subresource;
-    VkOffset3D offset_px;
-    VkExtent3D extent_px;
-    bool is_swizzled; /* VK_HOST_IMAGE_COPY_MEMCPY_BIT: the memory has the image's own layout */
-};
-
-struct surface_pair region_memory_to_image(const struct image *image, const struct memory_region *region);
-struct surface_pair region_image_to_memory(const struct image *image, const struct memory_region *region);
+/* Between an image and the bytes at `data`, which the region's `bufferOffset` has led to. With `is_swizzled`, as for
+ * VK_HOST_IMAGE_COPY_MEMCPY_BIT, they have the image's own layout. */
+struct surface_pair region_with_memory(enum copy_direction direction, const struct image *image, uint8_t *data,
+                                       const VkBufferImageCopy2 *region, bool is_swizzled);
 
 struct surface_pair region_image_to_image(const struct image *dst, const struct image *src, const VkImageCopy2 *region,
                                           VkImageAspectFlags src_aspect);

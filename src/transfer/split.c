@@ -1,7 +1,5 @@
 #include "transfer/split.h"
 
-#include "check/access.h"
-
 /* Bands begin at multiples of the highest tile, so that no two threads share a tile. */
 #define BAND_ALIGNMENT_EL 32
 /* Prefetchers follow only a few streams, and each row of a linear source is one. */
@@ -43,7 +41,6 @@ void write_box_in_parts(struct device *device, const struct surface *dst, const 
         job.slices_per_task = MAX(task_rows / box->height, 1);
         pool_run(&device->pool, job.band_count * div_round_up(box->depth, job.slices_per_task), run_box_task, &job);
     }
-    access_wrote_box(dst, box);
 }
 
 struct pair_job {

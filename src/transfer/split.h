@@ -21,7 +21,7 @@ static inline uint64_t box_size_B(const struct surface *surface, const struct bo
 
 typedef void box_task(const void *context, const struct box *part);
 
-/* Covers `box` with calls of `task` on full rows, and tells the checks of the write. `cost` is the work for a block,
+/* Covers `box` with calls of `task` on full rows. `cost` is the work for a block,
  * relative to copying it. */
 void write_box_in_parts(struct device *device, const struct surface *dst, const struct box *box, uint32_t cost,
                         box_task *task, const void *context);

@@ -5,7 +5,6 @@
 
 /* Bytes of a buffer. */
 struct byte_range {
-    struct memory *memory;
     uint8_t *data;
     uint64_t size_B;
 };
@@ -49,6 +48,15 @@ struct blit {
     struct blit_axis axes[3];
     bool is_linear;
 };
+
+/* The two source texels on either side of a destination texel, and the weight of the second. */
+struct taps {
+    uint32_t at[2];
+    float weight;
+};
+
+struct taps blit_find_taps(const struct blit_axis *axis, uint32_t dst, bool is_linear);
+struct box blit_dst_box(const struct blit *blit);
 
 void transfer_copy_bytes(struct device *device, const struct byte_copy *copy);
 void transfer_fill_bytes(struct device *device, const struct byte_fill *fill);

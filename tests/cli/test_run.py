@@ -43,9 +43,14 @@ def test_a_finding_names_its_place_and_repeats_fold(tmp_path):
     result, report = run_with_report(tmp_path, SUBJECT, "bug", "bug", "bug")
     source = (ROOT / "tests/cli/subject.c").read_text().splitlines()
     line = next(number for number, text in enumerate(source, 1) if "the place of the finding" in text)
+    callers = report["findings"][0]["stack"][1:]
+    assert [frame["function"] for frame in callers] == ["act", "main"]
+    assert "make_empty_buffer(" in source[callers[0]["line"] - 1] and "act(" in source[callers[1]["line"] - 1]
     assert result.stderr == (
         f"error: {EMPTY_BUFFER}: size is 0\n"
         f"  called at   vkCreateBuffer in make_empty_buffer (subject.c:{line})\n"
+        f"                from act (subject.c:{callers[0]['line']})\n"
+        f"                from main (subject.c:{callers[1]['line']})\n"
         "tuff: 1 error and 0 warnings, raised 3 times (device strict)\n"
     )
     [finding] = report["findings"]

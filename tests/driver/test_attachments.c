@@ -22,6 +22,13 @@ static bool is_inside(size_t texel, VkRect2D rect)
     return texel % SIDE - rect.offset.x < rect.extent.width && texel / SIDE - rect.offset.y < rect.extent.height;
 }
 
+/* The host cannot define an optimal image, so contents are not followed. */
+static int open_plain_with_rules(void **state)
+{
+    gpu_open(&(struct gpu_options){.device = "plain", .checks = "rules"});
+    return 0;
+}
+
 /* Nothing but a draw can write a single sample, so this relies on the documented tiling: one tile, sample by sample. */
 static void write_samples(const struct gpu_image *image, const void *values, size_t value_size)
 {
@@ -168,8 +175,9 @@ static void a_render_pass_clears_once_and_resolves_after_a_secondary_buffer(void
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        ON_PLAIN(resolves_average_in_linear_light_or_take_a_sample),
-        ON_PLAIN(depth_resolves_in_every_mode),
+        cmocka_unit_test_setup_teardown(resolves_average_in_linear_light_or_take_a_sample, open_plain_with_rules,
+                                        close_without_findings),
+        cmocka_unit_test_setup_teardown(depth_resolves_in_every_mode, open_plain_with_rules, close_without_findings),
         ON_STRICT(clears_keep_to_their_areas_and_aspects),
         ON_STRICT(a_render_pass_clears_once_and_resolves_after_a_secondary_buffer),
     };

@@ -83,7 +83,7 @@ struct byte_case {
     uint32_t block_B;
     struct piece piece;
     struct pattern pattern;
-    struct byte_map map;
+    struct byte_order map;
 };
 
 static uint8_t expected_byte(const struct byte_case *test, uint64_t x, uint64_t y)

@@ -171,6 +171,19 @@ static void take_lists(struct emitter *e, const struct ir_block *block)
         phi->code = lists[0].values[i];
 }
 
+static LLVMValueRef emit_access(struct emitter *e, const struct ir_value *access)
+{
+    LLVMValueRef active = e->active, result = NULL;
+    emit_watch(e, access);
+    if (access->op == IR_STORE)
+        emit_store(e, access);
+    else
+        result = access->op == IR_LOAD ? emit_load(e, access) : emit_atomic(e, access);
+    e->active = active;
+    e->is_allowed = NULL;
+    return result;
+}
+
 static LLVMValueRef emit_value(struct emitter *e, const struct ir_value *value)
 {
     switch (value->op) {
@@ -188,12 +201,9 @@ static LLVMValueRef emit_value(struct emitter *e, const struct ir_value *value)
     case IR_FILL_INACTIVE:
         return emit_across_lanes(e, value);
     case IR_LOAD:
-        return emit_load(e, value);
     case IR_STORE:
-        emit_store(e, value);
-        return NULL;
     case IR_ATOMIC:
-        return emit_atomic(e, value);
+        return emit_access(e, value);
     case IR_FENCE:
         return LLVMBuildFence(e->builder, LLVMAtomicOrderingAcquireRelease, false, "");
     case IR_TEXTURE:

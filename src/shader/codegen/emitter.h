@@ -28,10 +28,12 @@ struct emitter {
     LLVMValueRef frame;     /* the subgroup's part of the scratch memory */
     LLVMValueRef all_lanes; /* those that are invocations */
     const struct ir_block *block;
-    LLVMValueRef active;                        /* the lanes that run the block */
-    struct waiting *pending;                    /* for each block that is pending there */
-    uint32_t spelled_out_count;                 /* of masked accesses that the processor lacks */
-    LLVMValueRef zeroes, sink, texture_request; /* on the stack */
+    LLVMValueRef active;                                       /* the lanes that run the block */
+    struct waiting *pending;                                   /* for each block that is pending there */
+    uint32_t spelled_out_count;                                /* of masked accesses that the processor lacks */
+    LLVMValueRef zeroes, sink, texture_request, watch_request; /* on the stack */
+    LLVMValueRef windows;
+    LLVMValueRef is_allowed; /* whether the access to a uniform address may go on; NULL where it is not watched */
 };
 
 /* values.c */
@@ -48,6 +50,7 @@ LLVMValueRef splat(struct emitter *e, LLVMValueRef scalar, uint32_t count);
 LLVMValueRef shuffle(struct emitter *e, LLVMValueRef a, LLVMValueRef b, const uint32_t *indices, uint32_t count);
 LLVMValueRef stack_slot(struct emitter *e, LLVMTypeRef type);
 LLVMValueRef at_offset(struct emitter *e, LLVMValueRef pointer, LLVMValueRef offset_B);
+LLVMValueRef pointer_in_environment(struct emitter *e, size_t offset_B);
 LLVMBasicBlockRef new_block(struct emitter *e);
 /* `types` are those in which the intrinsic is overloaded. */
 LLVMValueRef intrinsic(struct emitter *e, const char *name, LLVMTypeRef *types, uint32_t type_count, LLVMValueRef *args,
@@ -81,6 +84,9 @@ LLVMValueRef lane_addresses(struct emitter *e, const struct ir_value *access, ui
 LLVMValueRef uniform_address(struct emitter *e, const struct ir_value *access, uint32_t component,
                              LLVMValueRef otherwise);
 bool has_uniform_address(const struct ir_value *access);
+
+/* watch.c. Comes before an access, and narrows `active` or sets `is_allowed` for it. */
+void emit_watch(struct emitter *e, const struct ir_value *access);
 
 /* atomics.c */
 LLVMValueRef emit_atomic(struct emitter *e, const struct ir_value *atomic);

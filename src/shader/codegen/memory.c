@@ -37,7 +37,8 @@ static bool is_absent_or_uniform(const struct ir_value *value)
 
 static bool has_uniform_range(const struct ir_value *access)
 {
-    return is_absent_or_uniform(access->args[ARG_BASE]) && is_absent_or_uniform(access->args[ARG_BOUND]);
+    return is_absent_or_uniform(access->args[ARG_BASE]) && is_absent_or_uniform(access->args[ARG_BOUND]) &&
+           is_absent_or_uniform(access->args[ARG_TAG]);
 }
 
 bool has_uniform_address(const struct ir_value *access)
@@ -60,6 +61,8 @@ LLVMValueRef uniform_address(struct emitter *e, const struct ir_value *access, u
 {
     LLVMValueRef offset = plus(e, get(e, access->args[ARG_OFFSET]), (uint64_t)component * scalar_size_B(access));
     LLVMValueRef address = at_offset(e, to_pointer(e, get(e, access->args[ARG_BASE])), offset);
+    if (e->is_allowed)
+        address = LLVMBuildSelect(e->builder, e->is_allowed, address, otherwise, "");
     if (!access->args[ARG_BOUND])
         return address;
     LLVMValueRef is_inside = emit_binary(e, IR_ULT, offset, offset_limit(e, access, get(e, access->args[ARG_BOUND])));
@@ -71,11 +74,11 @@ LLVMValueRef lane_addresses(struct emitter *e, const struct ir_value *access, ui
     const struct ir_value *base = access->args[ARG_BASE], *bound = access->args[ARG_BOUND];
     LLVMValueRef offsets =
         plus(e, get_vector(e, access->args[ARG_OFFSET]), (uint64_t)component * scalar_size_B(access));
-    *mask = e->active;
+    *mask = e->is_allowed ? where_active(e, splat(e, e->is_allowed, e->lanes)) : e->active;
     if (bound) {
         LLVMValueRef limit = ir_is_uniform(bound) ? splat(e, offset_limit(e, access, get(e, bound)), e->lanes)
                                                   : offset_limit(e, access, get_vector(e, bound));
-        *mask = where_active(e, emit_binary(e, IR_ULT, offsets, limit));
+        *mask = emit_binary(e, IR_AND, *mask, LLVMBuildFreeze(e->builder, emit_binary(e, IR_ULT, offsets, limit), ""));
     }
     return at_offset(e, to_pointer(e, ir_is_uniform(base) ? get(e, base) : get_vector(e, base)), offsets);
 }

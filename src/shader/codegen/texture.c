@@ -3,11 +3,6 @@
 
 #define FIELD(name) at_offset(e, e->texture_request, constant_i32(e, offsetof(struct nonuniform_request, name)))
 
-static LLVMValueRef function_in_environment(struct emitter *e, size_t offset_B)
-{
-    return LLVMBuildLoad2(e->builder, e->pointer_type, at_offset(e, e->environment, constant_i32(e, offset_B)), "");
-}
-
 static void call_unit(struct emitter *e, const struct ir_value *call)
 {
     const struct ir_value *view = call->args[ARG_VIEW], *sampler = call->args[ARG_SAMPLER];
@@ -20,13 +15,14 @@ static void call_unit(struct emitter *e, const struct ir_value *call)
     LLVMSetAlignment(LLVMBuildStore(e->builder, samplers, is_uniform ? FIELD(request.sampler) : FIELD(samplers)),
                      sizeof(void *));
 
-    LLVMValueRef unit = function_in_environment(e, offsetof(struct shader_environment, texture));
-    LLVMValueRef args[] = {e->texture_request, constant_i32(e, call->bits), unit};
+    LLVMValueRef unit = pointer_in_environment(e, offsetof(struct shader_environment, texture));
+    LLVMValueRef args[] = {e->texture_request, constant_i32(e, call->bits | call->used_results << TEXTURE_USED_SHIFT),
+                           unit};
     LLVMTypeRef types[] = {e->pointer_type, scalar_type(e, IR_I32), e->pointer_type};
     uint32_t count = is_uniform ? 2 : 3;
     LLVMBuildCall2(e->builder, LLVMFunctionType(LLVMVoidTypeInContext(e->context), types, count, false),
                    is_uniform ? unit
-                              : function_in_environment(e, offsetof(struct shader_environment, nonuniform_texture)),
+                              : pointer_in_environment(e, offsetof(struct shader_environment, nonuniform_texture)),
                    args, count, "");
 }
 
@@ -42,6 +38,9 @@ LLVMValueRef emit_texture(struct emitter *e, const struct ir_value *call)
     /* Where all lanes ask the same, lane 0 asks for them. */
     LLVMBuildStore(e->builder, ir_is_varying(call) ? mask_bits(e, e->active) : constant_i32(e, 1),
                    FIELD(request.active_lanes));
+    if (e->shader->compilation->source->is_watched)
+        LLVMBuildStore(e->builder, pointer_in_environment(e, offsetof(struct shader_environment, watch)),
+                       FIELD(request.watch));
     call_unit(e, call);
 
     LLVMValueRef results = LLVMGetPoison(LLVMArrayType2(value_type(e, call), call->count));

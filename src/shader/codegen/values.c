@@ -70,6 +70,11 @@ LLVMValueRef at_offset(struct emitter *e, LLVMValueRef pointer, LLVMValueRef off
     return LLVMBuildGEP2(e->builder, scalar_type(e, IR_I8), pointer, &offset_B, 1, "");
 }
 
+LLVMValueRef pointer_in_environment(struct emitter *e, size_t offset_B)
+{
+    return LLVMBuildLoad2(e->builder, e->pointer_type, at_offset(e, e->environment, constant_i32(e, offset_B)), "");
+}
+
 LLVMBasicBlockRef new_block(struct emitter *e)
 {
     return LLVMAppendBasicBlockInContext(e->context, e->function, "");

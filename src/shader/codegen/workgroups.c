@@ -225,6 +225,7 @@ uint64_t emit_function(struct emitter *e)
     LLVMPositionBuilderAtEnd(e->builder, start);
     e->environment = LLVMGetParam(e->function, 0);
     e->scratch = LLVMGetParam(e->function, 1);
+    e->windows = pointer_in_environment(e, offsetof(struct shader_environment, windows));
     e->zeroes = stack_slot(e, scalar_type(e, IR_I64));
     e->sink = stack_slot(e, scalar_type(e, IR_I64));
     LLVMBuildStore(e->builder, LLVMConstNull(scalar_type(e, IR_I64)), e->zeroes);

@@ -198,6 +198,7 @@ static struct ir_value *append_access(struct ir_shader *shader, enum ir_op op, e
     access->args[ARG_BASE] = address->base;
     access->args[ARG_OFFSET] = address->offset;
     access->args[ARG_BOUND] = address->bound;
+    access->args[ARG_TAG] = address->tag;
     for (uint32_t i = 0; i < value_count; i++)
         access->args[ARG_VALUES + i] = values[i];
     return ir_append(shader, access);

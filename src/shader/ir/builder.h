@@ -42,7 +42,7 @@ void ir_fence(struct ir_shader *shader);
 struct ir_address {
     enum ir_space space;
     struct ir_variable *variable;
-    struct ir_value *base, *offset, *bound;
+    struct ir_value *base, *offset, *bound, *tag;
 };
 
 /* `count` is at most 4, and 1 in private memory. */

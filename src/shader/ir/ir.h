@@ -115,6 +115,7 @@ enum ir_memory_argument {
     ARG_BASE,   /* 64 bits; NULL for private memory */
     ARG_OFFSET, /* 32 bits below 2^31, or 64 */
     ARG_BOUND,  /* the bytes after the base that may be reached; NULL for no check */
+    ARG_TAG,    /* as in shader/watch.h; NULL or a constant descriptor where the access is not watched */
     ARG_VALUES, /* those to store; or an atomic's operand, then its comparator */
 };
 
@@ -164,6 +165,7 @@ struct ir_value {
 
     /* From the passes */
     bool is_live;
+    uint32_t used_results;       /* a bit each */
     struct ir_value *kept;       /* its IR_KEEP */
     struct ir_block *outer_loop; /* of an IR_KEEP: the outermost loop that a use lies outside of */
     struct ir_shape shape;

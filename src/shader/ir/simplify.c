@@ -77,18 +77,27 @@ static void mark_live(struct ir_shader *shader, struct pointer_list *live, struc
     }
 }
 
+/* `user` is NULL for a condition. */
+static void mark_used(struct ir_shader *shader, struct pointer_list *live, struct ir_value *value,
+                      const struct ir_value *user)
+{
+    if (value)
+        value->used_results |= user && user->op == IR_EXTRACT ? 1u << user->bits : 1;
+    mark_live(shader, live, value);
+}
+
 void ir_remove_dead_values(struct ir_shader *shader)
 {
     struct pointer_list live = {0};
     for (uint32_t i = 0; i < shader->blocks.count; i++) {
-        mark_live(shader, &live, ir_block_at(shader, i)->condition);
+        mark_used(shader, &live, ir_block_at(shader, i)->condition, NULL);
         FOR_EACH_VALUE (value, ir_block_at(shader, i))
             if (has_effect(value))
                 mark_live(shader, &live, value);
     }
     for (uint32_t i = 0; i < live.count; i++)
         for (uint32_t k = 0; k < ((struct ir_value *)live.items[i])->arg_count; k++)
-            mark_live(shader, &live, ((struct ir_value *)live.items[i])->args[k]);
+            mark_used(shader, &live, ((struct ir_value *)live.items[i])->args[k], live.items[i]);
 
     for (uint32_t i = 0; i < shader->blocks.count; i++) {
         for (struct ir_value **link = &ir_block_at(shader, i)->first; *link;) {

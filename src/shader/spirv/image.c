@@ -154,6 +154,8 @@ static void point_at_texel(struct ir_shader *ir, struct value *pointer, struct i
 {
     reinterpret(ir, &pointer->leaves[LEAF_BASE], IR_I64,
                 (struct ir_value *[]){ir_extract(ir, call, 0), ir_extract(ir, call, 1)}, 2);
+    pointer->texel = call;
+    pointer->leaves[LEAF_DESCRIPTOR] = ir_constant(ir, IR_I64, 0);
     pointer->leaves[LEAF_OFFSET] = ir_constant(ir, IR_I32, 0);
     pointer->leaves[LEAF_BOUND] = ir_select(ir, ir_with_int(ir, IR_NE, pointer->leaves[LEAF_BASE], 0),
                                             ir_constant(ir, IR_I32, sizeof(uint32_t)), pointer->leaves[LEAF_OFFSET]);

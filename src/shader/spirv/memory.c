@@ -60,8 +60,23 @@ struct ir_address address_of(struct translator *t, const struct value *pointer)
     enum ir_space space = storage == SpvStorageClassWorkgroup ? SPACE_SHARED
                           : pointer->is_constant              ? SPACE_CONSTANT
                                                               : SPACE_GLOBAL;
-    return (struct ir_address){space, NULL, leaves[LEAF_BASE], leaves[LEAF_OFFSET],
-                               is_checked ? leaves[LEAF_BOUND] : NULL};
+    bool has_descriptor = storage == SpvStorageClassUniform || storage == SpvStorageClassStorageBuffer;
+    struct ir_value *tag = type_is_physical_pointer(pointer->type) ? leaves[LEAF_BASE]
+                           : has_descriptor                        ? leaves[LEAF_DESCRIPTOR]
+                                                                   : NULL;
+    return (struct ir_address){space,
+                               NULL,
+                               leaves[LEAF_BASE],
+                               leaves[LEAF_OFFSET],
+                               is_checked ? leaves[LEAF_BOUND] : NULL,
+                               t->compilation->source->is_watched ? tag : NULL};
+}
+
+struct ir_value *descriptor_address(struct ir_shader *ir, const struct ir_address *element)
+{
+    return ir_select(ir, ir_binary(ir, IR_ULT, element->offset, element->bound),
+                     ir_binary(ir, IR_ADD, element->base, ir_convert(ir, IR_URESIZE, IR_I64, element->offset)),
+                     ir_constant(ir, IR_I64, 0));
 }
 
 struct move {
@@ -99,8 +114,25 @@ static void move_pointer(const struct move *move, const struct place *place, str
         return;
     }
     for (uint32_t i = 0; i < place->type->leaf_count; i++)
-        move_scalars(move, place->offset_B + (i ? 4 + 4 * i : 0), i == LEAF_BASE || is_physical ? IR_I64 : IR_I32, 1,
-                     leaves + i);
+        move_scalars(move, place->offset_B + (i ? 4 + 4 * i : 0),
+                     i == LEAF_BASE || i == LEAF_DESCRIPTOR || is_physical ? IR_I64 : IR_I32, 1, leaves + i);
+}
+
+/* A watched shader has the address of a view's descriptor in place of the view. */
+static void move_handle(const struct move *move, const struct place *place, struct ir_value **leaves)
+{
+    struct ir_shader *ir = move->t->ir;
+    for (uint32_t i = 0; i < place->type->leaf_count; i++) {
+        bool is_sampler = i == 1 || place->type->kind == TYPE_SAMPLER;
+        if (!is_sampler && move->address.space == SPACE_CONSTANT && move->t->compilation->source->is_watched) {
+            struct ir_address element = move->address;
+            element.offset = ir_with_int(ir, IR_ADD, element.offset, (int64_t)place->offset_B);
+            leaves[i] = descriptor_address(ir, &element);
+        } else {
+            move_scalars(move, place->offset_B + (is_sampler ? offsetof(union descriptor, view.sampler) : 0), IR_I64, 1,
+                         leaves + i);
+        }
+    }
 }
 
 static void move_leaves(const struct move *move, const struct place *place, struct ir_value **leaves)
@@ -113,11 +145,7 @@ static void move_leaves(const struct move *move, const struct place *place, stru
     } else if (type->kind == TYPE_POINTER) {
         move_pointer(move, place, leaves);
     } else if (type->kind >= TYPE_IMAGE) {
-        for (uint32_t i = 0; i < type->leaf_count; i++) {
-            bool is_sampler = i == 1 || type->kind == TYPE_SAMPLER;
-            move_scalars(move, place->offset_B + (is_sampler ? offsetof(union descriptor, image.sampler) : 0), IR_I64,
-                         1, leaves + i);
-        }
+        move_handle(move, place, leaves);
     } else {
         for (uint32_t i = 0, first; i < type->length && type->leaf_count; i++) {
             struct place part = place_of_part(move->t, place, move->is_explicit, i);
@@ -130,6 +158,7 @@ static void move_leaves(const struct move *move, const struct place *place, stru
 static void move_value(struct translator *t, const struct value *pointer, const struct value *value, bool is_store)
 {
     struct move move = {t, address_of(t, pointer), is_store, has_explicit_layout(t, pointer)};
+    note_access(t, pointer, is_store ? TOUCH_WRITES : TOUCH_READS);
     if (value->type->leaf_count != pointer->type->element->leaf_count)
         FAIL(t, "a value does not match the type that its pointer points to");
     move_leaves(&move, &(struct place){pointer->type->element, 0, pointer->matrix}, value->leaves);
@@ -142,15 +171,17 @@ struct value *load_value(struct translator *t, const struct value *pointer)
     return value;
 }
 
-void require_writable(struct translator *t, const struct value *pointer)
+void note_access(struct translator *t, const struct value *pointer, uint32_t mode)
 {
-    if (pointer->is_constant)
+    if (pointer->is_constant && (mode & TOUCH_WRITES))
         FAIL(t, "the shader writes to memory that it may only read");
+    if (pointer->texel)
+        pointer->texel->bits |=
+            (mode & TOUCH_READS ? TEXTURE_ADDRESS_IS_READ : 0) | (mode & TOUCH_WRITES ? TEXTURE_ADDRESS_IS_WRITTEN : 0);
 }
 
 void store_value(struct translator *t, const struct value *pointer, const struct value *value)
 {
-    require_writable(t, pointer);
     move_value(t, pointer, value, true);
 }
 

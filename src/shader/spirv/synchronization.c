@@ -20,7 +20,7 @@ static void read_modify_write(struct translator *t, const struct instruction *in
     struct ir_address address = address_of(t, pointer);
     if (address.space == SPACE_PRIVATE)
         FAIL(t, "%s cannot work on the memory of one invocation", SpvOpToString(in->op));
-    require_writable(t, pointer);
+    note_access(t, pointer, op == IR_STORE ? TOUCH_WRITES : TOUCH_READS | TOUCH_WRITES);
 
     struct value *result = new_result(t, in);
     struct ir_value *value = in->op == SpvOpAtomicIIncrement   ? ir_constant(t->ir, result->type->scalar, 1)

@@ -63,7 +63,9 @@ struct type {
 enum pointer_leaf {
     LEAF_BASE,
     LEAF_OFFSET,
-    LEAF_BOUND
+    LEAF_BOUND,
+    LEAF_DESCRIPTOR, /* the address of the one that it came from, or 0 */
+    POINTER_LEAF_COUNT
 };
 
 struct value {
@@ -75,6 +77,7 @@ struct value {
     bool is_constant;                  /* it points to a uniform buffer or to push constants */
     const struct set_binding *buffers; /* it points to an array of descriptors, so it is no pointer to a buffer yet */
     uint32_t set;
+    struct ir_value *texel; /* it points to a texel, whose address this call gave */
 };
 
 struct decoration {
@@ -155,12 +158,14 @@ void resolve_buffer(struct translator *t, struct value *pointer, struct ir_value
 /* memory.c */
 bool translate_memory(struct translator *t, const struct instruction *in);
 struct ir_address address_of(struct translator *t, const struct value *pointer);
+/* Of an element of a binding, or 0 outside it. */
+struct ir_value *descriptor_address(struct ir_shader *ir, const struct ir_address *element);
 struct value *load_value(struct translator *t, const struct value *pointer);
 void store_value(struct translator *t, const struct value *pointer, const struct value *value);
 /* From what a pointer points to, to the next such thing. */
 uint32_t pointer_stride_B(const struct translator *t, const struct value *pointer);
-void require_writable(struct translator *t, const struct value *pointer);
-
+/* Comes before each access of the memory that a pointer points to. `mode` is an enum touch_mode. */
+void note_access(struct translator *t, const struct value *pointer, uint32_t mode);
 /* Each of these returns false for an instruction of another family. */
 bool translate_synchronization(struct translator *t, const struct instruction *in);
 bool translate_arithmetic(struct translator *t, const struct instruction *in);

@@ -101,9 +101,9 @@ static struct type struct_type(struct translator *t, const struct instruction *i
 
 static struct type pointer_type(SpvStorageClass storage, const struct type *pointee)
 {
-    struct type type = {TYPE_POINTER, .element = pointee, .natural_size_B = 16, .natural_alignment_B = 8,
+    struct type type = {TYPE_POINTER, .element = pointee, .natural_size_B = 24, .natural_alignment_B = 8,
                         .storage = storage};
-    type.leaf_count = type_is_physical_pointer(&type) ? 2 : 3;
+    type.leaf_count = type_is_physical_pointer(&type) ? 2 : POINTER_LEAF_COUNT;
     return type;
 }
 

@@ -46,9 +46,9 @@ static void set_null(struct ir_shader *ir, const struct type *type, struct ir_va
     bool has_narrow_offset = type->kind == TYPE_POINTER && !type_is_physical_pointer(type);
     for (uint32_t i = 0; i < type->leaf_count; i++)
         leaves[i] = ir_constant(ir,
-                                type->scalar                          ? type->scalar
-                                : has_narrow_offset && i != LEAF_BASE ? IR_I32
-                                                                      : IR_I64,
+                                type->scalar                                                 ? type->scalar
+                                : has_narrow_offset && (i == LEAF_OFFSET || i == LEAF_BOUND) ? IR_I32
+                                                                                             : IR_I64,
                                 0);
 }
 

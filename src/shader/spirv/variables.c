@@ -9,6 +9,7 @@ static void set_pointer(struct translator *t, struct value *pointer, struct ir_v
     pointer->leaves[LEAF_BASE] = base;
     pointer->leaves[LEAF_OFFSET] = ir_constant(t->ir, IR_I32, 0);
     pointer->leaves[LEAF_BOUND] = ir_constant(t->ir, IR_I32, MIN(bound_B, INT32_MAX));
+    pointer->leaves[LEAF_DESCRIPTOR] = ir_constant(t->ir, IR_I64, 0);
 }
 
 struct value *new_private(struct translator *t, const struct type *pointee)
@@ -16,7 +17,8 @@ struct value *new_private(struct translator *t, const struct type *pointee)
     if (pointee->natural_size_B > MAX_PRIVATE_B)
         FAIL(t, "a variable takes more than %d MiB in each invocation", (int)(MAX_PRIVATE_B / MIB));
     struct type *type = NEW_ARRAY(t->compilation, struct type, 1);
-    *type = (struct type){TYPE_POINTER, .element = pointee, .leaf_count = 3, .storage = SpvStorageClassFunction};
+    *type = (struct type){TYPE_POINTER, .element = pointee, .leaf_count = POINTER_LEAF_COUNT,
+                          .storage = SpvStorageClassFunction};
     struct value *pointer = new_value(t, type);
     pointer->variable = ir_variable_create(t->ir, pointee->natural_size_B);
     set_pointer(t, pointer, ir_constant(t->ir, IR_I64, 0), 0);
@@ -238,7 +240,7 @@ void resolve_buffer(struct translator *t, struct value *pointer, struct ir_value
     const struct set_binding *binding = pointer->buffers;
     struct ir_address field = {SPACE_CONSTANT, NULL, pointer->leaves[LEAF_BASE],
                                ir_with_int(ir, IR_MUL, index, sizeof(union descriptor)), pointer->leaves[LEAF_BOUND]};
-    struct ir_value *range[2], *size_B;
+    struct ir_value *range[2], *size_B, *descriptor = descriptor_address(ir, &field);
     ir_load(ir, &field, IR_I64, 2, range);
     size_B = ir_convert(ir, IR_URESIZE, IR_I32, ir_with_int(ir, IR_UMIN, range[1], INT32_MAX));
     if (descriptor_type_is_dynamic(binding->type)) {
@@ -252,6 +254,7 @@ void resolve_buffer(struct translator *t, struct value *pointer, struct ir_value
     }
     set_pointer(t, pointer, range[0], 0);
     pointer->leaves[LEAF_BOUND] = size_B;
+    pointer->leaves[LEAF_DESCRIPTOR] = descriptor;
     pointer->buffers = NULL;
 }
 

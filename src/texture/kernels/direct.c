@@ -2,6 +2,8 @@
 #include "texture/kernels/addressing.h"
 #include "texture/kernels/encoding.h"
 
+#define NEEDS_ANY_VIEW (TEXTURE_HAS_SAMPLE | TEXTURE_HAS_OFFSET | TEXTURE_IS_OBSERVED)
+
 ALWAYS_INLINE struct place requested_place(const struct texture_request *request, uint32_t key,
                                            const struct shader_view *view)
 {
@@ -42,6 +44,8 @@ __attribute__((noinline)) static void read_any_view(struct texture_request *requ
             pending = 0;
         const struct view_level *level = requested_level(view, key, lod);
         lanes &= level && lod >= least_lod ? lanes_inside(level, &place) : 0;
+        if (lanes && (key & TEXTURE_IS_OBSERVED))
+            observe_direct(request, key, view, level, &place, lanes);
         if (lanes == request->active_lanes) {
             fetch_texels(&result, level, &place, &lanes, 1);
         } else if (lanes) {
@@ -57,8 +61,7 @@ void read_texels(struct texture_request *request, uint32_t key, const struct sha
     uint32_t lanes = request->active_lanes;
     bool is_first_level =
         !(key & TEXTURE_HAS_LOD) || has_all(vlanes_equal(request_row(request, ROW_LOD), vsplat(0)), lanes);
-    if (!view->is_plain_rgba8 || !is_first_level || view->min_lod >= 1 ||
-        (key & (TEXTURE_HAS_SAMPLE | TEXTURE_HAS_OFFSET))) {
+    if (!view->is_plain_rgba8 || !is_first_level || view->min_lod >= 1 || (key & NEEDS_ANY_VIEW)) {
         read_any_view(request, key, view);
         return;
     }
@@ -164,6 +167,8 @@ __attribute__((noinline)) static void write_any_view(const struct texture_reques
     uint32_t lanes = request->active_lanes & lanes_inside(level, &place);
     if (level->packing != PACKING_PLAIN)
         return;
+    if (key & TEXTURE_IS_OBSERVED)
+        observe_direct(request, key, view, level, &place, lanes);
     if (!level->has_vector_addressing) {
         write_lane_by_lane(request, key, view, lanes);
         return;
@@ -187,7 +192,7 @@ __attribute__((noinline)) static void write_any_view(const struct texture_reques
 
 void write_texels(struct texture_request *request, uint32_t key, const struct shader_view *view)
 {
-    if (!view->is_plain_rgba8 || (key & (TEXTURE_HAS_SAMPLE | TEXTURE_HAS_OFFSET))) {
+    if (!view->is_plain_rgba8 || (key & NEEDS_ANY_VIEW)) {
         write_any_view(request, key, view);
         return;
     }
@@ -206,6 +211,8 @@ void address_texels(struct texture_request *request, uint32_t key, const struct 
     /* An atomic on any other texel would reach past it, or be misaligned. */
     bool holds_words = level->packing == PACKING_PLAIN && level->surface.format->block_B % 4 == 0;
     uint32_t lanes = holds_words ? request->active_lanes & lanes_inside(level, &place) : 0;
+    if (key & TEXTURE_IS_OBSERVED)
+        observe_direct(request, key, view, level, &place, lanes);
     vu32 low = {0}, high = {0};
     if (level->has_vector_addressing) {
         uint64_t base = (uintptr_t)level->surface.data;

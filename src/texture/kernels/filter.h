@@ -35,6 +35,8 @@ struct axis_taps {
 #define filter_interior AT_THIS_LEVEL(filter_interior)
 #define sample_rgba8_interior AT_THIS_LEVEL(sample_rgba8_interior)
 #define fetch_quad AT_THIS_LEVEL(fetch_quad)
+#define observe_filter AT_THIS_LEVEL(observe_filter)
+#define observe_gather AT_THIS_LEVEL(observe_gather)
 #define filter_planes AT_THIS_LEVEL(filter_planes)
 #define convert_ycbcr AT_THIS_LEVEL(convert_ycbcr)
 
@@ -54,10 +56,16 @@ void filter_planes(struct texels *out, const struct probe *probe, uint32_t lanes
 /* Converts the answer that the request already holds. */
 void convert_ycbcr(struct texture_request *request, const struct ycbcr_state *ycbcr);
 
+/* With TEXTURE_IS_OBSERVED, these come before filter_level() and fetch_quad(). `taps` has a bit for each. */
+void observe_filter(const struct probe *probe, const struct view_level *level, uint32_t lanes);
+void observe_gather(const struct probe *probe, uint32_t taps, uint32_t channel);
+
 /* The result is not yet swizzled. */
 ALWAYS_INLINE void filter_level(struct texels *out, const struct probe *probe, const struct view_level *level,
                                 uint32_t lanes)
 {
+    if (probe->key & TEXTURE_IS_OBSERVED)
+        observe_filter(probe, level, lanes);
     bool is_plain = level->packing == PACKING_PLAIN && level->has_vector_addressing && probe->view->dimensions == 2 &&
                     !probe->view->is_cube && probe->sampler->only_averages_2d_texels &&
                     !(probe->key & TEXTURE_HAS_REFERENCE);

@@ -1,7 +1,6 @@
 /* The filter for every format and sampler, in floats. */
 #include "texture/kernels/addressing.h"
-#include "texture/kernels/cube.h"
-#include "texture/kernels/filter.h"
+#include "texture/kernels/footprint.h"
 
 /* The bits of a VkCompareOp are the orders that pass. */
 static vu32 compare_depths(const struct probe *probe, const struct view_level *level, vf32 depth)
@@ -29,42 +28,16 @@ static void fill_cube_corners(struct texels taps[4], const uint32_t corner_lanes
     }
 }
 
-static void place_footprint(struct axis_taps axes[3], const struct probe *probe, const struct view_level *level)
-{
-    axes[1].positions_px[0] = axes[1].positions_px[1] = vsplat(0);
-    axes[2].positions_px[0] = probe->slice;
-    for (uint32_t axis = 0; axis < probe->view->dimensions; axis++) {
-        bool is_cube = probe->view->is_cube;
-        /* Like a border, a cube lets linear filters leave the face. */
-        axes[axis] =
-            place_taps(probe, level, axis,
-                       is_cube ? VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER : probe->sampler->address_modes[axis]);
-        if (is_cube) {
-            vu32 *first_px = &axes[axis].positions_px[0];
-            *first_px = vselect_lanes(probe->linear_lanes, *first_px,
-                                      (vu32)vclamp((vi32)*first_px, 0, (int32_t)level->extent_px[axis] - 1));
-            axes[axis].positions_px[1] = *first_px + 1;
-        }
-    }
-}
-
-/* Bit `n` of a tap's index chooses its texel on axis `n`. */
 static void fetch_taps(struct texels *taps, uint32_t tap_count, const struct axis_taps axes[3],
                        const struct probe *probe, const struct view_level *level, uint32_t lanes)
 {
     assert(tap_count > 0 && tap_count <= MAX_TAPS);
     bool crosses_edges = probe->view->is_cube && tap_count == 4;
     struct place places[MAX_TAPS];
-    uint32_t inside[MAX_TAPS], corner_lanes[4] = {0};
+    uint32_t inside[MAX_TAPS], corner_lanes[MAX_TAPS] = {0};
     for (uint32_t tap = 0; tap < tap_count; tap++) {
-        struct place *place = &places[tap];
-        place->x_px = axes[0].positions_px[tap & 1];
-        place->y_px = axes[1].positions_px[tap >> 1 & 1];
-        place->slice = axes[2].positions_px[tap >> 2];
-        place->sample = vsplat(0);
-        if (crosses_edges)
-            corner_lanes[tap] = cross_cube_edges(place, probe->face, level->extent_px[0]);
-        inside[tap] = lanes & lanes_inside(level, place);
+        corner_lanes[tap] = place_tap(&places[tap], axes, tap, probe, level);
+        inside[tap] = lanes & lanes_inside(level, &places[tap]);
     }
     fetch_texels(taps, level, places, inside, tap_count);
     for (uint32_t tap = 0; tap < tap_count; tap++) {

@@ -249,7 +249,7 @@ ALWAYS_INLINE bool takes_only_first_level(const struct texture_request *request,
 void sample_texels(struct texture_request *request, uint32_t key, const struct shader_view *view)
 {
     const uint32_t other_operands =
-        TEXTURE_HAS_GRADIENTS | TEXTURE_HAS_MIN_LOD | TEXTURE_HAS_REFERENCE | TEXTURE_HAS_OFFSET;
+        TEXTURE_HAS_GRADIENTS | TEXTURE_HAS_MIN_LOD | TEXTURE_HAS_REFERENCE | TEXTURE_HAS_OFFSET | TEXTURE_IS_OBSERVED;
     bool is_plain =
         HAS_INTERIOR_FILTER && view->is_plain_rgba8 && request->sampler->is_plain_bilinear && !(key & other_operands);
     if (!is_plain || !takes_only_first_level(request, key, view) || !sample_rgba8_interior(request, view))
@@ -264,13 +264,17 @@ void gather_texels(struct texture_request *request, uint32_t key, const struct s
     struct texels taps[4];
     init_probe(&probe, request, key, view);
     probe.linear_lanes = ALL_LANES;
+    uint32_t source = view->swizzle[key >> TEXTURE_COMPONENT_SHIFT & 3], used_taps = 0;
+    for (uint32_t c = 0; c < 4; c++)
+        used_taps |= (key >> (TEXTURE_USED_SHIFT + c) & 1) << order[c];
+    if (view->min_lod < 1 && (key & TEXTURE_IS_OBSERVED))
+        observe_gather(&probe, used_taps, source);
     if (view->min_lod < 1)
         fetch_quad(taps, &probe, view->levels, request->active_lanes);
     else
         for (uint32_t tap = 0; tap < 4; tap++)
             clear_texels(&taps[tap]);
 
-    uint32_t source = view->swizzle[key >> TEXTURE_COMPONENT_SHIFT & 3];
     for (uint32_t c = 0; c < 4; c++)
         vstore(request->rows[ROW_TEXEL + c], swizzled(&taps[order[c]], source, view->is_integer));
 }

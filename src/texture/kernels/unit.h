@@ -29,6 +29,7 @@ struct place {
 #define address_texels AT_THIS_LEVEL(address_texels)
 #define query_size AT_THIS_LEVEL(query_size)
 #define sample_texels AT_THIS_LEVEL(sample_texels)
+#define observe_direct AT_THIS_LEVEL(observe_direct)
 #define gather_texels AT_THIS_LEVEL(gather_texels)
 
 /* The channels of `tap_count` vectors of texels, before the swizzle. Those of `lanes[tap]` lie inside the level. */
@@ -40,6 +41,10 @@ void fetch_compressed_texels(struct texels *out, const struct view_level *level,
 /* The operations of texture.h, on a view that has texels. */
 typedef void operation_function(struct texture_request *request, uint32_t key, const struct shader_view *view);
 operation_function read_texels, write_texels, address_texels, query_size, sample_texels, gather_texels;
+
+/* With TEXTURE_IS_OBSERVED, this comes before a read, a write or an address. Lanes may lie outside the level. */
+void observe_direct(const struct texture_request *request, uint32_t key, const struct shader_view *view,
+                    const struct view_level *level, const struct place *place, uint32_t lanes);
 
 ALWAYS_INLINE uint32_t first_lane(uint32_t lanes)
 {

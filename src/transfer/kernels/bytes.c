@@ -127,7 +127,7 @@ ALWAYS_INLINE vu32 look_up_bytes(vu32 bytes, const uint8_t table[256])
 }
 
 struct map_state {
-    const struct byte_map *map;
+    const struct byte_order *map;
     vu32 shuffle, alpha_mask;
 };
 
@@ -154,7 +154,7 @@ ALWAYS_INLINE vu32 looked_up(const uint8_t *src, uint64_t at_B, uint32_t valid_B
     return vselect((vi32)state->alpha_mask, texels, look_up_bytes(texels, state->map->table));
 }
 
-static void map_bytes(const struct piece *piece, const struct byte_map *map)
+static void map_bytes(const struct piece *piece, const struct byte_order *map)
 {
     uint32_t source;
     memcpy(&source, map->source, sizeof(source));

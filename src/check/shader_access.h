@@ -1,0 +1,50 @@
+/* How shaders tell the checks what they do to memory. All threads of a command may call these at once.
+ *
+ * A shader first touches a resource, and then reports the bytes that it reaches, before it reaches them. Most accesses
+ * change nothing and raise nothing. Those are quiet, and the checks say which further ones need no report. */
+#pragma once
+
+#include "check/state/storage.h"
+
+enum touch_mode {
+    TOUCH_READS = 1,
+    TOUCH_WRITES = 2,
+    TOUCH_SAMPLES = 4, /* only words the findings */
+};
+
+/* The shaders of one command. */
+struct shader_run {
+    struct tracker *tracker;
+    const struct object *pipeline;
+    const char *shader_name; /* for where the pipeline has no name; may be NULL */
+    void *touches;           /* a tsearch() tree */
+    atomic_bool has_left_bounds;
+};
+
+void shader_run_begin(struct shader_run *run, struct tracker *tracker, enum engine engine,
+                      const struct object *pipeline, const char *shader_name);
+void shader_run_end(struct shader_run *run);
+
+/* One way in which a command uses one buffer or view. It lasts until the end of the run. */
+struct touch;
+
+/* NULL where the resource is gone, and must not be reached. */
+struct touch *touch_resource(struct shader_run *run, struct use use, uint32_t mode);
+
+/* For an access at `addresses` through a pointer that was formed from `base`. NULL where it must not be carried out.
+ * Sets `buffer` to the addresses of the buffer. */
+struct touch *touch_address(struct shader_run *run, uint64_t base, struct interval addresses, uint32_t mode,
+                            struct interval *buffer);
+
+/* The runs are of addresses, and in an image lie in one subresource. Returns whether the access was quiet. */
+bool touch_runs(struct touch *touch, struct interval *runs, uint32_t count);
+
+/* After a quiet access to a buffer: the addresses around it, within `limits`, at which all are quiet. */
+struct interval touch_quiet_around(struct touch *touch, struct interval access, struct interval limits);
+
+/* A bit for each entry of a view's levels whose accesses are all quiet, and for each that it lacks. */
+uint32_t touch_quiet_levels(const struct touch *touch);
+
+/* `buffer` is NULL where the descriptor holds none. `size_B` is the descriptor's range. */
+void shader_run_leave_bounds(struct shader_run *run, const struct object *buffer, uint32_t mode, int64_t offset_B,
+                             uint64_t size_B);

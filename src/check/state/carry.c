@@ -1,0 +1,151 @@
+#include "check/state/carry.h"
+
+#include "base/garbage.h"
+
+struct carrier {
+    struct checker *checker;
+    const struct region *src, *dst;
+    const struct loss *last, *last_as_read;
+};
+
+static const struct loss *as_read(struct carrier *carrier, const struct loss *loss)
+{
+    if (loss && loss != carrier->last) {
+        carrier->last = loss;
+        carrier->last_as_read = loss_as_read(carrier->checker, loss, carrier->src->storage, carrier->src->resource);
+    }
+    return loss ? carrier->last_as_read : NULL;
+}
+
+static bool write_run(const struct region *region, struct interval run, void *loss)
+{
+    contents_write(region->storage, run, loss);
+    return true;
+}
+
+/* Does all where the source is of one kind, and returns whether it is. */
+static bool carry_whole(struct carrier *carrier)
+{
+    const struct region *src = carrier->src, *dst = carrier->dst;
+    const struct loss *loss = NULL;
+    if (src->storage && src->storage->lost && !contents_are_alike(src, &loss))
+        return false;
+    if (!dst->storage)
+        return !loss;
+    if (loss)
+        region_visit(dst, write_run, (void *)as_read(carrier, loss));
+    else
+        region_paint(dst, dst->storage->lost, NULL);
+    return true;
+}
+
+static void carry_bytes(struct carrier *carrier, const uint8_t *from, uint8_t *to, uint64_t size_B)
+{
+    struct storage *src = carrier->src->storage, *dst = carrier->dst->storage;
+    struct interval bytes = shadow_bytes(src->shadow, from, size_B);
+    FOR_EACH_RUN (run, bytes) {
+        const struct loss *loss = contents_at(src, &run);
+        uint8_t *run_to = to + (run.start - bytes.start);
+        if (dst)
+            contents_write(dst, shadow_bytes(dst->shadow, run_to, interval_size_B(run)), as_read(carrier, loss));
+        else if (loss && loss->kind != LOSS_UNFLUSHED_OVER_OLD)
+            garbage_fill(run_to, (struct interval){0, interval_size_B(run)});
+    }
+}
+
+void carry_copy(struct checker *checker, const struct region *src, const struct region *dst)
+{
+    struct carrier carrier = {checker, src, dst};
+    if (carry_whole(&carrier))
+        return;
+    if (!dst->surface) {
+        carry_bytes(&carrier, src->storage->shadow->memory->data + src->hull.start,
+                    dst->storage->shadow->memory->data + dst->hull.start, interval_size_B(dst->hull));
+        return;
+    }
+    const struct surface_layout *from = &src->surface->layout, *to = &dst->surface->layout;
+    const struct box *a = &src->box, *b = &dst->box;
+    for (uint64_t row = 0; row < (uint64_t)b->depth * b->height; row++) {
+        uint32_t y = row % b->height, z = row / b->height;
+        for (uint32_t x = 0, width; x < b->width; x += width) {
+            width = MIN(MIN(surface_regular_width_el(from, a->x + x), surface_regular_width_el(to, b->x + x)),
+                        b->width - x);
+            for (uint32_t sample = 0; sample < to->sample_count; sample++)
+                carry_bytes(&carrier, surface_at(src->surface, a->x + x, a->y + y, a->z + z, sample),
+                            surface_at(dst->surface, b->x + x, b->y + y, b->z + z, sample),
+                            (uint64_t)width * to->tiling.block_B);
+        }
+    }
+}
+
+/* Notes a loss for each channel of a block that has one. */
+static void read_block(const struct region *src, const uint8_t *block, const struct loss *losses[4])
+{
+    const struct format *format = src->surface->format;
+    struct interval bytes = shadow_bytes(src->storage->shadow, block, format->block_B);
+    FOR_EACH_RUN (run, bytes) {
+        const struct loss *loss = contents_at(src->storage, &run);
+        uint64_t lost_bytes = (UINT64_C(1) << (run.end - bytes.start)) - (UINT64_C(1) << (run.start - bytes.start));
+        for (uint32_t c = 0; loss && c < 4; c++)
+            if (format_channel_bytes(format, 1u << c) & lost_bytes)
+                losses[c] = loss;
+    }
+}
+
+static void read_taps(const struct region *src, uint32_t taps[3][2], const struct loss *losses[4])
+{
+    const struct surface *surface = src->surface;
+    for (uint32_t z = taps[2][0]; z <= taps[2][1]; z++)
+        for (uint32_t y = taps[1][0]; y <= taps[1][1]; y++)
+            for (uint32_t x = taps[0][0]; x <= taps[0][1]; x++)
+                for (uint32_t sample = 0; sample < surface->layout.sample_count; sample++)
+                    read_block(src,
+                               surface_at(surface, x / surface->format->block_width_px,
+                                          y / surface->format->block_height_px, z, sample),
+                               losses);
+}
+
+static void write_texel(struct carrier *carrier, const uint8_t *texel, const struct loss *losses[4])
+{
+    const struct format *format = carrier->dst->surface->format;
+    struct storage *storage = carrier->dst->storage;
+    uint32_t defined_channels = 0;
+    for (uint32_t c = 0; c < 4; c++)
+        defined_channels |= losses[c] ? 0 : 1u << c;
+    contents_write(storage, shadow_bytes(storage->shadow, texel, format->block_B), NULL);
+    for (uint32_t c = 0; c < 4; c++) {
+        uint32_t bytes = format_channel_bytes(format, 1u << c) & ~format_channel_bytes(format, defined_channels);
+        if (bytes)
+            contents_write(storage,
+                           shadow_bytes(storage->shadow, texel + __builtin_ctz(bytes), __builtin_popcount(bytes)),
+                           as_read(carrier, losses[c]));
+    }
+}
+
+void carry_filter(struct checker *checker, const struct region *src, const struct region *dst, tap_finder *find_taps,
+                  const void *operation)
+{
+    struct carrier carrier = {checker, src, dst};
+    const struct box *box = &dst->box;
+    bool fills_channels = false;
+    for (uint32_t c = 0; c < 4; c++)
+        fills_channels |=
+            !format_channel_bytes(src->surface->format, 1u << c) && format_channel_bytes(dst->surface->format, 1u << c);
+    /* The channels that the source lacks come out defined, whatever it holds. */
+    const struct loss *loss = NULL;
+    bool needs_texels = fills_channels && src->storage->lost && (!contents_are_alike(src, &loss) || loss);
+    if (!needs_texels && carry_whole(&carrier))
+        return;
+
+    for (uint64_t row = 0; row < (uint64_t)box->depth * box->height; row++) {
+        uint32_t y = box->y + row % box->height, z = box->z + row / box->height, taps[3][2];
+        find_taps(operation, 1, y, taps[1]);
+        find_taps(operation, 2, z, taps[2]);
+        for (uint32_t x = box->x; x < box->x + box->width; x++) {
+            const struct loss *losses[4] = {0};
+            find_taps(operation, 0, x, taps[0]);
+            read_taps(src, taps, losses);
+            write_texel(&carrier, surface_at(dst->surface, x, y, z, 0), losses);
+        }
+    }
+}

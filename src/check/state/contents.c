@@ -1,0 +1,136 @@
+#include "check/state/contents.h"
+
+#include "base/garbage.h"
+
+/* Bounds the work of one look, since the next may have to repeat it. */
+#define LONGEST_COMPARISON_B (2 * MIB)
+
+static bool holds_garbage_at_once(const struct storage *storage)
+{
+    const struct memory *memory = storage->shadow->memory;
+    return storage->is_linear && memory_is_host_visible(memory) && !memory->host_cache;
+}
+
+/* A few bytes equal the garbage by chance too often. After data of the host's, they count as its end. */
+static bool may_end_host_data(struct interval run)
+{
+    return run.start >= GARBAGE_WORD_B && run.start % GARBAGE_WORD_B + interval_size_B(run) < GARBAGE_WORD_B;
+}
+
+static bool has_host_written(const struct memory *memory, struct interval *run)
+{
+    if (!garbage_test(memory->data, memory_backing_B(memory), run))
+        return true;
+    return may_end_host_data(*run) && !garbage_test(memory->data, memory_backing_B(memory),
+                                                    &(struct interval){run->start - GARBAGE_WORD_B, run->start - 3});
+}
+
+const struct loss *contents_at(struct storage *storage, struct interval *run)
+{
+    const struct memory *memory = storage->shadow->memory;
+    bool is_mapped = storage->is_linear && storage->shadow->was_mapped;
+    if (is_mapped)
+        run->end = MIN(run->end, run->start + LONGEST_COMPARISON_B);
+    const struct loss *loss = byte_map_get(storage->lost, run);
+    if (!is_mapped)
+        return loss;
+    if (memory->host_cache) {
+        if (host_cache_is_unflushed(memory->host_cache, run, loss))
+            return loss ? &unflushed : &unflushed_over_old;
+        bool is_end =
+            loss && may_end_host_data(*run) && host_cache_has_word(memory->host_cache, run->start - GARBAGE_WORD_B);
+        return is_end ? NULL : loss;
+    }
+    if (!loss || !has_host_written(memory, run))
+        return loss;
+    byte_map_set(storage->lost, *run, NULL);
+    return NULL;
+}
+
+void contents_trim_to_defined(struct storage *storage, struct interval *run)
+{
+    byte_map_trim_start(storage->lost, run, NULL);
+    if (!storage->shadow->memory->host_cache)
+        return;
+    FOR_EACH_RUN (part, *run)
+        if (contents_at(storage, &part))
+            run->start = part.end;
+}
+
+struct likeness {
+    bool has_begun;
+    const struct loss *loss;
+};
+
+static bool is_like_the_rest(const struct region *region, struct interval bytes, void *context)
+{
+    struct likeness *likeness = context;
+    FOR_EACH_RUN (run, bytes) {
+        const struct loss *loss = contents_at(region->storage, &run);
+        if (likeness->has_begun && loss != likeness->loss)
+            return false;
+        *likeness = (struct likeness){true, loss};
+    }
+    return true;
+}
+
+bool contents_are_alike(const struct region *region, const struct loss **loss)
+{
+    struct likeness likeness = {0};
+    bool is_all_defined =
+        !region->storage->shadow->memory->host_cache && byte_map_holds(region->storage->lost, &region->hull, 1, NULL);
+    bool are_alike = is_all_defined || region_visit(region, is_like_the_rest, &likeness);
+    *loss = likeness.loss;
+    return are_alike;
+}
+
+static void fill_with_garbage(struct storage *storage, struct interval bytes, const struct loss *loss)
+{
+    bool is_own = storage->is_linear ? !interval_tree_find(&storage->shadow->holders, bytes, NULL, NULL)
+                                     : storage->is_holder || !storage_is_aliased(storage, bytes);
+    /* Another resource may have the place of one that is gone. */
+    if (is_own && storage->resource_count && loss->kind != LOSS_UNFLUSHED_OVER_OLD)
+        garbage_fill(storage->shadow->memory->data, bytes);
+}
+
+void contents_spoil(struct storage *storage, struct interval bytes)
+{
+    if (holds_garbage_at_once(storage))
+        return;
+    FOR_EACH_RUN (run, bytes) {
+        const struct loss *loss = byte_map_get(storage->lost, &run);
+        if (loss)
+            fill_with_garbage(storage, run, loss);
+    }
+}
+
+void contents_write(struct storage *storage, struct interval bytes, const struct loss *loss)
+{
+    if (loss && holds_garbage_at_once(storage))
+        fill_with_garbage(storage, bytes, loss);
+    byte_map_set(storage->lost, bytes, loss);
+    if (!loss)
+        return;
+    storage->shadow->has_losses |= storage->is_linear;
+    if (storage->is_linear)
+        return;
+    FOR_EACH_RUN (run, bytes) {
+        struct part part = part_at(storage, run.start);
+        part_state(part)->is_known_defined = false;
+        /* Padding lies between planes. */
+        run.end = part_bytes(part).end > run.start ? part_bytes(part).end : run.start + 1;
+    }
+}
+
+void contents_lose(struct storage *storage, struct interval bytes, const struct loss *loss, enum loss_reach reach)
+{
+    struct host_cache *cache = storage->is_linear ? storage->shadow->memory->host_cache : NULL;
+    FOR_EACH_RUN (run, bytes) {
+        const struct loss *before = contents_at(storage, &run);
+        if (before && (reach == REACH_DEFINED || before->kind == LOSS_NEVER_WRITTEN || before == loss))
+            continue;
+        if (cache)
+            host_cache_discard(cache, run);
+        contents_write(storage, run, loss);
+    }
+}

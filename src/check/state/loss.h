@@ -1,0 +1,40 @@
+/* Why bytes are undefined. A loss lasts as long as the device, and equal ones are the same object. */
+#pragma once
+
+#include "check/state/storage.h"
+
+enum loss_kind {
+    LOSS_NEVER_WRITTEN,
+    LOSS_TRANSITION,
+    LOSS_TRANSITION_OVER_ALIAS, /* of a linear image: a buffer there has lost the bytes too */
+    LOSS_LOAD_OP,
+    LOSS_STORE_OP,
+    LOSS_UNFLUSHED,
+    LOSS_UNFLUSHED_OVER_OLD, /* the bytes keep their old values, and get no garbage */
+    LOSS_STALE,              /* for the host alone */
+    LOSS_NOT_TRANSFERRED,
+    LOSS_NOT_ACQUIRED,
+    LOSS_ALIAS,
+    LOSS_GRANULARITY,
+    LOSS_KIND_COUNT
+};
+
+struct loss {
+    uint64_t kind; /* enum loss_kind, without padding after it */
+    struct origin at;
+    const char *reason; /* NULL for that of the kind */
+};
+
+/* These have no place, which depends on who reads them. */
+extern const struct loss never_written, unflushed, unflushed_over_old;
+
+const struct loss *loss_create(struct checker *checker, enum loss_kind kind, const struct origin *at,
+                               const char *format, ...) PRINTF_LIKE(4);
+
+/* The loss with all that depends on the reader filled in, to be reported or carried elsewhere. */
+const struct loss *loss_as_read(struct checker *checker, const struct loss *loss, const struct storage *storage,
+                                const struct object *resource);
+
+/* Reports the use of an undefined byte. `action` begins the sentence, and the resource ends it. */
+void loss_report(struct tracker *tracker, const struct loss *loss, struct storage *storage,
+                 const struct object *resource, struct interval bytes, const char *action);

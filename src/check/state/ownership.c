@@ -1,0 +1,109 @@
+#include "check/state/ownership.h"
+
+#include "check/state/contents.h"
+#include "check/wording.h"
+
+#define ATTACHMENT_USAGE                                                                 \
+    (VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT | \
+     VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT)
+
+/* Only the addresses count: [owner][the family that it was released to, or else the owner]. */
+static const uint16_t claims[MAX_QUEUE_FAMILIES][MAX_QUEUE_FAMILIES];
+
+const void *ownership_claim(const struct tracker *tracker)
+{
+    return &claims[tracker->family][tracker->family];
+}
+
+bool ownership_prepare_buffer(struct checker *checker, struct storage *storage)
+{
+    if (!checker->follows_ownership || !storage->is_exclusive || storage->levels ||
+        checker->device->features.maintenance9)
+        return false;
+    return storage->claims.pages || byte_map_init(&storage->claims, storage->bound.bytes, NULL);
+}
+
+static const struct loss *loss_by_taking(struct tracker *tracker, const struct object *resource, uint32_t owner,
+                                         uint32_t released_to, const struct origin *released_at)
+{
+    if (released_to == owner || released_to == NO_FAMILY)
+        return loss_create(tracker->checker, LOSS_NOT_TRANSFERRED, &tracker->at,
+                           "queue family %u took %s, which family %u had and did not release", tracker->family,
+                           object_text(resource).text, owner);
+    return loss_create(tracker->checker, LOSS_NOT_ACQUIRED, released_at,
+                       "queue family %u released %s to family %u, and family %u used it with no acquire", owner,
+                       object_text(resource).text, released_to, tracker->family);
+}
+
+struct taking {
+    struct tracker *tracker;
+    const void *rightful; /* a claim that is no obstacle either, or NULL */
+};
+
+static bool take_run(const struct region *region, struct interval bytes, void *context)
+{
+    const struct taking *taking = context;
+    struct storage *storage = region->storage;
+    FOR_EACH_RUN (run, bytes) {
+        const uint16_t *claim = byte_map_get(&storage->claims, &run);
+        if (!claim || claim == ownership_claim(taking->tracker) || claim == taking->rightful)
+            continue;
+        size_t index = ((uintptr_t)claim - (uintptr_t)claims) / sizeof(*claim);
+        contents_lose(storage, run,
+                      loss_by_taking(taking->tracker, region->resource, index / MAX_QUEUE_FAMILIES,
+                                     index % MAX_QUEUE_FAMILIES, &storage->released_at),
+                      REACH_DEFINED);
+        byte_map_set(&storage->claims, run, NULL);
+    }
+    return true;
+}
+
+void ownership_read_buffer(struct tracker *tracker, const struct region *region)
+{
+    if (ownership_prepare_buffer(tracker->checker, region->storage))
+        region_visit(region, take_run, &(struct taking){tracker});
+}
+
+void ownership_transfer_buffer(struct tracker *tracker, const struct region *region, const struct barrier *barrier)
+{
+    struct storage *storage = region->storage;
+    uint32_t src = barrier->src_family, dst = barrier->dst_family;
+    if (!ownership_prepare_buffer(tracker->checker, storage) || (src != tracker->family && dst != tracker->family))
+        return;
+    /* What happens outside the device is not known. */
+    const void *released = MAX(src, dst) < MAX_QUEUE_FAMILIES ? &claims[src][dst] : NULL;
+    if (released)
+        region_visit(region, take_run, &(struct taking){tracker, released});
+    if (src == tracker->family)
+        storage->released_at = tracker->at;
+    byte_map_set(&storage->claims, region->hull, src == tracker->family ? released : ownership_claim(tracker));
+}
+
+bool ownership_has_part(const struct tracker *tracker, struct part part)
+{
+    const struct subresource *state = part_state(part);
+    return !tracker->checker->follows_ownership || !part.storage->is_exclusive ||
+           (state->owner == tracker->family && state->released_to == NO_FAMILY);
+}
+
+static bool survives_taking(const struct tracker *tracker, const struct storage *storage, uint32_t owner)
+{
+    const struct device *device = tracker->checker->device;
+    return device->features.maintenance9 &&
+           (storage->is_linear || (!(storage->usage & ATTACHMENT_USAGE) &&
+                                   (device->description->queues.optimal_image_takers[owner] >> tracker->family & 1)));
+}
+
+void ownership_take_part(struct tracker *tracker, const struct object *image, struct part part)
+{
+    struct subresource *state = part_state(part);
+    if (ownership_has_part(tracker, part))
+        return;
+    if (state->owner != NO_FAMILY && tracker->family != NO_FAMILY &&
+        !survives_taking(tracker, part.storage, state->owner))
+        contents_lose(part.storage, part_bytes(part),
+                      loss_by_taking(tracker, image, state->owner, state->released_to, &state->changed_at),
+                      REACH_DEFINED);
+    state->owner = tracker->family;
+    state->released_to = NO_FAMILY;
+}

@@ -1,0 +1,127 @@
+/* The memory that each resource is bound to, and what the checks know of it. Offsets count from the memory's start.
+ *
+ * Buffers and linear images agree on what bytes mean, so they share one record of what is undefined, in the memory's
+ * shadow. An optimal image has a record of its own. */
+#pragma once
+
+#include "base/byte_map.h"
+#include "check/checker.h"
+#include "resource/buffer.h"
+#include "resource/image.h"
+
+struct shadow {
+    struct memory *memory;
+    struct byte_map lost; /* a `struct loss` for each undefined byte; only where contents are followed */
+    struct interval_tree bound;
+    struct interval_tree holders; /* the optimal images whose contents the memory holds now, which never overlap */
+    bool has_losses;              /* other than bytes that were never written */
+    atomic_bool was_mapped;
+    struct origin mapped_at;
+    struct list link; /* in the checker, with a host cache */
+};
+
+struct subresource {
+    VkImageLayout layout, released_from;
+    uint8_t owner, released_to; /* families, or NO_FAMILY */
+    bool is_known_defined;      /* in an optimal image */
+    const struct loss *clobber; /* by an alias; then it needs a transition from UNDEFINED */
+    const struct image *changed_through;
+    struct origin changed_at;
+};
+
+/* A level of a plane. */
+struct storage_level {
+    struct surface surface;
+    VkImageAspectFlags aspect;
+    uint32_t level;
+    uint32_t slices_each, count; /* of its subresources */
+    struct subresource *subresources;
+};
+
+/* A buffer, an image, or a plane of a disjoint image. Images that alias consistently share one. */
+struct storage {
+    struct interval_node bound, holder, addressable; /* `bound.bytes` is where it lies */
+    struct object_ref memory;
+    struct shadow *shadow;
+    const struct object *resource; /* the last to be bound to it or to leave it */
+    uint32_t resource_count;
+    struct origin bound_at;
+    bool is_linear, is_holder, is_exclusive;
+    struct byte_map *lost; /* the shadow's or `own_lost`; NULL until the first use, or where it is not followed */
+
+    /* Of a buffer: for each byte that the device wrote, which family has it. See ownership.h. */
+    struct byte_map claims;
+    struct origin released_at;
+
+    /* Of an image */
+    struct byte_map own_lost;
+    struct image_shape shape;
+    VkImageCreateFlags flags;
+    VkImageUsageFlags usage;
+    uint32_t first_plane, level_count, clobbered_count;
+    struct storage_level *levels; /* from the first use on */
+};
+
+/* These three take the mutex, and do nothing while checks are off. */
+VkResult shadow_create(struct device *device, struct memory *memory);
+VkResult storage_bind_buffer(const struct call *call, struct buffer *buffer);
+VkResult storage_bind_image(const struct call *call, struct image *image);
+
+/* The two steps of the end of any object in lifetime.h. */
+void storage_unbind(struct checker *checker, struct object *object);
+void storage_release(struct object *object);
+
+/* Of a buffer or an image, without repeats. Returns how many it has. */
+uint32_t storages_of(const struct object *resource, struct storage *storages[MAX_PLANES]);
+/* The one that holds an address. */
+struct storage *storage_at(const struct object *resource, const uint8_t *data);
+
+/* Makes the records that a first use needs. Returns whether its contents are followed. */
+bool storage_prepare(struct checker *checker, struct storage *storage, const struct object *resource);
+
+/* Whether any other resource is bound to these bytes. */
+bool storage_is_aliased(const struct storage *storage, struct interval bytes);
+
+/* A whole memory as a buffer would see it, for contents.h alone. */
+static inline struct storage storage_of_bytes(struct shadow *shadow)
+{
+    return (struct storage){.shadow = shadow, .resource_count = 1, .is_linear = true, .lost = &shadow->lost};
+}
+
+static inline struct interval shadow_bytes(const struct shadow *shadow, const uint8_t *data, uint64_t size_B)
+{
+    uint64_t start_B = data - shadow->memory->data;
+    return (struct interval){start_B, start_B + size_B};
+}
+
+/* A subresource of an image that has been prepared. */
+struct part {
+    struct storage *storage;
+    const struct storage_level *level;
+    uint32_t index; /* in the level */
+};
+
+/* The one that holds a byte of its storage. */
+struct part part_at(struct storage *storage, uint64_t at_B);
+
+static inline struct subresource *part_state(struct part part)
+{
+    return &part.level->subresources[part.index];
+}
+
+/* With its padding. */
+struct interval part_bytes(struct part part);
+/* In the level's surface. */
+struct box part_box(struct part part);
+
+/* The next one in the storage, or one without a level. */
+struct part part_after(struct part part);
+
+#define FOR_EACH_PART(part, of) for (struct part(part) = {of, (of)->levels}; (part).level; (part) = part_after(part))
+
+struct part_text {
+    char text[256];
+};
+
+/* `image "bloom" (level 3, layer 0)`. */
+struct part_text part_text(const struct object *image, struct part part);

@@ -1,0 +1,40 @@
+/* One thread's view of a shader run. It remembers what the thread has touched, to spare the mutex. */
+#pragma once
+
+#include "check/shader_access.h"
+
+#define WATCH_CACHE_SIZE 64
+#define WATCH_ADDRESS_CACHE_SIZE 8
+
+/* The accesses that a pipeline has asked to have bounded, so that leaving the bounds is no fault. */
+enum robustness {
+    ROBUST_UNIFORM_BUFFERS = 1,
+    ROBUST_STORAGE_BUFFERS = 2,
+    ROBUST_NULL_DESCRIPTORS = 4,
+};
+
+/* All but the first two begin zeroed. */
+struct watch {
+    struct shader_run *run;
+    uint32_t robustness;
+    struct watched_descriptor {
+        uintptr_t key;
+        struct touch *touch;
+    } descriptors[WATCH_CACHE_SIZE];
+    struct watched_buffer {
+        struct interval addresses;
+        uint32_t mode;
+        struct touch *touch;
+    } buffers[WATCH_ADDRESS_CACHE_SIZE];
+    uint32_t next_buffer;
+};
+
+/* As touch_resource(). */
+static inline struct touch *watch_descriptor(struct watch *watch, const void *descriptor, struct use use, uint32_t mode)
+{
+    uintptr_t key = (uintptr_t)descriptor | mode;
+    struct watched_descriptor *entry = &watch->descriptors[(key / 16 + mode) % WATCH_CACHE_SIZE];
+    if (entry->key != key)
+        *entry = (struct watched_descriptor){key, touch_resource(watch->run, use, mode)};
+    return entry->touch;
+}
