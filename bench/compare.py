@@ -1,24 +1,29 @@
-"""Runs the workloads on Tuff, lavapipe and SwiftShader in turns, and prints how many times as fast Tuff is."""
+"""Runs the workloads on Tuff, lavapipe and SwiftShader in turns, and prints Tuff's lead and what its checks cost."""
 
 import argparse
+import json
 import math
 import os
 import platform
 import statistics
 import subprocess
+import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
+
+CHURN = "image-churn"
 
 
 @dataclass
 class Driver:
     name: str
     manifest: Path
+    variables: dict[str, str] = field(default_factory=dict)
     description: str = ""
     best_s: dict[str, float] = field(default_factory=dict)
     families: dict[str, str] = field(default_factory=dict)
 
-    def run(self, program: Path, workloads: list[str]) -> None:
+    def output(self, program: Path, workloads: list[str], variables: dict[str, str]) -> str:
         environment = os.environ | {
             "VK_DRIVER_FILES": str(self.manifest),
             "VK_LOADER_LAYERS_DISABLE": "~implicit~",
@@ -26,10 +31,14 @@ class Driver:
             "TUFF_DEVICE": "plain",
             "TUFF_CHECKS": "off",
         }
+        environment |= self.variables | variables
         result = subprocess.run([program, *workloads], env=environment, capture_output=True, text=True)
         if result.returncode:
             raise SystemExit(f"the workloads failed on {self.name}:\n{result.stderr}")
-        self.description, *lines = result.stdout.splitlines()
+        return result.stdout
+
+    def run(self, program: Path, workloads: list[str]) -> None:
+        self.description, *lines = self.output(program, workloads, {}).splitlines()
         for workload, family, text in map(str.split, lines):
             self.families[workload] = family
             if float(text) < 0:
@@ -56,6 +65,34 @@ def print_table(tuff: Driver, peers: list[Driver]) -> None:
         print(f"geometric mean of {family}: {mean:.1f}")
 
 
+def print_cost(tuff: Driver, checked: Driver) -> None:
+    costs = {name: checked.best_s[name] / seconds for name, seconds in tuff.best_s.items()}
+    print(f"\n{'workload':<16}{'checks off':>13}{'all checks':>13}      cost")
+    for name, cost in costs.items():
+        print(f"{name:<16}{duration(tuff.best_s[name]):>13}{duration(checked.best_s[name]):>13}{cost:>10.2f}")
+    if work := [cost for name, cost in costs.items() if tuff.families[name] != "latency"]:
+        print(f"\ngeometric mean of the cost: {statistics.geometric_mean(work):.2f}")
+
+
+def time_validated_churn(options: argparse.Namespace, program: Path) -> float:
+    """On lavapipe under the Khronos validation layer, which chromium-common ships without a manifest."""
+    name = "VK_LAYER_KHRONOS_validation"
+    layer = {"name": name, "type": "GLOBAL", "library_path": str(options.validation_layer), "api_version": "1.3.239"}
+    layer |= {"implementation_version": "1", "description": "validation"}
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "layer.json").write_text(json.dumps({"file_format_version": "1.2.0", "layer": layer}))
+        peer = Driver("validated lavapipe", options.lavapipe, {"VK_LAYER_PATH": folder, "VK_INSTANCE_LAYERS": name})
+        peer.run(program, [CHURN])
+    return peer.best_s[CHURN]
+
+
+def print_scaling(program: Path, drivers: list[Driver]) -> None:
+    print(f"\n{'on strict':<52}{'checks off':>12}{'all checks':>12}")
+    columns = [driver.output(program, [], {"TUFF_DEVICE": "strict"}).splitlines() for driver in drivers]
+    for lines in zip(*columns, strict=True):
+        print(f"{lines[0].split(':')[0]:<52}" + "".join(f"{line.split(':')[1]:>12}" for line in lines))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("workloads", nargs="*", help="default: all")
@@ -63,14 +100,23 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--lavapipe", type=Path, default=f"/usr/share/vulkan/icd.d/lvp_icd.{platform.machine()}.json")
     parser.add_argument("--swiftshader", type=Path, default="/usr/lib/chromium/vk_swiftshader_icd.json")
+    parser.add_argument("--validation-layer", type=Path, default="/usr/lib/chromium/libVkLayer_khronos_validation.so")
     options = parser.parse_args()
 
     tuff = Driver("Tuff", options.build.resolve() / "tuff_icd.json")
     peers = [Driver("lavapipe", options.lavapipe), Driver("SwiftShader", options.swiftshader)]
+    checked = Driver("Tuff with checks", tuff.manifest, {"TUFF_CHECKS": "all"})
+    program = options.build / "bench" / "workloads"
     for _ in range(options.rounds):
-        for driver in [tuff, *peers]:
-            driver.run(options.build / "bench" / "workloads", options.workloads)
+        for driver in [tuff, checked, *peers]:
+            driver.run(program, options.workloads)
     print_table(tuff, peers)
+    print_cost(tuff, checked)
+    if CHURN in checked.best_s:
+        ratio = time_validated_churn(options, program) / checked.best_s[CHURN]
+        print(f"{CHURN} on lavapipe under the validation layer / Tuff with all checks: {ratio:.1f}")
+    if not options.workloads:
+        print_scaling(options.build / "bench" / "scaling", [tuff, checked])
 
 
 if __name__ == "__main__":

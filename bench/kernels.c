@@ -106,7 +106,7 @@ static double histogram(void)
     return memcmp(bins.data, expected, sizeof(expected)) == 0 ? time_s : -1;
 }
 
-static double resample(void)
+static double resample_into(bool is_discarded)
 {
     VkImageCreateInfo info = gpu_image_info(VK_FORMAT_R8G8B8A8_UNORM, PICTURE_SIDE / 2 + 256, PICTURE_SIDE / 2 + 256);
     info.usage |= VK_IMAGE_USAGE_STORAGE_BIT;
@@ -124,9 +124,27 @@ static double resample(void)
          .image = {sampler, gpu_view(&source, VK_IMAGE_VIEW_TYPE_2D, COLOR), GENERAL}},
         {VK_DESCRIPTOR_TYPE_STORAGE_IMAGE, .image = {NULL, gpu_view(&target, VK_IMAGE_VIEW_TYPE_2D, COLOR), GENERAL}},
     };
-    double time_s = time_kernel_s(gpu_begin(), kernel_create(SPIRV(resample), 2, bindings), info.extent.width / 16,
+    VkCommandBuffer commands = gpu_begin();
+    VkImageMemoryBarrier discard = {STYPE(IMAGE_MEMORY_BARRIER), .dstAccessMask = VK_ACCESS_SHADER_WRITE_BIT,
+                                    .newLayout = GENERAL, .image = target.handle,
+                                    .subresourceRange = {COLOR, 0, 1, 0, 1}};
+    if (is_discarded)
+        vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT, VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT, 0, 0,
+                             NULL, 0, NULL, 1, &discard);
+    double time_s = time_kernel_s(commands, kernel_create(SPIRV(resample), 2, bindings), info.extent.width / 16,
                                   info.extent.height / 16);
     return picture_checked(time_s, &target, 0, (uint8_t[]){192, 64, 95, 255});
+}
+
+static double resample(void)
+{
+    return resample_into(false);
+}
+
+/* The checks have most to do where a shader writes what was undefined. */
+static double resample_anew(void)
+{
+    return resample_into(true);
 }
 
 /* Once only: a second time, a driver might find the shader in a cache of its own. */
@@ -150,5 +168,6 @@ const struct workload kernel_workloads[] = {
     {"divergent-loop", "compute", divergent_loop},
     {"histogram", "compute", histogram},
     {"resample", "compute", resample},
+    {"resample-anew", "compute", resample_anew},
     {NULL},
 };

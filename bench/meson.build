@@ -3,6 +3,7 @@ executable(
   'kernels.c',
   'main.c',
   'picture.c',
+  'timing.c',
   'transfers.c',
   glsl.process(
     'shaders/histogram.comp',
@@ -14,3 +15,5 @@ executable(
   ),
   dependencies: gpu_support,
 )
+
+executable('scaling', 'scaling.c', 'timing.c', dependencies: gpu_support)

@@ -18,7 +18,7 @@ gpu_support = declare_dependency(
   dependencies: [registry, libm],
 )
 
-foreach name : ['decode', 'kernels', 'layout']
+foreach name : ['decode', 'intervals', 'kernels', 'layout']
   test(name, executable('test_' + name, 'unit/test_@0@.c'.format(name), dependencies: [core, cmocka]), timeout: 300)
 endforeach
 
@@ -49,3 +49,4 @@ executable('subject', 'cli/subject.c', dependencies: gpu_support)
 executable('run_kernels', 'cli/run_kernels.c', dependencies: gpu_support)
 
 subdir('texture')
+subdir('contents')

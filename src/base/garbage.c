@@ -55,15 +55,13 @@ static bool is_chance(const uint8_t *base, uint64_t size_B, uint64_t at_B)
 {
     struct interval page = interval_widen((struct interval){at_B, at_B + 1}, PAGES_ALIGNMENT_B);
     page.end = MIN(page.end, size_B);
-    if ((at_B > page.start && matches(base, at_B - GARBAGE_WORD_B)) ||
-        (at_B + GARBAGE_WORD_B < page.end && matches(base, at_B + GARBAGE_WORD_B)))
-        return false;
-    uint32_t alike_count = 0;
-    for (uint64_t other_B = page.start; other_B < page.end; other_B += GARBAGE_WORD_B) {
+    struct interval near = interval_common(page, (struct interval){at_B - MIN(at_B, BLOCK_B), at_B + BLOCK_B});
+    for (uint64_t other_B = near.start; other_B < near.end; other_B += GARBAGE_WORD_B)
         if (other_B != at_B && matches(base, other_B))
             return false;
-        alike_count += other_B != at_B && (word_at(base, other_B) & TOP_BITS) == TOP_BITS;
-    }
+    uint32_t alike_count = 0;
+    for (uint64_t other_B = page.start; other_B < page.end; other_B += GARBAGE_WORD_B)
+        alike_count += !matches(base, other_B) && (word_at(base, other_B) & TOP_BITS) == TOP_BITS;
     return alike_count >= RANDOM_LOOKING_COUNT;
 }
 

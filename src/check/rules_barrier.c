@@ -138,6 +138,29 @@ static void check_zero_initialized(const struct call *call, const char *scope, c
          ID("oldLayout-10768"), "all of %s must leave VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT at once", NAMED(image));
 }
 
+/* With maintenance9, the layers of a barrier on some 3D images are slices. Returns the range without them. */
+static VkImageSubresourceRange check_slices(const struct call *call, const char *scope, const struct image *image,
+                                            VkImageSubresourceRange range)
+{
+    const struct image_shape *shape = &image->layout.shape;
+    if (!call->device->features.maintenance9 || shape->type != VK_IMAGE_TYPE_3D ||
+        !(image->flags & VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT) || range.baseMipLevel >= shape->level_count ||
+        !range.layerCount)
+        return range;
+    uint32_t depth_px = image_level_extent_px(shape, 0, range.baseMipLevel).depth, first = range.baseArrayLayer;
+    if (RULE(first < depth_px, ID("maintenance9-10798"), "baseArrayLayer is %u, but that level of %s has %u slices",
+             first, NAMED(image), depth_px))
+        RULE(remaining_count(range.layerCount, first, depth_px) <= depth_px - first, ID("maintenance9-10800"),
+             "%u slices from slice %u leave that level of %s, which has %u", range.layerCount, first, NAMED(image),
+             depth_px);
+    RULE((!first && range.layerCount == VK_REMAINING_ARRAY_LAYERS) ||
+             image_resolve_range(image, &range).levelCount == 1,
+         ID("maintenance9-10799"), "a barrier on some of the slices of %s must be for one level", NAMED(image));
+    range.baseArrayLayer = 0;
+    range.layerCount = 1;
+    return range;
+}
+
 void check_image_barrier(const struct call *whole, const char *scope, const VkImageMemoryBarrier2 *barrier)
 {
     static const struct family_ids family_ids = {"image-09117", "image-09118", "None-09052", "None-09053",
@@ -150,7 +173,8 @@ void check_image_barrier(const struct call *whole, const char *scope, const VkIm
     const struct call about = call_about(whole, image, NULL), *call = &about;
     if (!RULE(image, ID("image-parameter"), "image is VK_NULL_HANDLE"))
         return;
-    check_image_range(call, scope, &range_ids, image, range);
+    VkImageSubresourceRange layers = check_slices(call, scope, image, *range);
+    check_image_range(call, scope, &range_ids, image, &layers);
     check_aspects(call, scope, image, range->aspectMask);
     check_families(call, scope, &family_ids, image->is_concurrent, barrier->srcQueueFamilyIndex,
                    barrier->dstQueueFamilyIndex);

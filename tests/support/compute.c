@@ -70,6 +70,7 @@ VkResult kernel_compile(struct kernel *kernel, const uint32_t *code, size_t size
     struct kernel_options given = options ? *options : (struct kernel_options){0};
     VkComputePipelineCreateInfo info = {
         STYPE(COMPUTE_PIPELINE_CREATE_INFO),
+        .pNext = given.chain,
         .flags = given.flags,
         .stage = {STYPE(PIPELINE_SHADER_STAGE_CREATE_INFO), .stage = VK_SHADER_STAGE_COMPUTE_BIT,
                   .pName = given.entry_point ? given.entry_point : "main", .pSpecializationInfo = given.specialization},

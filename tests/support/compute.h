@@ -37,6 +37,7 @@ struct kernel_options {
     VkPipelineCache cache;
     VkPipelineCreateFlags flags;
     const char *entry_point; /* NULL for "main" */
+    const void *chain;
 };
 
 /* `options` may be NULL. */

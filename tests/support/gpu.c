@@ -102,7 +102,9 @@ static void create_device(const struct gpu_options *options)
         STYPE(PHYSICAL_DEVICE_ZERO_INITIALIZE_DEVICE_MEMORY_FEATURES_EXT), &astc};
     VkPhysicalDeviceMaintenance8FeaturesKHR maintenance8 = {STYPE(PHYSICAL_DEVICE_MAINTENANCE_8_FEATURES_KHR),
                                                             &zeroing};
-    VkPhysicalDeviceVulkan14Features core14 = {STYPE(PHYSICAL_DEVICE_VULKAN_1_4_FEATURES), &maintenance8};
+    VkPhysicalDeviceMaintenance9FeaturesKHR maintenance9 = {STYPE(PHYSICAL_DEVICE_MAINTENANCE_9_FEATURES_KHR),
+                                                            &maintenance8};
+    VkPhysicalDeviceVulkan14Features core14 = {STYPE(PHYSICAL_DEVICE_VULKAN_1_4_FEATURES), &maintenance9};
     VkPhysicalDeviceVulkan13Features core13 = {STYPE(PHYSICAL_DEVICE_VULKAN_1_3_FEATURES), &core14};
     VkPhysicalDeviceVulkan12Features core12 = {STYPE(PHYSICAL_DEVICE_VULKAN_1_2_FEATURES), &core13};
     VkPhysicalDeviceVulkan11Features core11 = {STYPE(PHYSICAL_DEVICE_VULKAN_1_1_FEATURES), &core12};
@@ -110,6 +112,7 @@ static void create_device(const struct gpu_options *options)
     if (!options->without_features)
         vkGetPhysicalDeviceFeatures2(gpu.physical, &features);
     robustness.robustBufferAccess2 = robustness.robustImageAccess2 = VK_FALSE; /* they would slow some drivers down */
+    maintenance9.maintenance9 &= options->with_maintenance9;
     has_addresses = core12.bufferDeviceAddress;
 
     static VkExtensionProperties extensions[512];

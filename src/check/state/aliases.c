@@ -50,7 +50,7 @@ static bool harm_linear_neighbour(struct interval_node *node, void *context)
     const struct writer *writer = context;
     struct checker *checker = writer->tracker->checker;
     struct storage *victim = CONTAINER_OF(node, struct storage, bound);
-    if (!victim->is_linear)
+    if (!victim->is_linear || interval_contains(writer->storage->bound.bytes, node->bytes))
         return false;
     struct storage as_bytes = storage_of_bytes(victim->shadow); /* the victim may not be prepared */
     struct interval own = writer->storage->bound.bytes, shared = interval_common(node->bytes, padded(checker, own));
@@ -62,15 +62,19 @@ static bool harm_linear_neighbour(struct interval_node *node, void *context)
 
 void aliases_take_memory(struct tracker *tracker, const struct object *image, struct storage *storage)
 {
-    if (storage->is_holder || !storage->resource_count)
+    if (!storage->resource_count)
         return;
     struct writer writer = {tracker, image, storage};
     struct shadow *shadow = storage->shadow;
     struct interval own = storage->bound.bytes, wide = padded(tracker->checker, own);
+    /* True aliases come first, so that the bytes which they share with mere neighbours get their finding. */
+    if (!interval_contains(own, wide)) {
+        interval_tree_find(&shadow->bound, own, harm_linear_neighbour, &writer);
+        interval_tree_find(&shadow->bound, wide, harm_linear_neighbour, &writer);
+    }
+    if (storage->is_holder)
+        return;
     evict_holders(&writer, own);
-    struct interval margins[] = {{wide.start, own.start}, {own.end, wide.end}};
-    for (size_t i = 0; i < ARRAY_LEN(margins); i++)
-        interval_tree_find(&shadow->bound, margins[i], harm_linear_neighbour, &writer);
     byte_map_set(&shadow->lost, own, loss_of_victim(&writer, storage));
     shadow->has_losses = true;
     interval_tree_add(&shadow->holders, &storage->holder);

@@ -74,11 +74,12 @@ void hazards_note_barrier(struct tracker *tracker, const struct barrier *barrier
         if (access->slot != tracker->slot || !(first_scope & (1u << access->engine | access->ordered)))
             continue;
         access->ordered |= second_scope | 1u << ENGINE_TRANSITION;
-        if (scope && (!is_in_memory_of(access, scope->storage) ||
-                      !intervals_overlap(access->reach, reach_of(scope, scope->hull))))
+        struct interval bytes = scope ? interval_common(access->reach, reach_of(scope, scope->hull)) : access->reach;
+        if (interval_is_empty(bytes) || (scope && !is_in_memory_of(access, scope->storage)))
             continue;
-        access->is_available |= (barrier->src_access & (engines[access->engine].writes | ACCESS(MEMORY_WRITE))) != 0;
-        access->visible |= access->is_available ? seeing : 0;
+        if (barrier->src_access & (engines[access->engine].writes | ACCESS(MEMORY_WRITE)))
+            access->available = interval_hull(access->available, bytes);
+        access->visible |= interval_is_empty(access->available) ? 0 : seeing;
     }
 }
 
@@ -95,9 +96,9 @@ static bool is_hazard(const struct tracker *tracker, const struct logged_access 
         return true;
     if (before->engine == ENGINE_TRANSITION && now->engine == ENGINE_TRANSITION)
         return false;
-    if (!now->is_write)
-        return !(before->visible & 1u << now->engine);
-    return !(before->ordered & 1u << now->engine) || (before->is_write && !before->is_available);
+    if (before->is_write && !interval_contains(before->available, interval_common(before->reach, now->reach)))
+        return true;
+    return !((now->is_write ? before->ordered : before->visible) & 1u << now->engine);
 }
 
 static const char *deed(const struct logged_access *access)
@@ -174,7 +175,7 @@ void hazards_note_access(struct tracker *tracker, const struct region *region, b
          .at = tracker->at,
          .engine = tracker->engine,
          .is_write = is_write,
-         .is_available = barrier,
+         .available = barrier ? region->storage->bound.bytes : (struct interval){0},
          .ordered = barrier ? engines_from(barrier->dst_stages) : 0,
          .visible = barrier ? engines_that_see(barrier) : 0},
     };

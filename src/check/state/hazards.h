@@ -15,8 +15,9 @@ struct logged_access {
     uint64_t tick;
     struct origin at;
     enum engine engine;
-    bool is_write, is_available;
-    uint8_t ordered, visible; /* a bit for each engine whose later work is so */
+    bool is_write;
+    struct interval available; /* around the bytes of a write that barriers have made so */
+    uint8_t ordered, visible;  /* a bit for each engine whose later work is so */
 };
 
 struct hazard_log {
