@@ -69,7 +69,7 @@ driver = shared_library(
   install: true,
   install_dir: get_option('libdir') / 'tuff',
 )
-tuff = executable('tuff', cli_sources, dependencies: core, install: true)
+tuff = executable('tuff', cli_sources, finding_pages, dependencies: core, install: true)
 manifest = configure_file(
   input: 'src/api/manifest.json.in',
   output: 'tuff_icd.json',

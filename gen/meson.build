@@ -19,3 +19,18 @@ registry = declare_dependency(
   sources: [vulkan_core_h, generated[4], generated[5], generated[6], generated[7], generated[8]],
   include_directories: '.',
 )
+
+# Each has a page in docs/findings and a program in examples.
+named_findings = [
+  'wrong-layout', 'out-of-bounds', 'use-after-free', 'alias-hazard', 'undefined-read', 'missing-flush',
+  'missing-invalidate', 'missing-ownership-transfer', 'alias-clobber', 'granularity-conflict',
+]
+page_files = []
+foreach id : named_findings
+  page_files += files('../docs/findings' / id + '.md')
+endforeach
+finding_pages = custom_target(
+  input: page_files,
+  output: 'finding_pages.inc',
+  command: [python, '-B', files('pages.py'), '@OUTPUT@', '@INPUT@'],
+)

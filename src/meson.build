@@ -144,6 +144,7 @@ api_sources = files(
 cli_sources = files(
   'cli/child.c',
   'cli/devices.c',
+  'cli/explain.c',
   'cli/gather.c',
   'cli/layout.c',
   'cli/main.c',

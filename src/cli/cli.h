@@ -16,6 +16,7 @@ enum exit_status {
 /* Each takes the words from its own name on, and returns the exit status. */
 int run_command(int argc, char **argv);
 int devices_command(int argc, char **argv);
+int explain_command(int argc, char **argv);
 int layout_command(int argc, char **argv);
 
 #define OPTION_END (-1)

@@ -6,7 +6,7 @@ from conftest import assert_refused, tuff
 
 def test_version_and_help():
     assert re.fullmatch(r"tuff \d+\.\d+\.\d+\n", tuff("--version").stdout)
-    for command in [[], ["run"], ["devices"], ["layout"]]:
+    for command in [[], ["run"], ["devices"], ["explain"], ["layout"]]:
         result = tuff(*command, "--help")
         assert (result.returncode, result.stderr) == (0, "")
         assert result.stdout.startswith(" ".join(["Usage: tuff", *command]))
