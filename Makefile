@@ -12,7 +12,8 @@ all:
 
 demo: all
 	@echo '$$ tuff run -- thumbnail'
-	@build/tuff run -- build/examples/thumbnail; test $$? = 66
+	@# On Tuff the program's own check fails, and its status wins over that of the findings.
+	@build/tuff run -- build/examples/thumbnail; test $$? = 1
 
 test: all
 	@tools/setup.sh test

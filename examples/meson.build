@@ -1,1 +1,14 @@
-executable('thumbnail', 'thumbnail.c', dependencies: [registry, loader])
+# Without optimisation, so that no tail call hides a line from a finding's stack.
+as_written = ['optimization=0']
+
+example_support = static_library(
+  'common',
+  'common.c',
+  glsl.process('shaders/average.comp', 'shaders/look_up.comp', 'shaders/twice.comp'),
+  dependencies: [registry, loader],
+  override_options: as_written,
+)
+
+foreach name : named_findings + ['thumbnail']
+  executable(name, name + '.c', link_with: example_support, dependencies: [registry, loader], override_options: as_written)
+endforeach

@@ -4,8 +4,9 @@ import random
 import sys
 
 import pytest
-from conftest import BUILD, ROOT, needs_plain_build, tuff
+from conftest import BUILD, ROOT, example_lines, findings_of, needs_lavapipe, needs_plain_build, on_lavapipe, tuff
 
+DEMO = BUILD / "examples" / "thumbnail"
 NO_DEVICE = """
 from ctypes import *
 CDLL("libvulkan.so.1").vkCreateInstance((c_int * 16)(1), None, byref(c_void_p()))
@@ -75,9 +76,25 @@ def test_a_program_that_creates_no_device_is_reported_unchecked():
     assert "no process created a device" in tuff("run", sys.executable, "-c", NO_DEVICE).stderr
 
 
-def test_the_demo_shows_its_bugs():
-    result = tuff("run", "--", BUILD / "examples" / "thumbnail")
-    assert result.returncode == 66
-    assert "VUID-VkImageCreateInfo-imageCreateMaxMipLevels-02251" in result.stderr
+def test_the_demo_shows_its_bugs(tmp_path):
+    result, findings = findings_of(tmp_path, DEMO)
+    assert result.returncode == 1
     assert "expected ff8000ff, got ff8000ff" not in result.stdout
-    assert "expected ff8000ff, got ff8000ff" in tuff("run", "--device", "plain", BUILD / "examples/thumbnail").stdout
+    assert [finding["id"] for finding in findings] == [
+        "VUID-VkImageCreateInfo-imageCreateMaxMipLevels-02251",
+        "undefined-read",
+        "missing-invalidate",
+    ]
+    loss = findings[1]["cause"]
+    assert (loss["kind"], loss["labels"]) == ("lost", ["shrink"])
+    assert "transition(commands, picture, VK_IMAGE_LAYOUT_UNDEFINED" in example_lines("thumbnail", loss)
+
+
+def test_the_demo_passes_on_a_forgiving_device():
+    assert tuff("run", "--device", "plain", "--checks", "off", DEMO).returncode == 0
+
+
+@needs_lavapipe
+def test_the_demo_passes_on_lavapipe():
+    result = on_lavapipe(DEMO)
+    assert (result.returncode, result.stdout) == (0, "thumbnail: expected ff8000ff, got ff8000ff\n")

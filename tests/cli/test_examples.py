@@ -1,0 +1,51 @@
+"""The programs in examples/: one for each named finding."""
+
+import re
+import textwrap
+
+import pytest
+from conftest import BUILD, PAGES, ROOT, example_lines, findings_of, needs_lavapipe, on_lavapipe, tuff
+
+EXAMPLES = BUILD / "examples"
+each_finding = pytest.mark.parametrize("name", PAGES)
+
+
+@each_finding
+def test_the_bug_raises_its_finding_at_the_marked_lines(name, tmp_path):
+    result, findings = findings_of(tmp_path, EXAMPLES / name)
+    assert result.returncode in (1, 66), result.stderr
+    assert [(finding["id"], finding["count"]) for finding in findings] == [(name, 1)]
+    [finding] = findings
+    assert example_lines(name, finding).endswith("/* the use */")
+    assert example_lines(name, finding["cause"]).endswith("/* the cause */")
+    assert finding["labels"] == (["frame"] if finding["command"].startswith("vkCmd") else [])
+    assert PAGES[name].read_text().splitlines()[2].startswith(finding["severity"].capitalize() + ": ")
+
+
+@each_finding
+def test_the_twin_is_silent_and_right(name, tmp_path):
+    result, findings = findings_of(tmp_path, EXAMPLES / name, "--fixed")
+    assert (result.returncode, findings) == (0, [])
+    assert result.stderr == "tuff: no findings (device strict)\n"
+
+
+@needs_lavapipe
+@each_finding
+def test_the_twin_is_right_on_lavapipe(name):
+    assert on_lavapipe(EXAMPLES / name, "--fixed").returncode == 0
+
+
+@each_finding
+def test_the_page_quotes_what_tuff_prints(name):
+    def without_line_numbers(text):
+        return re.sub(r"\.c:\d+", ".c", text)
+
+    printed = tuff("run", "--", EXAMPLES / name).stderr.rpartition("tuff: ")[0]
+    quote = textwrap.indent(f"$ tuff run -- build/examples/{name}\n{printed}", "    ")
+    assert without_line_numbers(quote) in without_line_numbers(PAGES[name].read_text()), quote
+
+
+def test_the_index_lists_every_example():
+    index = (ROOT / "examples" / "README.md").read_text()
+    for source in (ROOT / "examples").glob("*.c"):
+        assert f"]({source.name})" in index
