@@ -45,6 +45,24 @@ test(
   timeout: 300,
 )
 
+test(
+  'field_bugs',
+  executable(
+    'test_field_bugs',
+    'driver/test_field_bugs.c',
+    glsl.process(
+      'driver/shaders/sum_instances.comp',
+      'driver/shaders/sum_texels.comp',
+      'driver/shaders/sum_words.comp',
+      'driver/shaders/write_ones.comp',
+    ),
+    dependencies: [gpu_support, cmocka],
+  ),
+  env: driver_environment,
+  depends: driver,
+  timeout: 300,
+)
+
 executable('subject', 'cli/subject.c', dependencies: gpu_support)
 executable('run_kernels', 'cli/run_kernels.c', dependencies: gpu_support)
 
