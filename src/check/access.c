@@ -72,10 +72,12 @@ static void begin_access(struct tracker *tracker, const struct region *region, V
     for (struct part part = storage->levels ? part_at(storage, region->hull.start) : (struct part){0};
          part.level && part_bytes(part).start < region->hull.end; part = part_after(part))
         layouts_access(tracker, region->resource, part, layout);
-    if (!is_write)
+    if (!is_write) {
         ownership_read_buffer(tracker, region);
-    else if (ownership_prepare_buffer(tracker->checker, storage))
+    } else if (ownership_prepare_buffer(tracker->checker, storage)) {
+        ownership_note_claim(tracker, storage);
         region_paint(region, &storage->claims, ownership_claim(tracker));
+    }
     hazards_note_access(tracker, region, is_write, NULL);
     if (is_write && storage->is_linear)
         aliases_overwrite(tracker, region);
@@ -140,7 +142,7 @@ static bool is_defined_for_use(struct tracker *tracker, const struct region *reg
     FOR_EACH_RUN (run, region->hull) {
         const struct loss *loss = contents_at(region->storage, &run);
         if (loss) {
-            loss_report(tracker, loss, region->storage, region->resource, run,
+            loss_report(tracker, loss, region->storage, region->resource, run.start,
                         "an indirect command read its parameters from");
             return false;
         }

@@ -17,7 +17,7 @@ __attribute__((destructor)) static void check_at_exit(void)
         return;
     pthread_mutex_lock(&all_mutex);
     for (struct list *link = all_checkers.next; link != &all_checkers; link = link->next)
-        mapping_report_all_stale_reads(CONTAINER_OF(link, struct checker, link), "exit");
+        mapping_report_all_stale_reads(CONTAINER_OF(link, struct checker, link), NULL);
     pthread_mutex_unlock(&all_mutex);
 }
 

@@ -35,6 +35,11 @@ json_t *finding_to_json(const struct finding *finding)
     json_t *json = json_pack("{s:s, s:s, s:s}", "id", finding->id, "severity", severity_names[finding->severity],
                              "message", finding->message);
     add_origin(json, &finding->at);
+    json_t *names = json_array();
+    for (size_t i = 0; i < ARRAY_LEN(finding->objects); i++)
+        if (finding->objects[i] && finding->objects[i]->name)
+            json_array_append_new(names, json_string(finding->objects[i]->name));
+    json_object_set_new(json, "objects", names);
     if (finding->cause.kind) {
         json_t *cause = json_pack("{s:s, s:s*}", "kind", finding->cause.kind, "reason", finding->cause.reason);
         add_origin(cause, &finding->cause.at);
@@ -43,6 +48,15 @@ json_t *finding_to_json(const struct finding *finding)
     if (finding->fix)
         json_object_set_new(json, "fix", json_string(finding->fix));
     return json;
+}
+
+struct name_stem name_stem(const char *name)
+{
+    struct name_stem stem = {0};
+    for (size_t length = 0; name && *name && length + 1 < sizeof(stem.text); name++)
+        if (*name < '0' || *name > '9')
+            stem.text[length++] = *name;
+    return stem;
 }
 
 bool wants_color(FILE *stream)

@@ -35,6 +35,14 @@ struct finding {
 /* An element of a report's "findings", without its "count". NULL where memory ran out. */
 json_t *finding_to_json(const struct finding *finding);
 
+struct name_stem {
+    char text[64];
+};
+
+/* Findings fold by id and place. Many bugs may meet in one vkCmdDispatch, so those with a `fix` fold by the place of
+ * their cause too, and by this: the name of their first object without its digits, which may count frames. */
+struct name_stem name_stem(const char *name);
+
 /* Whether to colour what goes to `stream`. */
 bool wants_color(FILE *stream);
 void finding_print(FILE *stream, const json_t *finding);

@@ -15,7 +15,8 @@
 /* A finding that this process has raised before. */
 struct known_finding {
     char id[sizeof(((struct finding *)0)->id)];
-    const void *return_address;
+    struct name_stem stem;
+    const void *places[2];  /* of the finding and of its cause */
     off_t journal_position; /* -1 where it went to stderr */
 };
 
@@ -32,10 +33,12 @@ LAST_DESTRUCTOR static void forget_findings(void)
 
 static int compare_known(const void *left, const void *right)
 {
-    const struct known_finding *a = left, *b = right;
-    if (a->return_address != b->return_address)
-        return (uintptr_t)a->return_address < (uintptr_t)b->return_address ? -1 : 1;
-    return strcmp(a->id, b->id);
+    return memcmp(left, right, offsetof(struct known_finding, journal_position));
+}
+
+static const void *place_of(const struct origin *origin)
+{
+    return origin->stack && origin->stack->depth ? origin->stack->frames[0] : NULL;
 }
 
 static off_t publish(const struct finding *finding)
@@ -51,9 +54,13 @@ static off_t publish(const struct finding *finding)
 /* Publishes a finding the first time that it comes from a place, and counts it after that. */
 static void record(const struct finding *finding)
 {
-    const struct call_stack *stack = finding->at.stack;
-    struct known_finding key = {.return_address = stack && stack->depth ? stack->frames[0] : NULL};
-    memcpy(key.id, finding->id, sizeof(key.id));
+    struct known_finding key = {.places = {place_of(&finding->at)}};
+    memcpy(key.id, finding->id, strlen(finding->id));
+    for (size_t i = ARRAY_LEN(finding->objects); finding->fix && i-- > 0;) {
+        key.places[1] = place_of(&finding->cause.at);
+        if (finding->objects[i] && finding->objects[i]->name)
+            key.stem = name_stem(finding->objects[i]->name);
+    }
     pthread_mutex_lock(&known_mutex);
     struct known_finding **known = tfind(&key, &known_findings, compare_known);
     if (!known) {

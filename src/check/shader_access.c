@@ -127,6 +127,8 @@ static void begin_storage(struct touch *touch, struct touched_storage *touched)
     if (!storage_prepare(tracker->checker, storage, touch->resource))
         return;
     touched->has_claims = ownership_prepare_buffer(tracker->checker, storage);
+    if (touched->has_claims && writes)
+        ownership_note_claim(tracker, storage);
     bool needs_bytes = storage->is_linear || storage->resource_count > 1;
     if (needs_bytes &&
         (storage_is_aliased(storage, storage->bound.bytes) ||
@@ -236,6 +238,7 @@ struct address_search {
     struct interval addresses;
     /* Buffers with the base, with the access, with both, and with the access but no memory. */
     struct storage *of_base, *of_access, *of_both, *unbacked;
+    struct storage *before_base; /* one that ends there */
 };
 
 static bool note_buffer(struct interval_node *node, void *context)
@@ -247,6 +250,8 @@ static bool note_buffer(struct interval_node *node, void *context)
         search->unbacked = has_access ? storage : search->unbacked;
         return false;
     }
+    if (search->base == node->bytes.end)
+        search->before_base = storage;
     if (has_access)
         search->of_access = storage;
     if (search->base >= node->bytes.start && search->base < node->bytes.end)
@@ -269,13 +274,15 @@ static void report_stray_address(struct shader_run *run, const struct address_se
         run->has_left_bounds = true;
         return;
     }
+    const struct storage *near = search->of_base ? search->of_base : search->before_base;
     char message[640];
-    if (buffer)
+    buffer = near ? near->resource : NULL;
+    if (near)
         snprintf(message, sizeof(message),
                  "%s %s through its address at offset %" PRId64 ", but it has %" PRIu64 " bytes",
                  action_of(run, mode).text, object_text(buffer).text,
-                 (int64_t)(search->addresses.start - search->of_base->addressable.bytes.start),
-                 interval_size_B(search->of_base->addressable.bytes));
+                 (int64_t)(search->addresses.start - near->addressable.bytes.start),
+                 interval_size_B(near->addressable.bytes));
     else
         snprintf(message, sizeof(message), "%s %" PRIu64 " bytes at the address %#" PRIx64 ", which no buffer holds",
                  action_of(run, mode).text, interval_size_B(search->addresses), search->addresses.start);
@@ -292,7 +299,7 @@ struct touch *touch_address(struct shader_run *run, uint64_t base, struct interv
     if (!interval_is_empty(addresses))
         interval_tree_find(tree, addresses, note_buffer, &search);
     if (!search.of_both)
-        interval_tree_find(tree, (struct interval){base, size_add(base, 1)}, note_buffer, &search);
+        interval_tree_find(tree, (struct interval){base - MIN(base, 1), size_add(base, 1)}, note_buffer, &search);
     if (interval_is_empty(addresses))
         search.of_both = search.of_access = NULL;
     if (!search.of_both && (search.of_base || !search.of_access))
@@ -336,7 +343,7 @@ static void read_run(struct touch *touch, struct touched_storage *touched, struc
     FOR_EACH_RUN (run, bytes) {
         const struct loss *loss = contents_at(storage, &run);
         if (loss && !(touch->reported_kinds >> loss->kind & 1))
-            loss_report(tracker, loss, storage, touch->resource, run, action_of(touch->run, touch->mode).text);
+            loss_report(tracker, loss, storage, touch->resource, run.start, action_of(touch->run, touch->mode).text);
         if (loss) {
             touch->reported_kinds |= 1u << loss->kind;
             contents_spoil(storage, run);

@@ -28,17 +28,28 @@ bool gathering_begin(struct gathering *gathering)
     return true;
 }
 
+static void add_place(char *key, size_t size, const json_t *origin, const char *more)
+{
+    const json_t *location = json_object_get(origin, "location");
+    json_int_t line = json_integer_value(json_object_get(location, "line"));
+    size_t length = strlen(key);
+    snprintf(key + length, size - length, " %s %s %" JSON_INTEGER_FORMAT " %s", json_text(origin, "command"),
+             json_text(location, line ? "file" : "module"),
+             line ? line : json_integer_value(json_object_get(location, "offset")), more);
+    text_sanitize(key);
+}
+
 /* The report's element for a record, which is added and printed where it is new. NULL where it is no finding. */
 static json_t *fold(struct gathering *gathering, json_t *record)
 {
-    const json_t *location = json_object_get(record, "location");
-    json_int_t line = json_integer_value(json_object_get(location, "line"));
     if (!*json_text(record, "id") || find_word(json_text(record, "severity"), severity_names, SEVERITY_COUNT) < 0)
         return NULL;
-    char place[2048];
-    snprintf(place, sizeof(place), "%s\n%s\n%s\n%" JSON_INTEGER_FORMAT, json_text(record, "id"),
-             json_text(record, "command"), json_text(location, line ? "file" : "module"),
-             line ? line : json_integer_value(json_object_get(location, "offset")));
+    char place[4096];
+    snprintf(place, sizeof(place), "%s", json_text(record, "id"));
+    add_place(place, sizeof(place), record, "");
+    if (json_object_get(record, "fix"))
+        add_place(place, sizeof(place), json_object_get(record, "cause"),
+                  name_stem(json_string_value(json_array_get(json_object_get(record, "objects"), 0))).text);
     json_t *element = json_object_get(gathering->by_place, place);
     if (!element) {
         finding_print(stderr, record);

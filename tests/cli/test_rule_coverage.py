@@ -7,7 +7,7 @@ from conftest import BUILD, ROOT, tuff
 from registry import holds, read_list
 
 RULES = ROOT.parent / "shared" / "spec" / "rules.tsv"
-PROGRAMS = ["test_create_rules", "test_view_rules", "test_bind_rules"]
+PROGRAMS = ["test_create_rules", "test_view_rules", "test_bind_rules", "contents/test_lifetimes"]
 
 # By the number that ends the id. No program can break these on Tuff's devices, or only after another rule.
 UNBREAKABLE = {
@@ -23,7 +23,6 @@ UNBREAKABLE = {
 }
 # docs/rules.md names these.
 UNCHECKED = {
-    "destroying what the device still uses": "00922 00936 01000 01026",
     "a view of another device's image": "09179",
     "HDR blocks under an 8-bit ASTC decode mode": "02232",
 }

@@ -104,7 +104,7 @@ static void each_way_of_loading_finds_one_undefined_word(void **state)
         load(&loader, 3002, WORDS - 3002);
         IS_SILENT();
         uint32_t sum = way == ALL_THE_SAME ? load(&loader, 3001, 1) : load(&loader, 0, WORDS);
-        assert_contains(gpu.findings, "(bytes 12004 to 12007)");
+        assert_contains(gpu.findings, "at byte 12004");
         RAISES("undefined-read");
         assert_true(way == ATOMICALLY || sum > 0x80000000);
     }

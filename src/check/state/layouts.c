@@ -57,15 +57,15 @@ static void report_layout(struct tracker *tracker, const struct object *image, s
         .severity = SEVERITY_ERROR,
         .at = tracker->at,
         .objects = {image},
-        .cause = {"changed", state->changed_at, "its last transition"},
+        .cause = {"changed", state->changed_at},
         .fix = is_transition ? "name the current layout as the old one, or UNDEFINED where the contents are not needed"
                              : "transition it before this command, or name the layout that it is in",
     };
     if (is_initial)
         finding.cause = (struct cause){"bound", part.storage->bound_at, "it has had no transition since"};
-    report_finding(tracker->checker->device, &finding, "wrong-layout", "%s is in %s, but is %s %s",
-                   part_text(image, part).text, LAYOUT_TEXT(state->layout),
-                   is_transition ? "transitioned from" : "used as in", LAYOUT_TEXT(named));
+    report_finding(tracker->checker->device, &finding, "wrong-layout", "%s is in %s, but the %s names %s",
+                   part_text(image, part).text, LAYOUT_TEXT(state->layout), is_transition ? "transition" : "access",
+                   LAYOUT_TEXT(named));
 }
 
 void layouts_access(struct tracker *tracker, const struct object *image, struct part part, VkImageLayout named)

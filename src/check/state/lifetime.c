@@ -207,7 +207,7 @@ static void report_use_after_free(struct tracker *tracker, struct object_ref gon
         .fix = "wait for the fence or semaphore of the last submission that uses it before destroying it",
     };
     if (!is_remembered || life->died_tick < tracker->submitted_tick)
-        finding.fix = "keep it until its last use, or record the command and write the descriptor again";
+        finding.fix = "keep it until its last use, or renew the commands, descriptors and addresses that lead to it";
     if (resource)
         report_finding(tracker->checker->device, &finding, "use-after-free", "%s is used, but %s of it has been freed",
                        object_text(resource).text, object_text(object).text);

@@ -6,7 +6,7 @@
 #include "check/wording.h"
 
 #define ALIAS_FIX \
-    "write it again after the alias's last use, an image after a transition from UNDEFINED; or keep the two apart"
+    "keep the two apart, or write it anew after its alias; an image first needs a transition from UNDEFINED"
 #define FLUSH_FIX "call vkFlushMappedMemoryRanges before submitting, or use host-coherent memory"
 
 static const struct {
@@ -87,7 +87,7 @@ static VkOffset3D texel_at(const struct surface *surface, uint64_t offset_B)
 }
 
 void loss_report(struct tracker *tracker, const struct loss *loss, struct storage *storage,
-                 const struct object *resource, struct interval bytes, const char *action)
+                 const struct object *resource, uint64_t at_B, const char *action)
 {
     struct device *device = tracker->checker->device;
     loss = loss_as_read(tracker->checker, loss, storage, resource);
@@ -98,15 +98,16 @@ void loss_report(struct tracker *tracker, const struct loss *loss, struct storag
         .cause = {"lost", loss->at, loss->reason ? loss->reason : kinds[loss->kind].reason},
         .fix = kinds[loss->kind].fix,
     };
+    if (storage->levels && storage->is_linear && storage->shadow->was_mapped && loss->kind == LOSS_NEVER_WRITTEN)
+        finding.fix = "write every texel first, with the offset and rowPitch of vkGetImageSubresourceLayout";
     if (!storage->levels) {
-        uint64_t start_B = bytes.start - storage->bound.bytes.start;
-        report_finding(device, &finding, kinds[loss->kind].id, "%s %s (bytes %" PRIu64 " to %" PRIu64 ")", action,
-                       object_text(resource).text, start_B, start_B + interval_size_B(bytes) - 1);
+        report_finding(device, &finding, kinds[loss->kind].id, "%s %s at byte %" PRIu64, action,
+                       object_text(resource).text, at_B - storage->bound.bytes.start);
         return;
     }
-    struct part part = part_at(storage, bytes.start);
+    struct part part = part_at(storage, at_B);
     const struct surface *surface = &part.level->surface;
-    VkOffset3D at_px = texel_at(surface, storage->shadow->memory->data + bytes.start - surface->data);
+    VkOffset3D at_px = texel_at(surface, storage->shadow->memory->data + at_B - surface->data);
     char z[16] = "";
     if (storage->shape.type == VK_IMAGE_TYPE_3D)
         snprintf(z, sizeof(z), ", %d", at_px.z);

@@ -37,4 +37,4 @@ const struct loss *loss_as_read(struct checker *checker, const struct loss *loss
 
 /* Reports the use of an undefined byte. `action` begins the sentence, and the resource ends it. */
 void loss_report(struct tracker *tracker, const struct loss *loss, struct storage *storage,
-                 const struct object *resource, struct interval bytes, const char *action);
+                 const struct object *resource, uint64_t at_B, const char *action);

@@ -51,7 +51,7 @@ static void report_stale_read(struct checker *checker, const char *command, cons
         return;
     struct finding finding = {
         .severity = SEVERITY_WARNING,
-        .at = origin_here(checker, command),
+        .at = command ? origin_here(checker, command) : (struct origin){"exit"},
         .objects = {&memory->base},
         .cause = {"lost", write->at, write->reason},
         .fix = "call vkInvalidateMappedMemoryRanges after waiting for the device and before reading, or use "

@@ -17,4 +17,5 @@ void mapping_end_device_write(struct tracker *tracker, const struct object *reso
 
 /* Reports where the host has read stale bytes. Nothing shows when it did, so the finding goes to this call. */
 void mapping_report_stale_reads(const struct call *call, struct memory *memory);
+/* `command` is NULL at the end of the process. */
 void mapping_report_all_stale_reads(struct checker *checker, const char *command);

@@ -1,5 +1,7 @@
 #include "check/state/ownership.h"
 
+#include <stdlib.h>
+
 #include "check/state/contents.h"
 #include "check/wording.h"
 
@@ -23,14 +25,23 @@ bool ownership_prepare_buffer(struct checker *checker, struct storage *storage)
     return storage->claims.pages || byte_map_init(&storage->claims, storage->bound.bytes, NULL);
 }
 
-static const struct loss *loss_by_taking(struct tracker *tracker, const struct object *resource, uint32_t owner,
-                                         uint32_t released_to, const struct origin *released_at)
+void ownership_note_claim(const struct tracker *tracker, struct storage *storage)
 {
+    if (!storage->claimed_at)
+        storage->claimed_at = calloc(MAX_QUEUE_FAMILIES, sizeof(*storage->claimed_at));
+    if (storage->claimed_at && tracker->family != NO_FAMILY)
+        storage->claimed_at[tracker->family] = tracker->at;
+}
+
+static const struct loss *loss_by_taking(struct tracker *tracker, const struct object *resource,
+                                         const struct storage *storage, uint32_t owner, uint32_t released_to)
+{
+    const struct origin *at = storage->claimed_at ? &storage->claimed_at[owner] : &tracker->at;
     if (released_to == owner || released_to == NO_FAMILY)
-        return loss_create(tracker->checker, LOSS_NOT_TRANSFERRED, &tracker->at,
-                           "queue family %u took %s, which family %u had and did not release", tracker->family,
-                           object_text(resource).text, owner);
-    return loss_create(tracker->checker, LOSS_NOT_ACQUIRED, released_at,
+        return loss_create(tracker->checker, LOSS_NOT_TRANSFERRED, at,
+                           "queue family %u had %s, and family %u took it with no release and acquire", owner,
+                           object_text(resource).text, tracker->family);
+    return loss_create(tracker->checker, LOSS_NOT_ACQUIRED, at,
                        "queue family %u released %s to family %u, and family %u used it with no acquire", owner,
                        object_text(resource).text, released_to, tracker->family);
 }
@@ -50,8 +61,8 @@ static bool take_run(const struct region *region, struct interval bytes, void *c
             continue;
         size_t index = ((uintptr_t)claim - (uintptr_t)claims) / sizeof(*claim);
         contents_lose(storage, run,
-                      loss_by_taking(taking->tracker, region->resource, index / MAX_QUEUE_FAMILIES,
-                                     index % MAX_QUEUE_FAMILIES, &storage->released_at),
+                      loss_by_taking(taking->tracker, region->resource, storage, index / MAX_QUEUE_FAMILIES,
+                                     index % MAX_QUEUE_FAMILIES),
                       REACH_DEFINED);
         byte_map_set(&storage->claims, run, NULL);
     }
@@ -74,8 +85,7 @@ void ownership_transfer_buffer(struct tracker *tracker, const struct region *reg
     const void *released = MAX(src, dst) < MAX_QUEUE_FAMILIES ? &claims[src][dst] : NULL;
     if (released)
         region_visit(region, take_run, &(struct taking){tracker, released});
-    if (src == tracker->family)
-        storage->released_at = tracker->at;
+    ownership_note_claim(tracker, storage);
     byte_map_set(&storage->claims, region->hull, src == tracker->family ? released : ownership_claim(tracker));
 }
 
@@ -97,13 +107,13 @@ static bool survives_taking(const struct tracker *tracker, const struct storage 
 void ownership_take_part(struct tracker *tracker, const struct object *image, struct part part)
 {
     struct subresource *state = part_state(part);
-    if (ownership_has_part(tracker, part))
+    if (!tracker->checker->follows_ownership || !part.storage->is_exclusive)
         return;
-    if (state->owner != NO_FAMILY && tracker->family != NO_FAMILY &&
+    if (!ownership_has_part(tracker, part) && state->owner != NO_FAMILY && tracker->family != NO_FAMILY &&
         !survives_taking(tracker, part.storage, state->owner))
         contents_lose(part.storage, part_bytes(part),
-                      loss_by_taking(tracker, image, state->owner, state->released_to, &state->changed_at),
-                      REACH_DEFINED);
+                      loss_by_taking(tracker, image, part.storage, state->owner, state->released_to), REACH_DEFINED);
+    ownership_note_claim(tracker, part.storage);
     state->owner = tracker->family;
     state->released_to = NO_FAMILY;
 }

@@ -12,6 +12,9 @@ bool ownership_prepare_buffer(struct checker *checker, struct storage *storage);
 /* What the bytes that this family writes hold in `claims`. */
 const void *ownership_claim(const struct tracker *tracker);
 
+/* Remembers the command as the place of that, for findings. */
+void ownership_note_claim(const struct tracker *tracker, struct storage *storage);
+
 /* Come before an access. Contents that another family has are lost. */
 void ownership_read_buffer(struct tracker *tracker, const struct region *region);
 void ownership_take_part(struct tracker *tracker, const struct object *image, struct part part);

@@ -223,6 +223,7 @@ void storage_release(struct object *object)
             continue;
         byte_map_finish(&storage->claims);
         byte_map_finish(&storage->own_lost);
+        free(storage->claimed_at);
         free(storage->levels);
         free(storage);
     }

@@ -49,9 +49,10 @@ struct storage {
     bool is_linear, is_holder, is_exclusive;
     struct byte_map *lost; /* the shadow's or `own_lost`; NULL until the first use, or where it is not followed */
 
+    struct origin *claimed_at; /* for each family: where it last wrote, took or released any of it; may be NULL */
+
     /* Of a buffer: for each byte that the device wrote, which family has it. See ownership.h. */
     struct byte_map claims;
-    struct origin released_at;
 
     /* Of an image */
     struct byte_map own_lost;
