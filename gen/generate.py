@@ -7,6 +7,7 @@ import capabilities
 import dispatch
 import enums
 import formats
+import implicit
 import spirv
 from registry import Api, read_list
 
@@ -14,7 +15,7 @@ from registry import Api, read_list
 def main(extension_list: Path, inert_list: Path, spirv_grammar: Path, folder: Path) -> None:
     api = Api(extension_list)
     files = capabilities.generate(api) | enums.generate(api) | formats.generate(api)
-    files |= dispatch.generate(api, read_list(inert_list))
+    files |= dispatch.generate(api, read_list(inert_list)) | implicit.generate(api)
     files |= spirv.generate(api, spirv_grammar, files["capability_structs.h"])
     for name, text in files.items():
         (folder / name).write_text(text)

@@ -6,17 +6,17 @@ generated = custom_target(
   output: [
     'capability_tables.c', 'enum_tables.c', 'format_table.c', 'entry_point_table.c',
     'capability_structs.h', 'enum_tables.h', 'format_count.h', 'entry_points.h', 'command_list.inc',
-    'spirv_capabilities.c',
+    'spirv_capabilities.c', 'implicit_tables.c', 'implicit_tables.h',
   ],
   command: [python, '-B', '@INPUT@', '@OUTDIR@'],
-  depend_files: [registry_pin, files('capabilities.py', 'dispatch.py', 'enums.py', 'formats.py', 'registry.py', 'spirv.py')],
+  depend_files: [registry_pin, files('capabilities.py', 'dispatch.py', 'enums.py', 'formats.py', 'implicit.py', 'registry.py', 'spirv.py')],
 )
-generated_tables = [generated[0], generated[1], generated[2]]
+generated_tables = [generated[0], generated[1], generated[2], generated[10]]
 generated_capabilities = generated[9]
 generated_dispatch = generated[3]
 
 registry = declare_dependency(
-  sources: [vulkan_core_h, generated[4], generated[5], generated[6], generated[7], generated[8]],
+  sources: [vulkan_core_h, generated[4], generated[5], generated[6], generated[7], generated[8], generated[11]],
   include_directories: '.',
 )
 

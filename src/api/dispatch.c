@@ -15,8 +15,8 @@ EXPORTED PFN_vkVoidFunction vk_icdGetInstanceProcAddr(VkInstance instance, const
 EXPORTED PFN_vkVoidFunction vk_icdGetPhysicalDeviceProcAddr(VkInstance instance, const char *name);
 
 /* The first row for `name` that `accepts` takes. */
-static PFN_vkVoidFunction find(const char *name, bool (*accepts)(const struct entry_point *, const void *),
-                               const void *context)
+static const struct entry_point *find(const char *name, bool (*accepts)(const struct entry_point *, const void *),
+                                      const void *context)
 {
     size_t low = 0, high = name ? entry_point_count : 0;
     while (low < high) {
@@ -28,8 +28,16 @@ static PFN_vkVoidFunction find(const char *name, bool (*accepts)(const struct en
     }
     for (; name && low < entry_point_count && strcmp(entry_points[low].name, name) == 0; low++)
         if (accepts(&entry_points[low], context))
-            return entry_points[low].function;
+            return &entry_points[low];
     return NULL;
+}
+
+/* With checks off, a program calls the bodies directly. */
+static PFN_vkVoidFunction function_for(const struct instance *instance, const struct entry_point *entry)
+{
+    if (!entry)
+        return NULL;
+    return instance && instance->settings.checks != CHECKS_OFF ? entry->checked_function : entry->function;
 }
 
 /* An instance gives the commands of every device extension, since any device may enable it. */
@@ -60,12 +68,14 @@ static bool device_accepts(const struct entry_point *entry, const void *context)
 
 PFN_vkVoidFunction tuff_GetInstanceProcAddr(VkInstance instance, const char *pName)
 {
-    return find(pName, instance_accepts, instance_from_handle(instance));
+    const struct instance *self = instance_from_handle(instance);
+    return function_for(self, find(pName, instance_accepts, self));
 }
 
 PFN_vkVoidFunction tuff_GetDeviceProcAddr(VkDevice device, const char *pName)
 {
-    return find(pName, device_accepts, device_from_handle(device));
+    const struct device *self = device_from_handle(device);
+    return function_for(self->instance, find(pName, device_accepts, self));
 }
 
 VkResult vk_icdNegotiateLoaderICDInterfaceVersion(uint32_t *version)
@@ -76,7 +86,8 @@ VkResult vk_icdNegotiateLoaderICDInterfaceVersion(uint32_t *version)
 
 PFN_vkVoidFunction vk_icdGetPhysicalDeviceProcAddr(VkInstance instance, const char *name)
 {
-    return find(name, physical_device_accepts, instance_from_handle(instance));
+    const struct instance *self = instance_from_handle(instance);
+    return function_for(self, find(name, physical_device_accepts, self));
 }
 
 PFN_vkVoidFunction vk_icdGetInstanceProcAddr(VkInstance instance, const char *name)

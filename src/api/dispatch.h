@@ -14,6 +14,7 @@ enum command_level {
 struct entry_point {
     const char *name;
     PFN_vkVoidFunction function;
+    PFN_vkVoidFunction checked_function; /* goes through the implicit rules first, where the command has any */
     enum command_level level;
     uint32_t version;
     uint32_t extension_count;

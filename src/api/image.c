@@ -10,7 +10,7 @@ static VkResult describe_image(struct device *device, const char *command, const
                                struct image *image)
 {
     if (device->checker)
-        check_image_create_info(&(struct call){.device = device, .command = command}, info);
+        check_explicit_image_create_info(&(struct call){.device = device, .command = command}, info);
     const char *refusal = image_init(image, device->description, info);
     return refusal ? explain_failure(device->instance, VK_ERROR_VALIDATION_FAILED, "%s: %s", command, refusal)
                    : VK_SUCCESS;

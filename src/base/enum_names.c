@@ -48,6 +48,11 @@ struct enum_text flags_text(const struct enum_table *table, uint64_t flags)
     return out;
 }
 
+bool enum_is_known(const struct enum_table *table, int64_t value)
+{
+    return find_entry(table, value);
+}
+
 bool enum_is_offered(const struct enum_table *table, int64_t value)
 {
     const struct enum_entry *entry = find_entry(table, value);

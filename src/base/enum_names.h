@@ -26,6 +26,7 @@ struct enum_text enum_text(const struct enum_table *table, int64_t value);
 /* The names of the bits, joined by " | ". */
 struct enum_text flags_text(const struct enum_table *table, uint64_t flags);
 
+bool enum_is_known(const struct enum_table *table, int64_t value);
 bool enum_is_offered(const struct enum_table *table, int64_t value);
 /* Those of `flags` that nothing offered defines. */
 uint64_t flags_not_offered(const struct enum_table *table, uint64_t flags);

@@ -50,6 +50,14 @@ static inline struct object *object_from_handle(uint64_t handle)
     return (struct object *)(uintptr_t)handle; /* NOLINT(performance-no-int-to-ptr) */
 }
 
+/* For a handle that the program gave. A number that cannot be an object's address is not followed. */
+static inline bool object_has_type(const void *handle, VkObjectType type)
+{
+    const uintptr_t first_mapped_address = 4096;
+    return (uintptr_t)handle >= first_mapped_address && (uintptr_t)handle % _Alignof(struct object) == 0 &&
+           ((const struct object *)handle)->type == type;
+}
+
 /* Defines name_from_handle() and name_handle() for `struct name`, whose first member is `struct object base`. */
 #define DEFINE_HANDLE_CASTS(name, Handle, object_type)                                      \
     static inline struct name *name##_from_handle(Handle handle)                            \

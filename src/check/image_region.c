@@ -50,7 +50,6 @@ static bool check_layers_structure(const struct call *call, const VkImageSubreso
          LAYERS_ID("layerCount-09243"),
          "layerCount is VK_REMAINING_ARRAY_LAYERS, but the maintenance5 feature is not enabled");
     bool valid = RULE(layers->layerCount, LAYERS_ID("layerCount-01700"), "layerCount is 0");
-    valid &= RULE(aspects, LAYERS_ID("aspectMask-requiredbitmask"), "aspectMask is 0");
     valid &=
         RULE(!(aspects & VK_IMAGE_ASPECT_COLOR_BIT) || !(aspects & DEPTH_AND_STENCIL), LAYERS_ID("aspectMask-00167"),
              "aspectMask is %s, but colour excludes depth and stencil", ASPECTS_TEXT(aspects));
@@ -263,8 +262,10 @@ bool check_image_feature(const struct call *call, const char *scope, const char 
 void check_transfer_layout(const struct call *call, const char *scope, const char *id, struct image_use use,
                            VkImageLayout optimal)
 {
-    RULE(use.layout == optimal || use.layout == VK_IMAGE_LAYOUT_GENERAL, ID(id),
-         "the layout of %s is given as %s, but must be %s or VK_IMAGE_LAYOUT_GENERAL", NAMED(use.image),
+    /* A value that is no layout has had its finding. */
+    RULE(use.layout == optimal || use.layout == VK_IMAGE_LAYOUT_GENERAL ||
+             !enum_is_offered(&VkImageLayout_names, use.layout),
+         ID(id), "the layout of %s is given as %s, but must be %s or VK_IMAGE_LAYOUT_GENERAL", NAMED(use.image),
          LAYOUT_TEXT(use.layout), LAYOUT_TEXT(optimal));
 }
 

@@ -38,7 +38,13 @@ void report_finding(struct device *device, struct finding *finding, const char *
 bool rule_broken(const struct call *call, const char *id, const char *format, ...) PRINTF_LIKE(3);
 
 /* States a valid-usage rule, and yields whether it holds. Needs a `call` in scope. */
-#define RULE(holds, id, ...) ((holds) ? true : rule_broken(call, id, __VA_ARGS__))
+#define RULE(holds, id, ...)                    \
+    ({                                          \
+        const bool rule_holds = (holds);        \
+        if (!rule_holds)                        \
+            rule_broken(call, id, __VA_ARGS__); \
+        rule_holds;                             \
+    })
 
 /* Tells the tuff command, if there is one, how far this process has come. Only its first time counts. */
 void report_milestone(enum milestone milestone);

@@ -1,10 +1,13 @@
-/* The valid-usage rules, by the structure that they govern. Call these only while checks are on. Those that return
- * a bool say whether the call can be carried out safely, which it often can although a rule is broken. */
+/* The valid-usage rules, by the structure that they govern. Call these only while checks are on, and after the
+ * implicit rules. Those that return a bool say whether the call can be carried out safely, which it often can although
+ * a rule is broken. */
 #pragma once
 
 #include "check/report.h"
 
 void check_buffer_create_info(const struct call *call, const VkBufferCreateInfo *info);
+void check_explicit_image_create_info(const struct call *call, const VkImageCreateInfo *info);
+/* With the implicit rules too, for a create-info that came through no entry point. */
 void check_image_create_info(const struct call *call, const VkImageCreateInfo *info);
 
 bool check_buffer_view_create_info(const struct call *call, const VkBufferViewCreateInfo *info);
@@ -45,7 +48,7 @@ void check_commitment_query(const struct call *call, VkDeviceMemory handle);
 
 /* Buffers and images have the same rules of sharing, under different ids. */
 struct sharing_rule_ids {
-    const char *mode, *pointer, *count, *indices;
+    const char *pointer, *count, *indices;
 };
 
 void check_sharing(const struct call *call, const struct sharing_rule_ids *ids, VkSharingMode mode,

@@ -39,8 +39,6 @@ void check_buffer_barrier(const struct call *whole, const char *scope, const VkB
     static const struct family_ids ids = {"buffer-09095", "buffer-09096", "None-09049", "None-09050", "None-09051"};
     const struct buffer *buffer = buffer_from_handle(barrier->buffer);
     const struct call about = call_about(whole, buffer, NULL), *call = &about;
-    if (!RULE(buffer, ID("buffer-parameter"), "buffer is VK_NULL_HANDLE"))
-        return;
     RULE(buffer->binding.memory, ID("buffer-01931"), "%s is not bound to memory", NAMED(buffer));
     RULE(barrier->size, ID("size-01188"), "size is 0");
     if (RULE(barrier->offset < buffer->size_B, ID("offset-01187"),
@@ -171,8 +169,6 @@ void check_image_barrier(const struct call *whole, const char *scope, const VkIm
     const VkImageSubresourceRange *range = &barrier->subresourceRange;
     VkImageLayout from = barrier->oldLayout, to = barrier->newLayout;
     const struct call about = call_about(whole, image, NULL), *call = &about;
-    if (!RULE(image, ID("image-parameter"), "image is VK_NULL_HANDLE"))
-        return;
     VkImageSubresourceRange layers = check_slices(call, scope, image, *range);
     check_image_range(call, scope, &range_ids, image, &layers);
     check_aspects(call, scope, image, range->aspectMask);

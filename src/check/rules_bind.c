@@ -41,7 +41,6 @@ static bool check_placement(const struct call *call, const struct placement_ids 
     const struct memory *memory = place->memory;
     const VkMemoryRequirements *needs = &place->requirements;
     const struct object *resource = place->resource;
-    assert(memory);
     uint32_t type = memory->type - call->device->description->memory.types;
 
     RULE(!place->is_sparse, ids->sparse, "%s is sparse, so it is bound by vkQueueBindSparse",
@@ -77,10 +76,6 @@ bool check_buffer_bind(const struct call *call, enum command_form form, const Vk
 {
     const struct buffer *buffer = buffer_from_handle(info->buffer);
     const struct memory *memory = memory_from_handle(info->memory);
-    if (!RULE(buffer, BUFFER_ID("buffer-parameter"), "buffer is VK_NULL_HANDLE") ||
-        !RULE(memory, BUFFER_ID("memory-parameter"), "memory is VK_NULL_HANDLE"))
-        return false;
-
     if (call->device->features.bufferDeviceAddress && (buffer->usage & VK_BUFFER_USAGE_2_SHADER_DEVICE_ADDRESS_BIT))
         RULE(memory->flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT, BUFFER_ID("bufferDeviceAddress-03339"),
              "%s has a device address, but %s was allocated without VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT",
@@ -161,12 +156,7 @@ static bool check_plane(const struct call *call, enum command_form form, const V
 bool check_image_bind(const struct call *call, enum command_form form, const VkBindImageMemoryInfo *info)
 {
     const struct image *image = image_from_handle(info->image);
-    if (!RULE(image, IMAGE_ID("image-parameter"), "image is VK_NULL_HANDLE") ||
-        !RULE(info->memory,
-              form == FORM_ORIGINAL ? "VUID-vkBindImageMemory-memory-parameter"
-                                    : "VUID-VkBindImageMemoryInfo-memory-01625",
-              "memory is VK_NULL_HANDLE") ||
-        !check_plane(call, form, info, image))
+    if (!check_plane(call, form, info, image))
         return false;
     check_image_group(call, info, image);
 
@@ -230,8 +220,6 @@ void check_image_bind_list(const struct call *whole, uint32_t count, const VkBin
     VkImageAspectFlags planes = 0;
     for (uint32_t i = 0; i < count; i++) {
         const struct image *image = keys[i].image;
-        if (!image)
-            continue;
         const struct call about = call_about(whole, image, NULL), *call = &about;
         RULE(i == 0 || compare_keys(&keys[i - 1], &keys[i]) != 0, "VUID-vkBindImageMemory2-pBindInfos-04006",
              "%s%s is in pBindInfos twice", keys[i].plane ? "a plane of " : "", NAMED(image));

@@ -13,13 +13,12 @@ static void check_usage(const struct call *call, const VkBufferCreateInfo *info)
     const VkBufferUsageFlags2CreateInfo *usage2 = FIND_IN_CHAIN(info, BUFFER_USAGE_FLAGS_2_CREATE_INFO);
     const struct enum_table *names = usage2 ? &VkBufferUsageFlagBits2_names : &VkBufferUsageFlagBits_names;
     VkBufferUsageFlags2 usage = buffer_effective_usage(info);
-    uint64_t unknown = flags_not_offered(names, usage);
-
-    RULE(!unknown, usage2 ? "VUID-VkBufferUsageFlags2CreateInfo-usage-parameter" : "VUID-VkBufferCreateInfo-None-09499",
-         "usage has %s, which the device does not offer", flags_text(names, unknown).text);
-    RULE(usage,
-         usage2 ? "VUID-VkBufferUsageFlags2CreateInfo-usage-requiredbitmask" : "VUID-VkBufferCreateInfo-None-09500",
-         "usage is 0");
+    if (!usage2) {
+        uint64_t unknown = flags_not_offered(names, usage);
+        RULE(!unknown, "VUID-VkBufferCreateInfo-None-09499", "usage has %s, which the device does not offer",
+             flags_text(names, unknown).text);
+        RULE(usage, "VUID-VkBufferCreateInfo-None-09500", "usage is 0");
+    }
 
     const VkBufferUsageFlags2 protectable =
         VK_BUFFER_USAGE_2_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_2_TRANSFER_DST_BIT |
@@ -51,10 +50,7 @@ static void check_flags(const struct call *call, const VkBufferCreateInfo *info)
         RULE(!(info->flags & gated[i].flag) || gated[i].is_enabled, gated[i].id,
              "flags has %s, but the %s feature is not enabled", FLAGS_TEXT(gated[i].flag), gated[i].feature);
 
-    uint64_t unknown = flags_not_offered(&VkBufferCreateFlagBits_names, info->flags);
     VkBufferCreateFlags sparse = info->flags & (FLAG(SPARSE_BINDING) | FLAG(SPARSE_RESIDENCY) | FLAG(SPARSE_ALIASED));
-    RULE(!unknown, "VUID-VkBufferCreateInfo-flags-parameter", "flags has %s, which the device does not offer",
-         FLAGS_TEXT(unknown));
     RULE(!sparse || (sparse & FLAG(SPARSE_BINDING)), "VUID-VkBufferCreateInfo-flags-00918",
          "flags has %s without VK_BUFFER_CREATE_SPARSE_BINDING_BIT", FLAGS_TEXT(sparse));
     RULE(!sparse || !(info->flags & FLAG(PROTECTED)), "VUID-VkBufferCreateInfo-None-01888",
@@ -79,7 +75,6 @@ static void check_chain(const struct call *call, const VkBufferCreateInfo *info)
 void check_buffer_create_info(const struct call *call, const VkBufferCreateInfo *info)
 {
     static const struct sharing_rule_ids sharing = {
-        .mode = "VUID-VkBufferCreateInfo-sharingMode-parameter",
         .pointer = "VUID-VkBufferCreateInfo-sharingMode-00913",
         .count = "VUID-VkBufferCreateInfo-sharingMode-00914",
         .indices = "VUID-VkBufferCreateInfo-sharingMode-01419",

@@ -68,8 +68,7 @@ bool check_buffer_update(const struct call *call, const struct buffer *dst, uint
          size_B);
     RULE(size_B <= MAX_UPDATE_B, "VUID-vkCmdUpdateBuffer-dataSize-00037",
          "dataSize is %" PRIu64 ", but an update takes at most %d bytes", size_B, MAX_UPDATE_B);
-    return RULE(size_B, "VUID-vkCmdUpdateBuffer-dataSize-arraylength", "dataSize is 0") &&
-           check_range(call, call->command, &ids, dst, VK_BUFFER_USAGE_2_TRANSFER_DST_BIT, offset_B, size_B);
+    return size_B && check_range(call, call->command, &ids, dst, VK_BUFFER_USAGE_2_TRANSFER_DST_BIT, offset_B, size_B);
 }
 
 bool check_indirect_dispatch(const struct call *call, const struct buffer *buffer, uint64_t offset_B)

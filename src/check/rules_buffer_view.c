@@ -39,6 +39,7 @@ static void check_usage(const struct call *call, const VkBufferViewCreateInfo *i
 
     VkBufferUsageFlags2 usage = buffer_view_usage(info);
     if (FIND_IN_CHAIN(info, BUFFER_USAGE_FLAGS_2_CREATE_INFO)) {
+        usage &= ~flags_not_offered(&VkBufferUsageFlagBits2_names, usage); /* those have had their finding */
         RULE(!(usage & ~(UNIFORM | STORAGE)), ID("pNext-08780"), "a view cannot have %s",
              BUFFER_USAGE_TEXT(usage & ~(UNIFORM | STORAGE)));
         RULE(!(usage & ~buffer->usage), ID("pNext-08781"), "the view has %s, which %s lacks",
@@ -82,12 +83,6 @@ static void check_alignment(const struct call *call, const VkBufferViewCreateInf
 bool check_buffer_view_create_info(const struct call *call, const VkBufferViewCreateInfo *info)
 {
     const struct buffer *buffer = buffer_from_handle(info->buffer);
-    RULE(!info->flags, ID("flags-zerobitmask"), "flags is %#x, but must be 0", info->flags);
-    if (!RULE(buffer, ID("buffer-parameter"), "buffer is VK_NULL_HANDLE") ||
-        !RULE(enum_is_offered(&VkFormat_names, info->format), ID("format-parameter"),
-              "format is %s, which the device does not offer", FORMAT_TEXT(info->format)))
-        return false;
-
     check_usage(call, info, buffer);
     const struct format *format = format_get(info->format);
     if (format) {

@@ -2,6 +2,7 @@
 #include "check/rules.h"
 #include "check/wording.h"
 #include "device/image_support.h"
+#include "implicit_tables.h"
 
 #define FLAG(name) VK_IMAGE_CREATE_##name##_BIT
 #define USAGE(name) VK_IMAGE_USAGE_##name##_BIT
@@ -10,27 +11,13 @@
 #define SPARSE_FLAGS (FLAG(SPARSE_BINDING) | FLAG(SPARSE_RESIDENCY) | FLAG(SPARSE_ALIASED))
 #define ATTACHMENT_USAGE (USAGE(COLOR_ATTACHMENT) | USAGE(DEPTH_STENCIL_ATTACHMENT) | USAGE(INPUT_ATTACHMENT))
 
-/* False where a value means nothing, so that the image has no creation limits to speak of. */
+/* False where the image has no creation limits to speak of. The implicit rules report wrong flags and usage. */
 static bool check_values(const struct call *call, const VkImageCreateInfo *info)
 {
-    uint64_t flags = flags_not_offered(&VkImageCreateFlagBits_names, info->flags);
-    uint64_t usage = flags_not_offered(&VkImageUsageFlagBits_names, info->usage);
-    bool valid = RULE(!flags, "VUID-VkImageCreateInfo-flags-parameter", "flags has %s, which the device does not offer",
-                      FLAGS_TEXT(flags));
-    valid &= RULE(!usage, "VUID-VkImageCreateInfo-usage-parameter", "usage has %s, which the device does not offer",
-                  IMAGE_USAGE_TEXT(usage));
-    valid &= RULE(enum_is_offered(&VkImageType_names, info->imageType), "VUID-VkImageCreateInfo-imageType-parameter",
-                  "imageType is %d, which is no image type", info->imageType);
-    valid &= RULE(enum_is_offered(&VkImageTiling_names, info->tiling), "VUID-VkImageCreateInfo-tiling-parameter",
-                  "tiling is %s, which the device does not offer", enum_text(&VkImageTiling_names, info->tiling).text);
-    valid &= RULE(info->format != VK_FORMAT_UNDEFINED, "VUID-VkImageCreateInfo-format-00943",
-                  "format is VK_FORMAT_UNDEFINED") &&
-             RULE(format_get(info->format), "VUID-VkImageCreateInfo-format-parameter",
-                  "format is %s, which the device does not offer", FORMAT_TEXT(info->format));
-    RULE(info->usage, "VUID-VkImageCreateInfo-usage-requiredbitmask", "usage is 0");
-    RULE(is_power_of_two(info->samples) && info->samples <= VK_SAMPLE_COUNT_64_BIT,
-         "VUID-VkImageCreateInfo-samples-parameter", "samples is %u, which is no sample count", info->samples);
-    return valid;
+    return RULE(info->format != VK_FORMAT_UNDEFINED, "VUID-VkImageCreateInfo-format-00943",
+                "format is VK_FORMAT_UNDEFINED") &&
+           info->usage && !flags_not_offered(&VkImageUsageFlagBits_names, info->usage) &&
+           !flags_not_offered(&VkImageCreateFlagBits_names, info->flags);
 }
 
 static void check_creation_limits(const struct call *call, const VkImageCreateInfo *info)
@@ -58,9 +45,9 @@ static void check_creation_limits(const struct call *call, const VkImageCreateIn
         RULE(bounds[i].value <= bounds[i].limit, bounds[i].id, "%s is %u, but the limit for this %s image of %s is %u",
              bounds[i].name, bounds[i].value, IMAGE_TYPE_TEXT(info->imageType), FORMAT_TEXT(info->format),
              bounds[i].limit);
-    RULE(is_power_of_two(info->samples) && (info->samples & limits->sampleCounts),
-         "VUID-VkImageCreateInfo-samples-02258", "samples is %u, but the mask of counts for this %s image is %#x",
-         info->samples, FORMAT_TEXT(info->format), limits->sampleCounts);
+    RULE(info->samples & limits->sampleCounts, "VUID-VkImageCreateInfo-samples-02258",
+         "samples is %u, but the mask of counts for this %s image is %#x", info->samples, FORMAT_TEXT(info->format),
+         limits->sampleCounts);
 }
 
 static void check_extent(const struct call *call, const VkImageCreateInfo *info)
@@ -279,7 +266,7 @@ static void check_initial_layout(const struct call *call, const VkImageCreateInf
 {
     VkImageLayout layout = info->initialLayout;
     RULE(layout == VK_IMAGE_LAYOUT_UNDEFINED || layout == VK_IMAGE_LAYOUT_PREINITIALIZED ||
-             layout == VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT,
+             layout == VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT || !enum_is_offered(&VkImageLayout_names, layout),
          "VUID-VkImageCreateInfo-initialLayout-00993",
          "initialLayout is %s, but an image begins undefined, preinitialised or zero-initialised", LAYOUT_TEXT(layout));
     RULE(layout != VK_IMAGE_LAYOUT_PREINITIALIZED || info->tiling == VK_IMAGE_TILING_LINEAR,
@@ -331,13 +318,11 @@ static void check_format_list(const struct call *call, const VkImageCreateInfo *
     bool is_mutable = info->flags & FLAG(MUTABLE_FORMAT);
     RULE(is_mutable || list->viewFormatCount <= 1, "VUID-VkImageCreateInfo-flags-04738",
          "viewFormatCount is %u, but flags lacks VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT", list->viewFormatCount);
-    RULE(list->pViewFormats || !list->viewFormatCount, "VUID-VkImageFormatListCreateInfo-pViewFormats-parameter",
-         "viewFormatCount is %u, but pViewFormats is NULL", list->viewFormatCount);
-
-    for (uint32_t i = 0; list->pViewFormats && i < list->viewFormatCount; i++) {
+    for (uint32_t i = 0; i < list->viewFormatCount; i++) {
         if (!RULE(list->pViewFormats[i] != VK_FORMAT_UNDEFINED,
                   "VUID-VkImageFormatListCreateInfo-viewFormatCount-09540", "pViewFormats[%u] is VK_FORMAT_UNDEFINED",
-                  i))
+                  i) ||
+            !enum_is_offered(&VkFormat_names, list->pViewFormats[i]))
             continue;
         const struct format *view = format_get(list->pViewFormats[i]);
         bool is_compatible = view && format_allows_view(format, info->flags | FLAG(MUTABLE_FORMAT), view);
@@ -352,10 +337,9 @@ static void check_format_list(const struct call *call, const VkImageCreateInfo *
     }
 }
 
-void check_image_create_info(const struct call *call, const VkImageCreateInfo *info)
+void check_explicit_image_create_info(const struct call *call, const VkImageCreateInfo *info)
 {
     static const struct sharing_rule_ids sharing = {
-        .mode = "VUID-VkImageCreateInfo-sharingMode-parameter",
         .pointer = "VUID-VkImageCreateInfo-sharingMode-00941",
         .count = "VUID-VkImageCreateInfo-sharingMode-00942",
         .indices = "VUID-VkImageCreateInfo-sharingMode-01420",
@@ -382,4 +366,10 @@ void check_image_create_info(const struct call *call, const VkImageCreateInfo *i
     /* Last, since the rules above name the cause more closely. */
     if (has_limits)
         check_creation_limits(call, info);
+}
+
+void check_image_create_info(const struct call *call, const VkImageCreateInfo *info)
+{
+    if (check_members(call, &VkImageCreateInfo_rules, info))
+        check_explicit_image_create_info(call, info);
 }

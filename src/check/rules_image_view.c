@@ -27,33 +27,14 @@ bool check_subresource_range(const struct call *call, const VkImageSubresourceRa
     RULE(!(range->aspectMask & VK_IMAGE_ASPECT_COLOR_BIT) || !(range->aspectMask & PLANE_ASPECTS),
          "VUID-VkImageSubresourceRange-aspectMask-01670", "aspectMask is %s, but colour and planes exclude each other",
          ASPECTS_TEXT(range->aspectMask));
-    bool valid = RULE(range->aspectMask, "VUID-VkImageSubresourceRange-aspectMask-requiredbitmask", "aspectMask is 0");
-    valid &= RULE(range->levelCount, "VUID-VkImageSubresourceRange-levelCount-01720", "levelCount is 0");
+    bool valid = RULE(range->levelCount, "VUID-VkImageSubresourceRange-levelCount-01720", "levelCount is 0");
     valid &= RULE(range->layerCount, "VUID-VkImageSubresourceRange-layerCount-01721", "layerCount is 0");
     return valid;
 }
 
 static bool check_values(const struct call *call, const VkImageViewCreateInfo *info)
 {
-    const struct {
-        VkComponentSwizzle value;
-        const char *id;
-    } components[] = {
-        {info->components.r, "VUID-VkComponentMapping-r-parameter"},
-        {info->components.g, "VUID-VkComponentMapping-g-parameter"},
-        {info->components.b, "VUID-VkComponentMapping-b-parameter"},
-        {info->components.a, "VUID-VkComponentMapping-a-parameter"},
-    };
-    bool valid = RULE(info->image, ID("image-parameter"), "image is VK_NULL_HANDLE");
-    for (size_t i = 0; i < ARRAY_LEN(components); i++)
-        valid &= RULE((uint32_t)components[i].value <= VK_COMPONENT_SWIZZLE_A, components[i].id,
-                      "components.%c is %d, which is no swizzle", "rgba"[i], components[i].value);
-    RULE(!info->flags, ID("flags-parameter"), "flags has %#x, which the device does not offer", info->flags);
-    valid &= RULE((uint32_t)info->viewType <= VIEW(CUBE_ARRAY), ID("viewType-parameter"),
-                  "viewType is %d, which is no view type", info->viewType);
-    valid &= RULE(info->format != VK_FORMAT_UNDEFINED, ID("None-02273"), "format is VK_FORMAT_UNDEFINED") &&
-             RULE(format_get(info->format), ID("format-parameter"), "format is %s, which the device does not offer",
-                  FORMAT_TEXT(info->format));
+    bool valid = RULE(info->format != VK_FORMAT_UNDEFINED, ID("None-02273"), "format is VK_FORMAT_UNDEFINED");
     return check_subresource_range(call, &info->subresourceRange) && valid;
 }
 
@@ -199,10 +180,9 @@ static void check_own_usage(const struct call *call, const struct view_request *
     bool has_stencil = view->range.aspectMask & VK_IMAGE_ASPECT_STENCIL_BIT;
     bool has_other = view->range.aspectMask & ~VK_IMAGE_ASPECT_STENCIL_BIT;
     const VkImageViewUsageCreateInfo *own = FIND_IN_CHAIN(view->info, IMAGE_VIEW_USAGE_CREATE_INFO);
-    if (!own)
+    if (!own || flags_not_offered(&VkImageUsageFlagBits_names, own->usage))
         return;
 
-    RULE(own->usage, "VUID-VkImageViewUsageCreateInfo-usage-requiredbitmask", "the view's usage is 0");
     if (has_stencil && image->has_stencil_usage)
         RULE(!(own->usage & ~image->stencil_usage), ID("pNext-02663"),
              "the view has %s, which the stencil usage of %s lacks",

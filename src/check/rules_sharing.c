@@ -1,10 +1,8 @@
-#include "base/enum_names.h"
 #include "check/rules.h"
 
 void check_sharing(const struct call *call, const struct sharing_rule_ids *ids, VkSharingMode mode,
                    uint32_t family_count, const uint32_t *families)
 {
-    RULE(enum_is_offered(&VkSharingMode_names, mode), ids->mode, "sharingMode is %d, which is no sharing mode", mode);
     if (mode != VK_SHARING_MODE_CONCURRENT)
         return;
     RULE(family_count > 1, ids->count,

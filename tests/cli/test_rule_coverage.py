@@ -14,6 +14,7 @@ UNBREAKABLE = {
     "every device has Vulkan 1.3": "12278 12279 12280",
     "every device has a queue family for graphics": "09664 09665 09666 09667",
     "blockTexelViewCompatibleMultipleLayers is true": "09487",
+    "every multi-planar format can be disjoint, in either tiling": "02260",
     "no resource requires a dedicated allocation": "01444 01445",
     "no memory is protected": "01899 01902",
     "no memory is exported or imported": "02726 02728 02985 02989",

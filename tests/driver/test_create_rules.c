@@ -177,8 +177,6 @@ static void image_format_rules(void **state)
     IMAGE("format-04712", (i.format = VK_FORMAT_G8B8G8R8_422_UNORM, i.extent.height = 15), i.extent.width = 15);
     IMAGE("format-04713", AS_NV12, i.extent.height = 15);
     IMAGE("format-01577", i.flags = FLAG(DISJOINT) | FLAG(ALIAS), i.flags = FLAG(DISJOINT));
-    IMAGE("imageCreateFormatFeatures-02260", (AS_NV12, i.flags = FLAG(DISJOINT)),
-          i.tiling = VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT);
 
     VkFormat views[2];
     VkImageFormatListCreateInfo list = {STYPE(IMAGE_FORMAT_LIST_CREATE_INFO), NULL, 2, views};
