@@ -51,6 +51,7 @@ core_sources = files(
   'check/implicit.c',
   'check/journal.c',
   'check/origin.c',
+  'check/range.c',
   'check/report.c',
   'check/rules_barrier.c',
   'check/rules_bind.c',

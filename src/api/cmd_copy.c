@@ -20,15 +20,17 @@ static void copy_buffer(struct recording recording, VkBuffer src_handle, VkBuffe
 void tuff_CmdCopyBuffer(VkCommandBuffer commandBuffer, VkBuffer srcBuffer, VkBuffer dstBuffer, uint32_t regionCount,
                         const VkBufferCopy *pRegions)
 {
+    struct recording recording = RECORDING(commandBuffer, "CopyBuffer", "BufferCopy");
     for (uint32_t i = 0; i < regionCount; i++)
-        copy_buffer(RECORDING(commandBuffer, "CopyBuffer", "BufferCopy"), srcBuffer, dstBuffer, &pRegions[i]);
+        copy_buffer(recording, srcBuffer, dstBuffer, &pRegions[i]);
 }
 
 void tuff_CmdCopyBuffer2(VkCommandBuffer commandBuffer, const VkCopyBufferInfo2 *pCopyBufferInfo)
 {
     const VkCopyBufferInfo2 *info = pCopyBufferInfo;
+    struct recording recording = RECORDING_2(commandBuffer, "CopyBuffer", "BufferCopy");
     for (const VkBufferCopy2 *region = info->pRegions; region < info->pRegions + info->regionCount; region++)
-        copy_buffer(RECORDING_2(commandBuffer, "CopyBuffer", "BufferCopy"), info->srcBuffer, info->dstBuffer,
+        copy_buffer(recording, info->srcBuffer, info->dstBuffer,
                     &(VkBufferCopy){region->srcOffset, region->dstOffset, region->size});
 }
 
@@ -51,33 +53,37 @@ static void copy_with_buffer(struct recording recording, enum copy_direction dir
 void tuff_CmdCopyBufferToImage(VkCommandBuffer commandBuffer, VkBuffer srcBuffer, VkImage dstImage,
                                VkImageLayout dstImageLayout, uint32_t regionCount, const VkBufferImageCopy *pRegions)
 {
+    struct recording recording = RECORDING(commandBuffer, "CopyBufferToImage", "BufferImageCopy");
     for (uint32_t i = 0; i < regionCount; i++)
-        copy_with_buffer(RECORDING(commandBuffer, "CopyBufferToImage", "BufferImageCopy"), INTO_IMAGE, srcBuffer,
-                         image_use_of(dstImage, dstImageLayout), AS_BUFFER_IMAGE_COPY_2(pRegions[i]));
+        copy_with_buffer(recording, INTO_IMAGE, srcBuffer, image_use_of(dstImage, dstImageLayout),
+                         AS_BUFFER_IMAGE_COPY_2(pRegions[i]));
 }
 
 void tuff_CmdCopyImageToBuffer(VkCommandBuffer commandBuffer, VkImage srcImage, VkImageLayout srcImageLayout,
                                VkBuffer dstBuffer, uint32_t regionCount, const VkBufferImageCopy *pRegions)
 {
+    struct recording recording = RECORDING(commandBuffer, "CopyImageToBuffer", "BufferImageCopy");
     for (uint32_t i = 0; i < regionCount; i++)
-        copy_with_buffer(RECORDING(commandBuffer, "CopyImageToBuffer", "BufferImageCopy"), FROM_IMAGE, dstBuffer,
-                         image_use_of(srcImage, srcImageLayout), AS_BUFFER_IMAGE_COPY_2(pRegions[i]));
+        copy_with_buffer(recording, FROM_IMAGE, dstBuffer, image_use_of(srcImage, srcImageLayout),
+                         AS_BUFFER_IMAGE_COPY_2(pRegions[i]));
 }
 
 void tuff_CmdCopyBufferToImage2(VkCommandBuffer commandBuffer, const VkCopyBufferToImageInfo2 *pCopyBufferToImageInfo)
 {
     const VkCopyBufferToImageInfo2 *info = pCopyBufferToImageInfo;
+    struct recording recording = RECORDING_2(commandBuffer, "CopyBufferToImage", "BufferImageCopy");
     for (uint32_t i = 0; i < info->regionCount; i++)
-        copy_with_buffer(RECORDING_2(commandBuffer, "CopyBufferToImage", "BufferImageCopy"), INTO_IMAGE,
-                         info->srcBuffer, image_use_of(info->dstImage, info->dstImageLayout), &info->pRegions[i]);
+        copy_with_buffer(recording, INTO_IMAGE, info->srcBuffer, image_use_of(info->dstImage, info->dstImageLayout),
+                         &info->pRegions[i]);
 }
 
 void tuff_CmdCopyImageToBuffer2(VkCommandBuffer commandBuffer, const VkCopyImageToBufferInfo2 *pCopyImageToBufferInfo)
 {
     const VkCopyImageToBufferInfo2 *info = pCopyImageToBufferInfo;
+    struct recording recording = RECORDING_2(commandBuffer, "CopyImageToBuffer", "BufferImageCopy");
     for (uint32_t i = 0; i < info->regionCount; i++)
-        copy_with_buffer(RECORDING_2(commandBuffer, "CopyImageToBuffer", "BufferImageCopy"), FROM_IMAGE,
-                         info->dstBuffer, image_use_of(info->srcImage, info->srcImageLayout), &info->pRegions[i]);
+        copy_with_buffer(recording, FROM_IMAGE, info->dstBuffer, image_use_of(info->srcImage, info->srcImageLayout),
+                         &info->pRegions[i]);
 }
 
 static void copy_image(struct recording recording, struct image_use src, struct image_use dst,
@@ -98,17 +104,18 @@ static void copy_image(struct recording recording, struct image_use src, struct 
 void tuff_CmdCopyImage(VkCommandBuffer commandBuffer, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage,
                        VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageCopy *pRegions)
 {
+    struct recording recording = RECORDING(commandBuffer, "CopyImage", "ImageCopy");
     for (uint32_t i = 0; i < regionCount; i++)
-        copy_image(RECORDING(commandBuffer, "CopyImage", "ImageCopy"), image_use_of(srcImage, srcImageLayout),
-                   image_use_of(dstImage, dstImageLayout), AS_IMAGE_COPY_2(pRegions[i]));
+        copy_image(recording, image_use_of(srcImage, srcImageLayout), image_use_of(dstImage, dstImageLayout),
+                   AS_IMAGE_COPY_2(pRegions[i]));
 }
 
 void tuff_CmdCopyImage2(VkCommandBuffer commandBuffer, const VkCopyImageInfo2 *pCopyImageInfo)
 {
     const VkCopyImageInfo2 *info = pCopyImageInfo;
+    struct recording recording = RECORDING_2(commandBuffer, "CopyImage", "ImageCopy");
     for (uint32_t i = 0; i < info->regionCount; i++)
-        copy_image(RECORDING_2(commandBuffer, "CopyImage", "ImageCopy"),
-                   image_use_of(info->srcImage, info->srcImageLayout),
+        copy_image(recording, image_use_of(info->srcImage, info->srcImageLayout),
                    image_use_of(info->dstImage, info->dstImageLayout), &info->pRegions[i]);
 }
 
@@ -126,17 +133,18 @@ void tuff_CmdResolveImage(VkCommandBuffer commandBuffer, VkImage srcImage, VkIma
                           VkImage dstImage, VkImageLayout dstImageLayout, uint32_t regionCount,
                           const VkImageResolve *pRegions)
 {
+    struct recording recording = RECORDING(commandBuffer, "ResolveImage", "ImageResolve");
     for (uint32_t i = 0; i < regionCount; i++)
-        resolve_image(RECORDING(commandBuffer, "ResolveImage", "ImageResolve"), image_use_of(srcImage, srcImageLayout),
-                      image_use_of(dstImage, dstImageLayout), AS_IMAGE_COPY_2(pRegions[i]));
+        resolve_image(recording, image_use_of(srcImage, srcImageLayout), image_use_of(dstImage, dstImageLayout),
+                      AS_IMAGE_COPY_2(pRegions[i]));
 }
 
 void tuff_CmdResolveImage2(VkCommandBuffer commandBuffer, const VkResolveImageInfo2 *pResolveImageInfo)
 {
     const VkResolveImageInfo2 *info = pResolveImageInfo;
+    struct recording recording = RECORDING_2(commandBuffer, "ResolveImage", "ImageResolve");
     for (uint32_t i = 0; i < info->regionCount; i++)
-        resolve_image(RECORDING_2(commandBuffer, "ResolveImage", "ImageResolve"),
-                      image_use_of(info->srcImage, info->srcImageLayout),
+        resolve_image(recording, image_use_of(info->srcImage, info->srcImageLayout),
                       image_use_of(info->dstImage, info->dstImageLayout), AS_IMAGE_COPY_2(info->pRegions[i]));
 }
 
@@ -155,21 +163,22 @@ static void blit_image(struct recording recording, struct image_use src, struct 
 void tuff_CmdBlitImage(VkCommandBuffer commandBuffer, VkImage srcImage, VkImageLayout srcImageLayout, VkImage dstImage,
                        VkImageLayout dstImageLayout, uint32_t regionCount, const VkImageBlit *pRegions, VkFilter filter)
 {
+    struct recording recording = RECORDING(commandBuffer, "BlitImage", "ImageBlit");
     for (const VkImageBlit *r = pRegions; r < pRegions + regionCount; r++) {
         VkImageBlit2 region = {.srcSubresource = r->srcSubresource,
                                .srcOffsets = {r->srcOffsets[0], r->srcOffsets[1]},
                                .dstSubresource = r->dstSubresource,
                                .dstOffsets = {r->dstOffsets[0], r->dstOffsets[1]}};
-        blit_image(RECORDING(commandBuffer, "BlitImage", "ImageBlit"), image_use_of(srcImage, srcImageLayout),
-                   image_use_of(dstImage, dstImageLayout), &region, filter);
+        blit_image(recording, image_use_of(srcImage, srcImageLayout), image_use_of(dstImage, dstImageLayout), &region,
+                   filter);
     }
 }
 
 void tuff_CmdBlitImage2(VkCommandBuffer commandBuffer, const VkBlitImageInfo2 *pBlitImageInfo)
 {
     const VkBlitImageInfo2 *info = pBlitImageInfo;
+    struct recording recording = RECORDING_2(commandBuffer, "BlitImage", "ImageBlit");
     for (uint32_t i = 0; i < info->regionCount; i++)
-        blit_image(RECORDING_2(commandBuffer, "BlitImage", "ImageBlit"),
-                   image_use_of(info->srcImage, info->srcImageLayout),
+        blit_image(recording, image_use_of(info->srcImage, info->srcImageLayout),
                    image_use_of(info->dstImage, info->dstImageLayout), &info->pRegions[i], info->filter);
 }

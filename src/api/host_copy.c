@@ -23,9 +23,11 @@ static void copy_now(const struct call *call, struct surface_pair copy, struct t
     messengers_deliver_waiting(call->device);
 }
 
-#define HOST_TRANSFER(handle, Name, Region, ...) \
-    (&(const struct transfer_call){              \
-        .call = *CALL_ABOUT(handle, "vk" Name, __VA_ARGS__), .info = "Vk" Name "Info", .region = "Vk" Region})
+#define HOST_TRANSFER(handle, Name, Region, ...)                                        \
+    (&(const struct transfer_call){.call = *CALL_ABOUT(handle, "vk" Name, __VA_ARGS__), \
+                                   .info = "Vk" Name "Info",                            \
+                                   .region = "Vk" Region,                               \
+                                   .broken = &(struct broken_rules){0}})
 
 /* VkMemoryToImageCopy and VkImageToMemoryCopy differ in a const. */
 #define AS_BUFFER_COPY(r)                                                                                \
@@ -49,9 +51,10 @@ VkResult tuff_CopyMemoryToImage(VkDevice device, const VkCopyMemoryToImageInfo *
 {
     const VkCopyMemoryToImageInfo *info = pCopyMemoryToImageInfo;
     bool is_done = true;
+    const struct transfer_call *transfer =
+        HOST_TRANSFER(device, "CopyMemoryToImage", "MemoryToImageCopy", info->dstImage);
     for (uint32_t i = 0; i < info->regionCount; i++)
-        is_done &= copy_with_memory(HOST_TRANSFER(device, "CopyMemoryToImage", "MemoryToImageCopy", info->dstImage),
-                                    INTO_IMAGE, info->flags,
+        is_done &= copy_with_memory(transfer, INTO_IMAGE, info->flags,
                                     (struct image_use){image_from_handle(info->dstImage), info->dstImageLayout},
                                     info->pRegions[i].pHostPointer, AS_BUFFER_COPY(info->pRegions[i]));
     return is_done ? VK_SUCCESS : VK_ERROR_VALIDATION_FAILED;
@@ -61,9 +64,10 @@ VkResult tuff_CopyImageToMemory(VkDevice device, const VkCopyImageToMemoryInfo *
 {
     const VkCopyImageToMemoryInfo *info = pCopyImageToMemoryInfo;
     bool is_done = true;
+    const struct transfer_call *transfer =
+        HOST_TRANSFER(device, "CopyImageToMemory", "ImageToMemoryCopy", info->srcImage);
     for (uint32_t i = 0; i < info->regionCount; i++)
-        is_done &= copy_with_memory(HOST_TRANSFER(device, "CopyImageToMemory", "ImageToMemoryCopy", info->srcImage),
-                                    FROM_IMAGE, info->flags,
+        is_done &= copy_with_memory(transfer, FROM_IMAGE, info->flags,
                                     (struct image_use){image_from_handle(info->srcImage), info->srcImageLayout},
                                     info->pRegions[i].pHostPointer, AS_BUFFER_COPY(info->pRegions[i]));
     return is_done ? VK_SUCCESS : VK_ERROR_VALIDATION_FAILED;
@@ -74,10 +78,9 @@ VkResult tuff_CopyImageToImage(VkDevice device, const VkCopyImageToImageInfo *pC
     const VkCopyImageToImageInfo *info = pCopyImageToImageInfo;
     const struct image *src = image_from_handle(info->srcImage), *dst = image_from_handle(info->dstImage);
     VkResult result = VK_SUCCESS;
+    const struct transfer_call *transfer = HOST_TRANSFER(device, "CopyImageToImage", "ImageCopy2", src, dst);
     for (const VkImageCopy2 *region = info->pRegions; region < info->pRegions + info->regionCount; region++) {
-        if (is_checked(device) &&
-            !check_host_image_copy(HOST_TRANSFER(device, "CopyImageToImage", "ImageCopy2", src, dst), info->flags, src,
-                                   dst, region)) {
+        if (is_checked(device) && !check_host_image_copy(transfer, info->flags, src, dst, region)) {
             result = VK_ERROR_VALIDATION_FAILED;
             continue;
         }

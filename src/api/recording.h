@@ -24,9 +24,19 @@ static inline struct recording recording_of(VkCommandBuffer handle, const char *
     };
 }
 
+/* Every copy of the result belongs to one command, and may be used until the end of the caller's block. */
+#define WITH_REGIONS(recording) recording_with_regions(recording, &(struct broken_rules){0})
+
+static inline struct recording recording_with_regions(struct recording recording, struct broken_rules *broken)
+{
+    recording.transfer.broken = broken;
+    return recording;
+}
+
 /* For vkCmd<Name>, whose regions are Vk<Region>, and for vkCmd<Name>2. */
-#define RECORDING(handle, Name, Region) recording_of(handle, "vkCmd" Name, "vkCmd" Name, "Vk" Region)
-#define RECORDING_2(handle, Name, Region) recording_of(handle, "vkCmd" Name "2", "Vk" Name "Info2", "Vk" Region "2")
+#define RECORDING(handle, Name, Region) WITH_REGIONS(recording_of(handle, "vkCmd" Name, "vkCmd" Name, "Vk" Region))
+#define RECORDING_2(handle, Name, Region) \
+    WITH_REGIONS(recording_of(handle, "vkCmd" Name "2", "Vk" Name "Info2", "Vk" Region "2"))
 
 /* Whether to check a command, which is about these resources. */
 static inline bool recording_checks(struct recording *recording, const void *first, const void *second)

@@ -3,8 +3,15 @@
 #pragma once
 
 #include "check/report.h"
+#include "check/wording.h"
 #include "resource/buffer.h"
 #include "resource/image.h"
+
+/* The rules about a whole command that its regions have broken so far. */
+struct broken_rules {
+    uint32_t count;
+    const char *ids[24];
+};
 
 /* A command and its successor have the same rules. Their ids differ in the name that follows "VUID-". */
 struct transfer_call {
@@ -12,7 +19,20 @@ struct transfer_call {
     const char *info;                      /* the command itself, or the structure that holds its parameters */
     const char *region;                    /* the structure of one region */
     const VkQueueFamilyProperties *family; /* NULL for the host */
+    struct broken_rules *broken;           /* shared by the regions; NULL for a command without any */
 };
+
+/* Whether the command has not broken this rule before. */
+bool transfer_note_broken(const struct transfer_call *transfer, const char *id);
+
+/* A RULE about the whole command, which each region tests and only the first reports. Needs a `transfer` in scope. */
+#define WHOLE_RULE(holds, scope, id, ...)                                    \
+    ({                                                                       \
+        const bool rule_holds = (holds);                                     \
+        if (!rule_holds && transfer_note_broken(transfer, id))               \
+            rule_broken(&transfer->call, SCOPED_ID(scope, id), __VA_ARGS__); \
+        rule_holds;                                                          \
+    })
 
 static inline bool transfer_is_second_form(const struct transfer_call *transfer)
 {

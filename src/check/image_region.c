@@ -1,5 +1,7 @@
 #include "check/image_region.h"
 
+#include <string.h>
+
 #include "check/rules.h"
 #include "check/wording.h"
 #include "device/image_support.h"
@@ -8,6 +10,17 @@
 #define LAYERS_ID(rest) "VUID-VkImageSubresourceLayers-" rest
 
 static const char *const dimension_names[] = {"width", "height", "depth"};
+
+bool transfer_note_broken(const struct transfer_call *transfer, const char *id)
+{
+    struct broken_rules *broken = transfer->broken;
+    for (uint32_t i = 0; broken && i < broken->count; i++)
+        if (strcmp(broken->ids[i], id) == 0)
+            return false;
+    if (broken && broken->count < ARRAY_LEN(broken->ids))
+        broken->ids[broken->count++] = id;
+    return true;
+}
 
 struct image_region image_region_at(const struct image *image, VkImageSubresourceLayers subresource,
                                     VkOffset3D offset_px, VkExtent3D extent_px)
@@ -120,10 +133,13 @@ static bool check_axis(const struct call *call, const char *scope, const struct 
     return true;
 }
 
-bool check_image_region(const struct call *call, const char *scope, const struct image_region_ids *ids,
+bool check_image_region(const struct transfer_call *transfer, const struct image_region_ids *ids,
                         const struct image_region *region)
 {
-    bool valid = RULE(image_is_bound(region->image), ID(ids->bound), "%s is not bound to memory", NAMED(region->image));
+    const struct call *call = &transfer->call;
+    const char *scope = transfer->info;
+    bool valid =
+        WHOLE_RULE(image_is_bound(region->image), scope, ids->bound, "%s is not bound to memory", NAMED(region->image));
     if (!check_subresource(call, scope, ids, region))
         return false;
     const struct format *format = image_region_format(region);
@@ -221,7 +237,6 @@ bool check_image_range(const struct call *call, const char *scope, const struct 
     VkImageSubresourceRange resolved = image_resolve_range(image, range);
     uint32_t levels = image->layout.shape.level_count, layers = image->layout.shape.layer_count;
     bool valid = check_subresource_range(call, range);
-    valid &= RULE(image_is_bound(image), ID(ids->bound), "%s is not bound to memory", NAMED(image));
     valid &= RULE(range->baseMipLevel < levels, ID(ids->first_level), "baseMipLevel is %u, but %s has %u levels",
                   range->baseMipLevel, NAMED(image), levels) &&
              RULE(resolved.levelCount <= levels - range->baseMipLevel, ID(ids->levels),
@@ -235,45 +250,46 @@ bool check_image_range(const struct call *call, const char *scope, const struct 
     return valid;
 }
 
-void check_image_usage(const struct call *call, const char *scope, const struct image_usage_ids *ids,
+void check_image_usage(const struct transfer_call *transfer, const struct image_usage_ids *ids,
                        const struct image *image, VkImageAspectFlags aspects, VkImageUsageFlags needed)
 {
     if (aspects & ~VK_IMAGE_ASPECT_STENCIL_BIT)
-        RULE(image->usage & needed, ID(ids->usage), "%s lacks %s", NAMED(image), IMAGE_USAGE_TEXT(needed));
+        WHOLE_RULE(image->usage & needed, transfer->info, ids->usage, "%s lacks %s", NAMED(image),
+                   IMAGE_USAGE_TEXT(needed));
     if (!(aspects & VK_IMAGE_ASPECT_STENCIL_BIT))
         return;
     const char *id = image->has_stencil_usage ? ids->separate_stencil : ids->shared_stencil;
     /* A rule that does not tell the two usages apart is content with either. */
-    RULE((image->stencil_usage | (id ? 0 : image->usage)) & needed, ID(id ? id : ids->usage),
-         "the stencil of %s lacks %s", NAMED(image), IMAGE_USAGE_TEXT(needed));
+    WHOLE_RULE((image->stencil_usage | (id ? 0 : image->usage)) & needed, transfer->info, id ? id : ids->usage,
+               "the stencil of %s lacks %s", NAMED(image), IMAGE_USAGE_TEXT(needed));
 }
 
-bool check_image_feature(const struct call *call, const char *scope, const char *id, const struct image *image,
+bool check_image_feature(const struct transfer_call *transfer, const char *id, const struct image *image,
                          VkFormatFeatureFlags2 needed, const char *purpose)
 {
-    const struct device_description *description = call->device->description;
+    const struct device_description *description = transfer->call.device->description;
     const struct image_shape *shape = &image->layout.shape;
     VkImageTiling tiling = shape->is_linear ? VK_IMAGE_TILING_LINEAR : VK_IMAGE_TILING_OPTIMAL;
-    return RULE(image_format_features(description, shape->format->id, tiling) & needed, ID(id),
-                "device %s cannot %s %s images of %s, such as %s", description->name, purpose,
-                shape->is_linear ? "linear" : "optimal", shape->format->name, NAMED(image));
+    return WHOLE_RULE(image_format_features(description, shape->format->id, tiling) & needed, transfer->info, id,
+                      "device %s cannot %s %s images of %s, such as %s", description->name, purpose,
+                      shape->is_linear ? "linear" : "optimal", shape->format->name, NAMED(image));
 }
 
-void check_transfer_layout(const struct call *call, const char *scope, const char *id, struct image_use use,
+void check_transfer_layout(const struct transfer_call *transfer, const char *id, struct image_use use,
                            VkImageLayout optimal)
 {
     /* A value that is no layout has had its finding. */
-    RULE(use.layout == optimal || use.layout == VK_IMAGE_LAYOUT_GENERAL ||
-             !enum_is_offered(&VkImageLayout_names, use.layout),
-         ID(id), "the layout of %s is given as %s, but must be %s or VK_IMAGE_LAYOUT_GENERAL", NAMED(use.image),
-         LAYOUT_TEXT(use.layout), LAYOUT_TEXT(optimal));
+    WHOLE_RULE(use.layout == optimal || use.layout == VK_IMAGE_LAYOUT_GENERAL ||
+                   !enum_is_offered(&VkImageLayout_names, use.layout),
+               transfer->info, id, "the layout of %s is given as %s, but must be %s or VK_IMAGE_LAYOUT_GENERAL",
+               NAMED(use.image), LAYOUT_TEXT(use.layout), LAYOUT_TEXT(optimal));
 }
 
 void check_queue_capability(const struct transfer_call *transfer, VkQueueFlags any_of)
 {
     const struct call *call = &transfer->call;
-    RULE(transfer->family->queueFlags & any_of, SCOPED_ID(call->command, "commandBuffer-cmdpool"),
-         "the command needs one of %s, but the command pool's queue family has %s",
-         flags_text(&VkQueueFlagBits_names, any_of).text,
-         flags_text(&VkQueueFlagBits_names, transfer->family->queueFlags).text);
+    WHOLE_RULE(transfer->family->queueFlags & any_of, call->command, "commandBuffer-cmdpool",
+               "the command needs one of %s, but the command pool's queue family has %s",
+               flags_text(&VkQueueFlagBits_names, any_of).text,
+               flags_text(&VkQueueFlagBits_names, transfer->family->queueFlags).text);
 }

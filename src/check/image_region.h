@@ -26,7 +26,7 @@ const struct format *image_region_format(const struct image_region *region);
 VkExtent3D image_region_level_px(const struct image_region *region);
 uint32_t image_region_layer_count(const struct image_region *region);
 
-bool check_image_region(const struct call *call, const char *scope, const struct image_region_ids *ids,
+bool check_image_region(const struct transfer_call *transfer, const struct image_region_ids *ids,
                         const struct image_region *region);
 void check_granularity(const struct transfer_call *transfer, const char *scope, const char *id,
                        const struct image_region *region);
@@ -44,7 +44,7 @@ bool check_one_image(const struct transfer_call *transfer, const char *layout_id
 bool image_regions_match(const struct image_region *from, const struct image_region *to);
 
 struct image_range_ids {
-    const char *bound, *first_level, *levels, *first_layer, *layers;
+    const char *first_level, *levels, *first_layer, *layers;
 };
 
 bool check_image_range(const struct call *call, const char *scope, const struct image_range_ids *ids,
@@ -55,12 +55,12 @@ struct image_usage_ids {
     const char *shared_stencil, *separate_stencil; /* NULL where `usage` serves */
 };
 
-void check_image_usage(const struct call *call, const char *scope, const struct image_usage_ids *ids,
+void check_image_usage(const struct transfer_call *transfer, const struct image_usage_ids *ids,
                        const struct image *image, VkImageAspectFlags aspects, VkImageUsageFlags needed);
 /* `purpose` completes "cannot ...". */
-bool check_image_feature(const struct call *call, const char *scope, const char *id, const struct image *image,
+bool check_image_feature(const struct transfer_call *transfer, const char *id, const struct image *image,
                          VkFormatFeatureFlags2 needed, const char *purpose);
 /* `optimal` is the one layout that will do beside the general one. */
-void check_transfer_layout(const struct call *call, const char *scope, const char *id, struct image_use use,
+void check_transfer_layout(const struct transfer_call *transfer, const char *id, struct image_use use,
                            VkImageLayout optimal);
 void check_queue_capability(const struct transfer_call *transfer, VkQueueFlags any_of);

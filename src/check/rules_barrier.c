@@ -1,6 +1,7 @@
 #include <string.h>
 
 #include "check/image_region.h"
+#include "check/range.h"
 #include "check/wording.h"
 
 #define ID(rest) SCOPED_ID(scope, rest)
@@ -41,11 +42,8 @@ void check_buffer_barrier(const struct call *whole, const char *scope, const VkB
     const struct call about = call_about(whole, buffer, NULL), *call = &about;
     RULE(buffer->binding.memory, ID("buffer-01931"), "%s is not bound to memory", NAMED(buffer));
     RULE(barrier->size, ID("size-01188"), "size is 0");
-    if (RULE(barrier->offset < buffer->size_B, ID("offset-01187"),
-             "offset is %" PRIu64 ", but %s has %" PRIu64 " bytes", barrier->offset, NAMED(buffer), buffer->size_B))
-        RULE(barrier->size == VK_WHOLE_SIZE || barrier->size <= buffer->size_B - barrier->offset, ID("size-01189"),
-             "%" PRIu64 " bytes at offset %" PRIu64 " leave %s, which has %" PRIu64, barrier->size, barrier->offset,
-             NAMED(buffer), buffer->size_B);
+    check_range(call, scope, (struct range_ids){"offset-01187", "size-01189"}, &buffer->base, buffer->size_B,
+                barrier->offset, buffer_range_B(buffer, barrier->offset, barrier->size));
     check_families(call, scope, &ids, buffer->is_concurrent, barrier->srcQueueFamilyIndex,
                    barrier->dstQueueFamilyIndex);
 }
@@ -163,12 +161,13 @@ void check_image_barrier(const struct call *whole, const char *scope, const VkIm
 {
     static const struct family_ids family_ids = {"image-09117", "image-09118", "None-09052", "None-09053",
                                                  "None-09054"};
-    static const struct image_range_ids range_ids = {"image-01932", "subresourceRange-01486", "subresourceRange-01724",
+    static const struct image_range_ids range_ids = {"subresourceRange-01486", "subresourceRange-01724",
                                                      "subresourceRange-01488", "subresourceRange-01725"};
     const struct image *image = image_from_handle(barrier->image);
     const VkImageSubresourceRange *range = &barrier->subresourceRange;
     VkImageLayout from = barrier->oldLayout, to = barrier->newLayout;
     const struct call about = call_about(whole, image, NULL), *call = &about;
+    RULE(image_is_bound(image), ID("image-01932"), "%s is not bound to memory", NAMED(image));
     VkImageSubresourceRange layers = check_slices(call, scope, image, *range);
     check_image_range(call, scope, &range_ids, image, &layers);
     check_aspects(call, scope, image, range->aspectMask);

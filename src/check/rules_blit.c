@@ -24,11 +24,10 @@ struct side_rules {
 static bool check_side(const struct transfer_call *transfer, const struct side_rules *rules, struct image_use use,
                        const struct image_region *region)
 {
-    const struct call *call = &transfer->call;
-    check_image_usage(call, transfer->info, &rules->usage_ids, use.image, region->subresource.aspectMask, rules->usage);
-    check_image_feature(call, transfer->info, rules->feature_id, use.image, rules->feature, rules->purpose);
-    check_transfer_layout(call, transfer->info, rules->layout_id, use, rules->layout);
-    return check_image_region(call, transfer->info, &rules->region, region);
+    check_image_usage(transfer, &rules->usage_ids, use.image, region->subresource.aspectMask, rules->usage);
+    check_image_feature(transfer, rules->feature_id, use.image, rules->feature, rules->purpose);
+    check_transfer_layout(transfer, rules->layout_id, use, rules->layout);
+    return check_image_region(transfer, &rules->region, region);
 }
 
 static const struct side_rules blit_src = {
@@ -75,28 +74,29 @@ static struct image_region blit_region(const struct image *image, VkImageSubreso
 static bool check_blit_formats(const struct transfer_call *transfer, const struct image *src_image,
                                const struct image *dst_image, VkFilter filter)
 {
-    const struct call *call = &transfer->call;
     const struct image_shape *from = &src_image->layout.shape, *to = &dst_image->layout.shape;
     const struct format *src = from->format, *dst = to->format;
-    bool valid = RULE(src->chroma == CHROMA_NONE, ID("srcImage-06421"), "%s needs a Y'CbCr conversion", src->name);
-    valid &= RULE(dst->chroma == CHROMA_NONE, ID("dstImage-06422"), "%s needs a Y'CbCr conversion", dst->name);
-    valid &= RULE(from->sample_count == 1, ID("srcImage-00233"), "%s has %u samples, so it takes a resolve",
-                  NAMED(src_image), from->sample_count);
-    valid &= RULE(to->sample_count == 1, ID("dstImage-00234"), "%s has %u samples", NAMED(dst_image), to->sample_count);
+    bool valid = WHOLE_RULE(src->chroma == CHROMA_NONE, transfer->info, "srcImage-06421",
+                            "%s needs a Y'CbCr conversion", src->name);
+    valid &= WHOLE_RULE(dst->chroma == CHROMA_NONE, transfer->info, "dstImage-06422", "%s needs a Y'CbCr conversion",
+                        dst->name);
+    valid &= WHOLE_RULE(from->sample_count == 1, transfer->info, "srcImage-00233",
+                        "%s has %u samples, so it takes a resolve", NAMED(src_image), from->sample_count);
+    valid &= WHOLE_RULE(to->sample_count == 1, transfer->info, "dstImage-00234", "%s has %u samples", NAMED(dst_image),
+                        to->sample_count);
     if (format_is_depth_or_stencil(src) || format_is_depth_or_stencil(dst)) {
-        valid &= RULE(src == dst, ID("srcImage-00231"), "depth and stencil keep their format, but %s is blitted to %s",
-                      src->name, dst->name);
-        valid &= RULE(!format_is_depth_or_stencil(src) || filter == VK_FILTER_NEAREST, ID("srcImage-00232"),
-                      "depth and stencil are blitted with VK_FILTER_NEAREST alone");
+        valid &= WHOLE_RULE(src == dst, transfer->info, "srcImage-00231",
+                            "depth and stencil keep their format, but %s is blitted to %s", src->name, dst->name);
+        valid &= WHOLE_RULE(!format_is_depth_or_stencil(src) || filter == VK_FILTER_NEAREST, transfer->info,
+                            "srcImage-00232", "depth and stencil are blitted with VK_FILTER_NEAREST alone");
         return valid;
     }
-    valid &= RULE((src->numeric == NUMERIC_SINT) == (dst->numeric == NUMERIC_SINT), ID("srcImage-00229"),
-                  "only one of %s and %s holds signed integers", src->name, dst->name);
-    valid &= RULE((src->numeric == NUMERIC_UINT) == (dst->numeric == NUMERIC_UINT), ID("srcImage-00230"),
-                  "only one of %s and %s holds unsigned integers", src->name, dst->name);
+    valid &= WHOLE_RULE((src->numeric == NUMERIC_SINT) == (dst->numeric == NUMERIC_SINT), transfer->info,
+                        "srcImage-00229", "only one of %s and %s holds signed integers", src->name, dst->name);
+    valid &= WHOLE_RULE((src->numeric == NUMERIC_UINT) == (dst->numeric == NUMERIC_UINT), transfer->info,
+                        "srcImage-00230", "only one of %s and %s holds unsigned integers", src->name, dst->name);
     if (filter == VK_FILTER_LINEAR)
-        check_image_feature(call, transfer->info, "filter-02001", src_image, FEATURE(SAMPLED_IMAGE_FILTER_LINEAR),
-                            "filter");
+        check_image_feature(transfer, "filter-02001", src_image, FEATURE(SAMPLED_IMAGE_FILTER_LINEAR), "filter");
     return valid && !dst->is_compressed;
 }
 
@@ -186,16 +186,15 @@ bool check_resolve(const struct transfer_call *transfer, struct image_use src, s
     const struct image_region to =
         image_region_at(dst.image, region->dstSubresource, region->dstOffset, region->extent);
     check_queue_capability(transfer, VK_QUEUE_GRAPHICS_BIT);
-    check_image_feature(call, transfer->info, "dstImage-02003", dst.image, FEATURE(COLOR_ATTACHMENT),
-                        "render colour to");
+    check_image_feature(transfer, "dstImage-02003", dst.image, FEATURE(COLOR_ATTACHMENT), "render colour to");
 
-    bool valid = RULE(src_shape->sample_count > 1, ID("srcImage-00257"), "%s has one sample, so it takes a copy",
-                      NAMED(src.image));
-    valid &= RULE(dst_shape->sample_count == 1, ID("dstImage-00259"), "%s has %u samples", NAMED(dst.image),
-                  dst_shape->sample_count);
-    valid &=
-        RULE(src_shape->format == dst_shape->format, ID("srcImage-01386"),
-             "a resolve keeps the format, but %s is resolved to %s", src_shape->format->name, dst_shape->format->name);
+    bool valid = WHOLE_RULE(src_shape->sample_count > 1, transfer->info, "srcImage-00257",
+                            "%s has one sample, so it takes a copy", NAMED(src.image));
+    valid &= WHOLE_RULE(dst_shape->sample_count == 1, transfer->info, "dstImage-00259", "%s has %u samples",
+                        NAMED(dst.image), dst_shape->sample_count);
+    valid &= WHOLE_RULE(src_shape->format == dst_shape->format, transfer->info, "srcImage-01386",
+                        "a resolve keeps the format, but %s is resolved to %s", src_shape->format->name,
+                        dst_shape->format->name);
     valid &= RULE(from.subresource.aspectMask == VK_IMAGE_ASPECT_COLOR_BIT &&
                       to.subresource.aspectMask == VK_IMAGE_ASPECT_COLOR_BIT,
                   transfer_is_second_form(transfer) ? "VUID-VkImageResolve2-aspectMask-10993"

@@ -1,5 +1,6 @@
 #include "base/chain.h"
 #include "base/checked.h"
+#include "check/range.h"
 #include "check/rules.h"
 #include "check/wording.h"
 #include "resource/buffer.h"
@@ -8,11 +9,12 @@
 #define UNIFORM VK_BUFFER_USAGE_2_UNIFORM_TEXEL_BUFFER_BIT
 #define STORAGE VK_BUFFER_USAGE_2_STORAGE_TEXEL_BUFFER_BIT
 
-static void check_range(const struct call *call, const VkBufferViewCreateInfo *info, const struct buffer *buffer,
-                        const struct format *format)
+static void check_texels(const struct call *call, const VkBufferViewCreateInfo *info, const struct buffer *buffer,
+                         const struct format *format)
 {
-    RULE(info->offset < buffer->size_B, ID("offset-00925"), "offset is %" PRIu64 ", but %s has %" PRIu64 " bytes",
-         info->offset, NAMED(buffer), buffer->size_B);
+    uint64_t range_B = buffer_range_B(buffer, info->offset, info->range);
+    check_range(call, "VkBufferViewCreateInfo", (struct range_ids){"offset-00925", "offset-00931"}, &buffer->base,
+                buffer->size_B, info->offset, range_B);
 
     bool is_whole = info->range == VK_WHOLE_SIZE;
     if (!is_whole) {
@@ -20,14 +22,10 @@ static void check_range(const struct call *call, const VkBufferViewCreateInfo *i
         RULE(info->range % format->block_B == 0, ID("range-00929"),
              "range is %" PRIu64 ", which is no multiple of the %u bytes of %s", info->range, format->block_B,
              format->name);
-        RULE(size_add(info->offset, info->range) <= buffer->size_B, ID("offset-00931"),
-             "%" PRIu64 " bytes at offset %" PRIu64 " leave %s, which has %" PRIu64, info->range, info->offset,
-             NAMED(buffer), buffer->size_B);
     }
 
     uint32_t limit = call->device->description->properties.limits.maxTexelBufferElements;
-    uint64_t count = size_mul(buffer_range_B(buffer, info->offset, info->range) / format->block_B,
-                              (uint64_t)format->block_width_px * format->block_height_px);
+    uint64_t count = size_mul(range_B / format->block_B, (uint64_t)format->block_width_px * format->block_height_px);
     RULE(count <= limit, is_whole ? ID("range-04059") : ID("range-00930"),
          "the view has %" PRIu64 " texels, but maxTexelBufferElements is %u", count, limit);
 }
@@ -86,7 +84,7 @@ bool check_buffer_view_create_info(const struct call *call, const VkBufferViewCr
     check_usage(call, info, buffer);
     const struct format *format = format_get(info->format);
     if (format) {
-        check_range(call, info, buffer, format);
+        check_texels(call, info, buffer, format);
         check_alignment(call, info, buffer, format);
     }
     return RULE(buffer->binding.memory, ID("buffer-00935"), "%s is not bound to memory yet", NAMED(buffer));

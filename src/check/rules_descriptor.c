@@ -1,5 +1,6 @@
 /* The rules of the resources that descriptors name. */
 #include "check/image_region.h"
+#include "check/range.h"
 #include "check/wording.h"
 #include "resource/descriptor.h"
 
@@ -40,11 +41,8 @@ void check_buffer_descriptor(const struct call *whole, VkDescriptorType type, co
     RULE(range_B <= max_B, is_uniform ? WRITE_ID("00332") : WRITE_ID("00333"),
          "the range of %s is %" PRIu64 " bytes, but max%sBufferRange is %u", NAMED(buffer), range_B, kind, max_B);
     RULE(info->range, BUFFER_ID("range-00341"), "range is 0");
-    if (RULE(info->offset < buffer->size_B, BUFFER_ID("offset-00340"),
-             "offset is %" PRIu64 ", but %s has %" PRIu64 " bytes", info->offset, NAMED(buffer), buffer->size_B))
-        RULE(range_B <= buffer->size_B - info->offset, BUFFER_ID("range-00342"),
-             "%" PRIu64 " bytes at offset %" PRIu64 " leave %s, which has %" PRIu64, range_B, info->offset,
-             NAMED(buffer), buffer->size_B);
+    check_range(call, "VkDescriptorBufferInfo", (struct range_ids){"offset-00340", "range-00342"}, &buffer->base,
+                buffer->size_B, info->offset, range_B);
 }
 
 void check_texel_buffer_descriptor(const struct call *whole, VkDescriptorType type, const struct buffer_view *view)

@@ -38,16 +38,14 @@ static void check_permissions(const struct transfer_call *transfer, struct image
 {
     static const struct image_usage_ids src_usage = {"aspect-06662", "aspect-06662", "aspect-06664"};
     static const struct image_usage_ids dst_usage = {"aspect-06663", "aspect-06663", "aspect-06665"};
-    const struct call *call = &transfer->call;
-    const char *scope = transfer->info;
-    check_image_usage(call, scope, &src_usage, src.image, copy->srcSubresource.aspectMask,
+    check_image_usage(transfer, &src_usage, src.image, copy->srcSubresource.aspectMask,
                       VK_IMAGE_USAGE_TRANSFER_SRC_BIT);
-    check_image_usage(call, scope, &dst_usage, dst.image, copy->dstSubresource.aspectMask,
+    check_image_usage(transfer, &dst_usage, dst.image, copy->dstSubresource.aspectMask,
                       VK_IMAGE_USAGE_TRANSFER_DST_BIT);
-    check_image_feature(call, scope, "srcImage-01995", src.image, VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT, "copy from");
-    check_image_feature(call, scope, "dstImage-01996", dst.image, VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT, "copy to");
-    check_transfer_layout(call, scope, "srcImageLayout-01917", src, VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL);
-    check_transfer_layout(call, scope, "dstImageLayout-01395", dst, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL);
+    check_image_feature(transfer, "srcImage-01995", src.image, VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT, "copy from");
+    check_image_feature(transfer, "dstImage-01996", dst.image, VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT, "copy to");
+    check_transfer_layout(transfer, "srcImageLayout-01917", src, VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL);
+    check_transfer_layout(transfer, "dstImageLayout-01395", dst, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL);
 }
 
 /* The extent is in texels of the source. Blocks that hang over the destination's edge end at it. */
@@ -84,8 +82,8 @@ static bool check_depth_and_color(const struct transfer_call *transfer, const st
     const struct call *call = &transfer->call;
     bool to_color = to->subresource.aspectMask == COLOR;
     const struct image_region *color = to_color ? to : from, *other = to_color ? from : to;
-    RULE(call->device->features.maintenance8, ID("srcImage-01551"),
-         "a copy between colour and depth or stencil needs the maintenance8 feature");
+    WHOLE_RULE(call->device->features.maintenance8, transfer->info, "srcImage-01551",
+               "a copy between colour and depth or stencil needs the maintenance8 feature");
     RULE(transfer->family->queueFlags & VK_QUEUE_GRAPHICS_BIT,
          SCOPED_ID(call->command, to_color ? "commandBuffer-10218" : "commandBuffer-10217"),
          "only a queue family with graphics can copy between colour and depth or stencil");
@@ -121,16 +119,16 @@ static bool check_formats(const struct transfer_call *transfer, const struct ima
     if (format_is_depth_or_stencil(src))
         return RULE(src_aspects == dst_aspects, ID("pRegions-12201"), "%s cannot be copied to %s",
                     ASPECTS_TEXT(src_aspects), ASPECTS_TEXT(dst_aspects)) &&
-               RULE(src == dst, ID("srcImage-01548"),
-                    "%s can be copied to no other depth or stencil format, such as %s", src->name, dst->name);
+               WHOLE_RULE(src == dst, transfer->info, "srcImage-01548",
+                          "%s can be copied to no other depth or stencil format, such as %s", src->name, dst->name);
 
-    RULE(!src->is_compressed || !dst->is_compressed ||
-             (src->block_width_px == dst->block_width_px && src->block_height_px == dst->block_height_px),
-         ID("srcImage-09247"), "the blocks of %s and %s differ in extent", src->name, dst->name);
-    RULE((src->id == VK_FORMAT_A8_UNORM) == (dst->id == VK_FORMAT_A8_UNORM), ID("srcImage-01548"),
-         "an alpha format is size-compatible with no other, but %s is copied to %s", src->name, dst->name);
-    return RULE(src->block_B == dst->block_B, ID("srcImage-01548"), "%s has %u bytes to a block, but %s has %u",
-                src->name, src->block_B, dst->name, dst->block_B);
+    WHOLE_RULE(!src->is_compressed || !dst->is_compressed ||
+                   (src->block_width_px == dst->block_width_px && src->block_height_px == dst->block_height_px),
+               transfer->info, "srcImage-09247", "the blocks of %s and %s differ in extent", src->name, dst->name);
+    WHOLE_RULE((src->id == VK_FORMAT_A8_UNORM) == (dst->id == VK_FORMAT_A8_UNORM), transfer->info, "srcImage-01548",
+               "an alpha format is size-compatible with no other, but %s is copied to %s", src->name, dst->name);
+    return WHOLE_RULE(src->block_B == dst->block_B, transfer->info, "srcImage-01548",
+                      "%s has %u bytes to a block, but %s has %u", src->name, src->block_B, dst->name, dst->block_B);
 }
 
 static bool check_line_height(const struct transfer_call *transfer, const struct image_region *from,
@@ -150,9 +148,10 @@ static bool check_slices(const struct transfer_call *transfer, const struct imag
     const struct call *call = &transfer->call;
     VkImageType src = from->image->layout.shape.type, dst = to->image->layout.shape.type;
     uint32_t src_layers = image_region_layer_count(from), dst_layers = image_region_layer_count(to);
-    RULE(src == dst || (src != VK_IMAGE_TYPE_1D && dst != VK_IMAGE_TYPE_1D) || call->device->features.maintenance5,
-         ID("srcImage-07743"), "a copy from %s to %s needs the maintenance5 feature", IMAGE_TYPE_TEXT(src),
-         IMAGE_TYPE_TEXT(dst));
+    WHOLE_RULE(src == dst || (src != VK_IMAGE_TYPE_1D && dst != VK_IMAGE_TYPE_1D) ||
+                   call->device->features.maintenance5,
+               transfer->info, "srcImage-07743", "a copy from %s to %s needs the maintenance5 feature",
+               IMAGE_TYPE_TEXT(src), IMAGE_TYPE_TEXT(dst));
     if (src == VK_IMAGE_TYPE_2D && dst == VK_IMAGE_TYPE_3D)
         return RULE(depth_px == src_layers, ID("srcImage-01791"), "extent.depth is %u, but the source has %u layers",
                     depth_px, src_layers);
@@ -179,15 +178,15 @@ bool check_image_copy(const struct transfer_call *transfer, struct image_use src
     check_permissions(transfer, src, dst, copy);
     if (!check_extent(call, transfer->region, extent_ids, copy->extent))
         return false;
-    bool valid = check_image_region(call, transfer->info, &src_ids, &from);
-    if (!check_image_region(call, transfer->info, &dst_ids, &to) || !valid)
+    bool valid = check_image_region(transfer, &src_ids, &from);
+    if (!check_image_region(transfer, &dst_ids, &to) || !valid)
         return false;
 
     check_granularity(transfer, transfer->info, "srcOffset-01783", &from);
     check_granularity(transfer, transfer->info, "dstOffset-01784", &to);
     uint32_t src_samples = src.image->layout.shape.sample_count, dst_samples = dst.image->layout.shape.sample_count;
-    valid = RULE(src_samples == dst_samples, ID("srcImage-00136"), "%s has %u samples, but the destination has %u",
-                 NAMED(src.image), src_samples, dst_samples);
+    valid = WHOLE_RULE(src_samples == dst_samples, transfer->info, "srcImage-00136",
+                       "%s has %u samples, but the destination has %u", NAMED(src.image), src_samples, dst_samples);
     valid &= check_formats(transfer, &from, &to);
     valid &= check_line_height(transfer, &from, &to, copy->extent.height);
     valid &= check_slices(transfer, &from, &to, copy->extent.depth);

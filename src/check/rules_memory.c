@@ -1,5 +1,6 @@
 #include "base/chain.h"
 #include "base/text.h"
+#include "check/range.h"
 #include "check/rules.h"
 #include "check/wording.h"
 #include "resource/buffer.h"
@@ -81,11 +82,13 @@ void check_memory_map(const struct call *call, enum command_form form, const VkM
     RULE(memory->type->flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT, MAP_ID("memory-00682", "memory-07962"),
          "%s is not host-visible", NAMED(memory));
     RULE(info->size > 0, MAP_ID("size-00680", "size-07960"), "size is 0");
-    if (RULE(info->offset < memory->size_B, MAP_ID("offset-00679", "offset-07959"),
-             "offset is %" PRIu64 ", but %s has %" PRIu64 " bytes", info->offset, NAMED(memory), memory->size_B))
-        RULE(info->size == VK_WHOLE_SIZE || info->size <= memory->size_B - info->offset,
-             MAP_ID("size-00681", "size-07961"), "%" PRIu64 " bytes at offset %" PRIu64 " leave %s, which has %" PRIu64,
-             info->size, info->offset, NAMED(memory), memory->size_B);
+    uint64_t size_B = info->size == VK_WHOLE_SIZE ? memory->size_B - MIN(info->offset, memory->size_B) : info->size;
+    static const struct range_ids ids[] = {
+        [FORM_ORIGINAL] = {"offset-00679", "size-00681"},
+        [FORM_EXTENSIBLE] = {"offset-07959", "size-07961"},
+    };
+    check_range(call, form == FORM_ORIGINAL ? "vkMapMemory" : "VkMemoryMapInfo", ids[form], &memory->base,
+                memory->size_B, info->offset, size_B);
 }
 
 void check_memory_unmap(const struct call *call, enum command_form form, VkDeviceMemory handle)

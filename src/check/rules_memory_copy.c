@@ -65,12 +65,12 @@ static bool check_image_side(const struct transfer_call *transfer, enum copy_dir
     const struct call *call = &transfer->call;
     uint32_t sample_count = region->image->layout.shape.sample_count;
     bool valid =
-        RULE(sample_count == 1, ID(direction == INTO_IMAGE ? "dstImage-07973" : "srcImage-07973"),
-             "%s has %u samples, but only single samples can be copied so", NAMED(region->image), sample_count);
+        WHOLE_RULE(sample_count == 1, transfer->info, direction == INTO_IMAGE ? "dstImage-07973" : "srcImage-07973",
+                   "%s has %u samples, but only single samples can be copied so", NAMED(region->image), sample_count);
     valid &= RULE(is_power_of_two(region->subresource.aspectMask), SCOPED_ID(transfer->region, "aspectMask-09103"),
                   "aspectMask is %s, but a region has one aspect", ASPECTS_TEXT(region->subresource.aspectMask));
-    return check_extent(call, transfer->region, extent_ids, extent_px) &&
-           check_image_region(call, transfer->info, ids, region) && valid;
+    return check_extent(call, transfer->region, extent_ids, extent_px) && check_image_region(transfer, ids, region) &&
+           valid;
 }
 
 /* From the first byte of the region's texels in the buffer to the last. */
@@ -131,9 +131,9 @@ static void check_queue(const struct transfer_call *transfer, const struct buffe
     RULE((flags & (VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT)) || offset_B % 4 == 0,
          SCOPED_ID(call->command, ids->queue_offset),
          "bufferOffset is %" PRIu64 ", but a queue family for transfers alone needs a multiple of 4", offset_B);
-    RULE((flags & VK_QUEUE_GRAPHICS_BIT) || !(region->subresource.aspectMask & DEPTH_AND_STENCIL),
-         SCOPED_ID(call->command, ids->queue_depth),
-         "only a queue family with graphics can copy the depth or stencil of %s so", NAMED(region->image));
+    WHOLE_RULE((flags & VK_QUEUE_GRAPHICS_BIT) || !(region->subresource.aspectMask & DEPTH_AND_STENCIL), call->command,
+               ids->queue_depth, "only a queue family with graphics can copy the depth or stencil of %s so",
+               NAMED(region->image));
     check_granularity(transfer, call->command, ids->granularity, region);
 }
 
@@ -151,7 +151,8 @@ static bool check_buffer_side(const struct transfer_call *transfer, const struct
          "bufferOffset is %" PRIu64 ", but %s needs a multiple of %u", copy->bufferOffset, format->name, alignment_B);
 
     uint64_t size_B = packed_size_B(region, copy);
-    bool is_bound = RULE(buffer->binding.memory, ID(ids->buffer_bound), "%s is not bound to memory", NAMED(buffer));
+    bool is_bound = WHOLE_RULE(buffer->binding.memory, transfer->info, ids->buffer_bound, "%s is not bound to memory",
+                               NAMED(buffer));
     return RULE(size_add(copy->bufferOffset, size_B) <= buffer->size_B, ID(ids->buffer_size),
                 "the region spans %" PRIu64 " bytes from offset %" PRIu64 ", but %s has %" PRIu64, size_B,
                 copy->bufferOffset, NAMED(buffer), buffer->size_B) &&
@@ -162,21 +163,20 @@ bool check_buffer_image_copy(const struct transfer_call *transfer, enum copy_dir
                              const struct buffer *buffer, struct image_use use, const VkBufferImageCopy2 *copy)
 {
     static const struct packing_ids packing_ids = PACKING_IDS("bufferRowLength", "bufferImageHeight");
-    const struct call *call = &transfer->call;
     const struct buffer_copy_ids *ids = &buffer_copy_ids[direction];
     const struct image_region region =
         image_region_at(use.image, copy->imageSubresource, copy->imageOffset, copy->imageExtent);
     bool writes = direction == INTO_IMAGE;
 
     VkBufferUsageFlags2 buffer_usage = writes ? VK_BUFFER_USAGE_2_TRANSFER_SRC_BIT : VK_BUFFER_USAGE_2_TRANSFER_DST_BIT;
-    RULE(buffer->usage & buffer_usage, ID(ids->buffer_usage), "%s lacks %s", NAMED(buffer),
-         BUFFER_USAGE_TEXT(buffer_usage));
-    check_image_usage(call, transfer->info, &ids->image_usage, use.image, region.subresource.aspectMask,
+    WHOLE_RULE(buffer->usage & buffer_usage, transfer->info, ids->buffer_usage, "%s lacks %s", NAMED(buffer),
+               BUFFER_USAGE_TEXT(buffer_usage));
+    check_image_usage(transfer, &ids->image_usage, use.image, region.subresource.aspectMask,
                       writes ? VK_IMAGE_USAGE_TRANSFER_DST_BIT : VK_IMAGE_USAGE_TRANSFER_SRC_BIT);
-    check_image_feature(call, transfer->info, ids->feature, use.image,
+    check_image_feature(transfer, ids->feature, use.image,
                         writes ? VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT : VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT,
                         writes ? "copy to" : "copy from");
-    check_transfer_layout(call, transfer->info, ids->layout, use,
+    check_transfer_layout(transfer, ids->layout, use,
                           writes ? VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL : VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL);
     if (!check_image_side(transfer, direction,
                           transfer_is_second_form(transfer) ? &ids->region_2 : &region_ids[direction], &region,
@@ -208,7 +208,7 @@ bool check_host_memory_copy(const struct transfer_call *transfer, enum copy_dire
     const struct call *call = &transfer->call;
     const struct image_region region =
         image_region_at(image, copy->imageSubresource, copy->imageOffset, copy->imageExtent);
-    check_image_usage(call, transfer->info, &host_usage_ids[direction], image, region.subresource.aspectMask,
+    check_image_usage(transfer, &host_usage_ids[direction], image, region.subresource.aspectMask,
                       VK_IMAGE_USAGE_HOST_TRANSFER_BIT);
     if (!check_image_side(transfer, direction, &region_ids[direction], &region, copy->imageExtent))
         return false;
@@ -237,17 +237,17 @@ bool check_host_image_copy(const struct transfer_call *transfer, VkHostImageCopy
         REGION_IDS("srcImage", "srcSubresource", "srcOffset", "srcSubresource-07971", "srcSubresource-07972");
     static const struct image_region_ids dst_ids =
         REGION_IDS("dstImage", "dstSubresource", "dstOffset", "dstSubresource-07971", "dstSubresource-07972");
-    const struct call *call = &transfer->call;
     const struct image_region from = image_region_at(src, copy->srcSubresource, copy->srcOffset, copy->extent);
     const struct image_region to = image_region_at(dst, copy->dstSubresource, copy->dstOffset, copy->extent);
-    RULE(are_alike(src, dst), ID("srcImage-09069"), "the host copies only between images that were created alike");
-    check_image_usage(call, transfer->info, &host_usage_ids[FROM_IMAGE], src, from.subresource.aspectMask,
+    WHOLE_RULE(are_alike(src, dst), transfer->info, "srcImage-09069",
+               "the host copies only between images that were created alike");
+    check_image_usage(transfer, &host_usage_ids[FROM_IMAGE], src, from.subresource.aspectMask,
                       VK_IMAGE_USAGE_HOST_TRANSFER_BIT);
-    check_image_usage(call, transfer->info, &host_usage_ids[INTO_IMAGE], dst, to.subresource.aspectMask,
+    check_image_usage(transfer, &host_usage_ids[INTO_IMAGE], dst, to.subresource.aspectMask,
                       VK_IMAGE_USAGE_HOST_TRANSFER_BIT);
 
-    bool valid = check_image_region(call, transfer->info, &src_ids, &from);
-    valid &= check_image_region(call, transfer->info, &dst_ids, &to);
+    bool valid = check_image_region(transfer, &src_ids, &from);
+    valid &= check_image_region(transfer, &dst_ids, &to);
     if (valid && (flags & VK_HOST_IMAGE_COPY_MEMCPY_BIT)) {
         check_whole_level(transfer, &from, "srcOffset-09114", "srcImage-09115");
         check_whole_level(transfer, &to, "dstOffset-09114", "dstImage-09115");

@@ -611,6 +611,26 @@ static void random_regions_never_crash(void **state)
     assert_in_range(silent, total / 20, total - total / 20);
 }
 
+static void a_rule_about_the_whole_command_reports_once(void **state)
+{
+    struct transfer t = plain_transfer(COPY);
+    t.dst.image.usage = USAGE(SAMPLED);
+    VkImage src = rule_image(&t.src.image, true), dst = rule_image(&t.dst.image, true);
+    VkImageCopy regions[3];
+    for (size_t i = 0; i < COUNT(regions); i++)
+        regions[i] = (VkImageCopy){t.src.layers, {0}, t.dst.layers, {.x = i ? 32 : 0}, {4, 4, 1}};
+
+    VkCommandBuffer commands = gpu_begin();
+    for (int repeat = 0; repeat < 2; repeat++) {
+        vkCmdCopyImage(commands, src, LAYOUT(TRANSFER_DST_OPTIMAL), dst, GENERAL, COUNT(regions), regions);
+        assert_int_equal(count_findings("aspect-06663"), 1);
+        assert_int_equal(count_findings("srcImageLayout-01917"), 1);
+        assert_int_equal(count_findings("dstOffset-00150"), 2);
+        gpu_forget_messages();
+    }
+    MUST(vkEndCommandBuffer(commands));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -624,6 +644,7 @@ int main(void)
         ON_STRICT(resolve_rules),
         ON_STRICT(clear_rules),
         WITHOUT_FEATURES(feature_rules),
+        ON_STRICT(a_rule_about_the_whole_command_reports_once),
         ON_STRICT(random_regions_never_crash),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

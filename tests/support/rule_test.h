@@ -18,7 +18,16 @@ static inline void expect_rule(const char *id, bool is_broken, int line)
     gpu_forget_messages();
 }
 
-/* The same for "VUID-scope-rest". A `rest` of the form "first|second" has an id for each form of the command. */
+/* How often `part` stands in the findings so far. */
+static inline int count_findings(const char *part)
+{
+    int count = 0;
+    for (const char *at = gpu.findings; (at = strstr(at, part)); at++)
+        count++;
+    return count;
+}
+
+/* expect_rule() for "VUID-scope-rest". A `rest` of the form "first|second" has an id for each form of the command. */
 static inline void expect_scoped_rule(const char *scope, const char *rest, int form, bool is_broken, int line)
 {
     char id[128];
