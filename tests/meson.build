@@ -18,7 +18,7 @@ gpu_support = declare_dependency(
   dependencies: [registry, libm],
 )
 
-foreach name : ['decode', 'intervals', 'kernels', 'layout']
+foreach name : ['decode', 'decode_astc', 'decode_bc', 'decode_bptc', 'decode_etc2', 'intervals', 'kernels', 'layout']
   test(name, executable('test_' + name, 'unit/test_@0@.c'.format(name), dependencies: [core, cmocka]), timeout: 300)
 endforeach
 
