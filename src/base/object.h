@@ -58,14 +58,21 @@ static inline bool object_has_type(const void *handle, VkObjectType type)
            ((const struct object *)handle)->type == type;
 }
 
+/* The analyser would conclude from this test that any handle may be null. */
+#ifdef __clang_analyzer__
+#define ASSERT_NULL_OR_TYPE(handle, object_type) ((void)0)
+#else
+#define ASSERT_NULL_OR_TYPE(handle, object_type) assert(!(handle) || ((struct object *)(handle))->type == (object_type))
+#endif
+
 /* Defines name_from_handle() and name_handle() for `struct name`, whose first member is `struct object base`. */
-#define DEFINE_HANDLE_CASTS(name, Handle, object_type)                                      \
-    static inline struct name *name##_from_handle(Handle handle)                            \
-    {                                                                                       \
-        assert(!handle || ((struct object *)handle)->type == VK_OBJECT_TYPE_##object_type); \
-        return (struct name *)handle;                                                       \
-    }                                                                                       \
-    static inline Handle name##_handle(struct name *object)                                 \
-    {                                                                                       \
-        return (Handle)object;                                                              \
+#define DEFINE_HANDLE_CASTS(name, Handle, object_type)             \
+    static inline struct name *name##_from_handle(Handle handle)   \
+    {                                                              \
+        ASSERT_NULL_OR_TYPE(handle, VK_OBJECT_TYPE_##object_type); \
+        return (struct name *)handle;                              \
+    }                                                              \
+    static inline Handle name##_handle(struct name *object)        \
+    {                                                              \
+        return (Handle)object;                                     \
     }
