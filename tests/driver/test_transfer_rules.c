@@ -512,6 +512,11 @@ static void resolve_rules(void **state)
     RULE(RESOLVE, "dstImage-00259", 0, i.dst.image.samples = 4);
     RULE(RESOLVE, "srcImage-01386", 0, i.dst.image.format = FORMAT(R8G8B8A8_SRGB));
     RULE(RESOLVE, "dstImage-02003", 0, OF(dst, BC1, COLOR));
+    RULE(RESOLVE, "srcImage-06763", 0, BOTH(FORMAT(R8G8B8A8_USCALED), COLOR));
+    RULE(RESOLVE, "dstImage-06765", 0, BOTH(FORMAT(R8G8B8A8_USCALED), COLOR));
+    /* Only a 2D image has samples, so these two break other rules as well. */
+    RULE(RESOLVE, "srcImage-00271", 0, (LINE(src), i.src.image.samples = 1, i.src.at.y = 1));
+    RULE(RESOLVE, "srcOffset-00272", 0, (VOLUME(src), i.src.image.samples = 1, i.src.at.z = 4));
     RULE(RESOLVE, "dstImage-00276", LINE(dst), i.dst.at.y = 1);
     RULE(RESOLVE, "dstOffset-00277", (VOLUME(dst), i.dst.at.z = 3), i.dst.at.z++);
     RULE(RESOLVE, "srcImage-04446", (ARRAY(src), VOLUME(dst)), i.src.layers.layerCount = 2);
