@@ -108,7 +108,8 @@ static bool check_handle(struct call *call, const struct path *path, const struc
     if (!RULE(object_has_type(object, member->object_type), PARAMETER_ID, "%s is %p, which is no %s", VALUE_NAME,
               (const void *)object, member->type_name))
         return false;
-    *call = call_about(call, object, call->objects[0]);
+    call->objects[1] = call->objects[0];
+    call->objects[0] = object;
     return true;
 }
 
@@ -154,6 +155,19 @@ static bool check_pointed_values(struct call *call, struct path *path, const uin
     return is_safe;
 }
 
+/* Most values pass here, before anything is set up for a finding. */
+static bool is_plainly_valid(const struct implicit_member *member, const uint8_t *value)
+{
+    if (member->is_pointer)
+        return member->may_be_null && !read_pointer(value);
+    if (member->kind == IMPLICIT_ENUM)
+        return read_integer(value, sizeof(uint32_t)) < member->dense_count;
+    if (member->kind != IMPLICIT_FLAGS)
+        return false;
+    uint64_t flags = read_integer(value, member->size_B);
+    return flags ? !(flags & ~member->offered_bits) : member->may_be_zero;
+}
+
 static bool check_members_at(const struct call *outer_call, const struct path *outer,
                              const struct implicit_rules *rules, const uint8_t *structure)
 {
@@ -161,9 +175,9 @@ static bool check_members_at(const struct call *outer_call, const struct path *o
     bool is_safe = true;
     for (uint32_t i = 0; i < rules->member_count; i++) {
         const struct implicit_member *member = &rules->members[i];
-        struct path path = {outer, rules, member};
-        if (member->is_used && !member->is_used(structure))
+        if (is_plainly_valid(member, structure + member->offset_B) || (member->is_used && !member->is_used(structure)))
             continue;
+        struct path path = {outer, rules, member};
         is_safe &= member->is_pointer ? check_pointed_values(&call, &path, structure)
                                       : check_value(&call, &path, structure + member->offset_B);
     }
