@@ -51,13 +51,17 @@ VITAL_FLAGS = {"VkExternalMemoryHandleTypeFlags", "VkImageAspectFlags"}
 AFTER_REFUSAL = {
     "vkCmdBeginRenderPass": "refused_render_pass(commandBuffer)",
     "vkCmdBeginRenderPass2": "refused_render_pass(commandBuffer)",
+    "vkCmdBeginRendering": "refused_render_pass(commandBuffer)",
     "vkCmdSetEvent2": "refused_event_signal(commandBuffer, event)",
 }
 
-DEVICE_OF = {
-    "VkCommandBuffer": "command_buffer_from_handle(commandBuffer)->device",
-    "VkDevice": "device_from_handle(device)",
-    "VkQueue": "queue_from_handle(queue)->device",
+# The device and the label of a call, by the type of its first parameter.
+CONTEXT_OF = {
+    "VkCommandBuffer": (
+        "command_buffer_from_handle(commandBuffer)->device, command_buffer_from_handle(commandBuffer)->labels.top"
+    ),
+    "VkDevice": "device_from_handle(device), NULL",
+    "VkQueue": "queue_from_handle(queue)->device, NULL",
 }
 MAX_EXTENDERS = 64  # the interpreter keeps a bit for each
 
@@ -103,7 +107,7 @@ def wrapper(command: Command, body: str) -> str:
         f"static VKAPI_ATTR {command.returnType} VKAPI_CALL {wrapper_name(command.name)}"
         f"({', '.join(declarations(command))})\n{{\n"
         f"    const struct {command.name}_arguments arguments = {{{arguments}}};\n"
-        f"    if (check_arguments({DEVICE_OF[command.params[0].type]}, &{command.name}_rules, &arguments))\n"
+        f"    if (check_arguments({CONTEXT_OF[command.params[0].type]}, &{command.name}_rules, &arguments))\n"
         f"        {'' if command.returnType == 'void' else 'return '}{body}({arguments});\n"
         f"{refusal}}}\n"
     )

@@ -10,7 +10,7 @@ void refused_event_signal(VkCommandBuffer commands, VkEvent event)
         tuff_CmdSetEvent(commands, event, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT);
 }
 
-/* vkCmdNextSubpass would go on with the render pass before this one. */
+/* The commands that continue and end this render pass would act on the one before it. */
 void refused_render_pass(VkCommandBuffer commands)
 {
     command_buffer_from_handle(commands)->pass = (struct pass_recording){0};

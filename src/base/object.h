@@ -19,6 +19,7 @@ struct object {
     atomic_uint generation;             /* of its place, in check/state/lifetime.h */
     atomic_bool is_destroyed;           /* likewise */
     bool has_own_allocator;             /* the program gave callbacks when it created the object */
+    const struct device *device;        /* of the objects of check/state/lifetime.h, while checks are on */
     char *name;                         /* from VK_EXT_debug_utils; malloc'ed */
     struct private_value *private_data; /* from the device's allocator */
 };

@@ -110,7 +110,7 @@ static bool check_handle(struct call *call, const struct path *path, const struc
         return false;
     call->objects[1] = call->objects[0];
     call->objects[0] = object;
-    return true;
+    return RULE(!object->is_destroyed, PARAMETER_ID, "%s is %s", VALUE_NAME, destroyed_text(object).text);
 }
 
 static bool check_structure(const struct call *call, const struct path *path, const struct implicit_rules *rules,
@@ -295,9 +295,10 @@ bool check_members(const struct call *call, const struct implicit_rules *rules, 
     return check_members_at(call, NULL, rules, structure);
 }
 
-bool check_arguments(struct device *device, const struct implicit_rules *command, const void *arguments)
+bool check_arguments(struct device *device, const struct debug_label *label, const struct implicit_rules *command,
+                     const void *arguments)
 {
-    if (check_members(&(struct call){.device = device, .command = command->name}, command, arguments))
+    if (check_members(&(struct call){.device = device, .command = command->name, .label = label}, command, arguments))
         return true;
     clear_outputs(command, (uint8_t *)arguments, false);
     return false;

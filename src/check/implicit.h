@@ -56,7 +56,8 @@ struct implicit_rules {
 };
 
 /* Whether a command can be carried out safely. Where it cannot, this zeroes the command's outputs. */
-bool check_arguments(struct device *device, const struct implicit_rules *command, const void *arguments);
+bool check_arguments(struct device *device, const struct debug_label *label, const struct implicit_rules *command,
+                     const void *arguments);
 
 /* The same for the members of a structure that came through no entry point. */
 bool check_members(const struct call *call, const struct implicit_rules *rules, const void *structure);

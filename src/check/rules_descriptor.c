@@ -10,6 +10,11 @@
 #define TYPE(name) VK_DESCRIPTOR_TYPE_##name
 #define LAYOUT(name) VK_IMAGE_LAYOUT_##name
 
+static bool check_exists(const struct call *call, const struct object *object, const char *id)
+{
+    return RULE(!object->is_destroyed, id, "the descriptor names %s", destroyed_text(object).text);
+}
+
 void check_buffer_descriptor(const struct call *whole, VkDescriptorType type, const VkDescriptorBufferInfo *info)
 {
     const struct buffer *buffer = buffer_from_handle(info->buffer);
@@ -21,6 +26,8 @@ void check_buffer_descriptor(const struct call *whole, VkDescriptorType type, co
              "buffer is VK_NULL_HANDLE, so offset must be 0 and range VK_WHOLE_SIZE");
         return;
     }
+    if (!check_exists(call, &buffer->base, BUFFER_ID("buffer-parameter")))
+        return;
 
     const VkPhysicalDeviceLimits *limits = &call->device->description->properties.limits;
     bool is_uniform = type == TYPE(UNIFORM_BUFFER) || type == TYPE(UNIFORM_BUFFER_DYNAMIC);
@@ -48,10 +55,12 @@ void check_buffer_descriptor(const struct call *whole, VkDescriptorType type, co
 void check_texel_buffer_descriptor(const struct call *whole, VkDescriptorType type, const struct buffer_view *view)
 {
     const struct call about = call_about(whole, view, NULL), *call = &about;
+    if (!view || !check_exists(call, &view->base, WRITE_ID("02994")))
+        return;
     bool is_uniform = type == TYPE(UNIFORM_TEXEL_BUFFER);
     VkBufferUsageFlags2 usage =
         is_uniform ? VK_BUFFER_USAGE_2_UNIFORM_TEXEL_BUFFER_BIT : VK_BUFFER_USAGE_2_STORAGE_TEXEL_BUFFER_BIT;
-    RULE(!view || (view->usage & usage), is_uniform ? WRITE_ID("08765") : WRITE_ID("08766"), "the buffer view lacks %s",
+    RULE(view->usage & usage, is_uniform ? WRITE_ID("08765") : WRITE_ID("08766"), "the buffer view lacks %s",
          BUFFER_USAGE_TEXT(usage));
 }
 
@@ -101,8 +110,10 @@ void check_image_descriptor(const struct call *whole, VkDescriptorType type, con
     const struct image_view *view = type == TYPE(SAMPLER) ? NULL : image_view_from_handle(info->imageView);
     if (!view)
         return;
-    const struct call about = call_about(whole, view, view->image), *call = &about;
+    const struct call about = call_about(whole, view, view->base.is_destroyed ? NULL : view->image), *call = &about;
     bool is_storage = type == TYPE(STORAGE_IMAGE), is_input = type == TYPE(INPUT_ATTACHMENT);
+    if (!check_exists(call, &view->base, is_input ? WRITE_ID("07683") : WRITE_ID("02996")))
+        return;
     VkImageUsageFlags usage = is_storage ? VK_IMAGE_USAGE_STORAGE_BIT
                               : is_input ? VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT
                                          : VK_IMAGE_USAGE_SAMPLED_BIT;

@@ -293,6 +293,9 @@ bool check_image_view_create_info(const struct call *call, const VkImageViewCrea
     if (!check_values(call, info))
         return false;
     const struct image *image = image_from_handle(info->image);
+    if (!RULE(image->base.device == call->device, "VUID-vkCreateImageView-image-09179",
+              "%s was created from another device", NAMED(image)))
+        return false;
     const struct view_request view = {
         .info = info,
         .image = image,

@@ -29,6 +29,18 @@ struct object_text object_text(const struct object *object)
     return out;
 }
 
+struct object_text destroyed_text(const struct object *object)
+{
+    struct object_text out;
+    const char *fate = object->type == VK_OBJECT_TYPE_DEVICE_MEMORY ? "freed" : "destroyed";
+    if (object->name)
+        snprintf(out.text, sizeof(out.text), "%s \"%.140s\", which has been %s", noun(object->type), object->name,
+                 fate);
+    else
+        snprintf(out.text, sizeof(out.text), "a %s %s", fate, noun(object->type));
+    return out;
+}
+
 struct rule_id rule_id(const char *scope, const char *rest)
 {
     struct rule_id id;

@@ -20,6 +20,9 @@ struct object_text {
 /* `image "bloom"`, or `the image` where the program gave it no name. */
 struct object_text object_text(const struct object *object);
 
+/* `image "bloom", which has been destroyed`, or `a destroyed image` where the program gave it no name. */
+struct object_text destroyed_text(const struct object *object);
+
 #define NAMED(object) object_text(&(object)->base).text
 
 struct rule_id {

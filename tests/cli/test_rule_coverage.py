@@ -24,8 +24,7 @@ UNBREAKABLE = {
 }
 # docs/rules.md names these.
 UNCHECKED = {
-    "a view of another device's image": "09179",
-    "HDR blocks under an 8-bit ASTC decode mode": "02232",
+    "HDR blocks under an 8-bit ASTC decode mode may be written after the view is created": "02232",
 }
 
 

@@ -1,4 +1,5 @@
 /* Implicit valid usage. The tables are generated, so each kind of rule has a test, not each id. */
+#include "support/compute.h"
 #include "support/rule_test.h"
 
 #define ALL_STAGES VK_PIPELINE_STAGE_ALL_COMMANDS_BIT
@@ -204,6 +205,70 @@ static void null_handles_and_those_of_another_type(void **state)
                 vkFreeMemory(gpu.device, (VkDeviceMemory)buffer.handle, NULL));
 }
 
+static void destroyed_handles(void **state)
+{
+    VkBufferCreateInfo info = buffer_info(NULL);
+    VkMemoryAllocateInfo allocation = {STYPE(MEMORY_ALLOCATE_INFO), .allocationSize = 256};
+    VkBuffer buffer;
+    VkDeviceMemory memory;
+    MUST(vkCreateBuffer(gpu.device, &info, NULL, &buffer));
+    MUST(vkAllocateMemory(gpu.device, &allocation, NULL, &memory));
+    VkDebugUtilsObjectNameInfoEXT name = {STYPE(DEBUG_UTILS_OBJECT_NAME_INFO_EXT), NULL, VK_OBJECT_TYPE_BUFFER,
+                                          (uintptr_t)buffer, "staging"};
+    MUST(vkSetDebugUtilsObjectNameEXT(gpu.device, &name));
+
+    KEEPS(vkFreeMemory(gpu.device, memory, NULL));
+    BREAKS_ONLY("vkFreeMemory-memory-parameter", "memory is a freed memory", vkFreeMemory(gpu.device, memory, NULL));
+    BREAKS_ONLY("vkBindBufferMemory-memory-parameter", "freed",
+                assert_int_equal(vkBindBufferMemory(gpu.device, buffer, memory, 0), FAILED));
+    KEEPS(vkDestroyBuffer(gpu.device, buffer, NULL));
+    BREAKS_ONLY("vkDestroyBuffer-buffer-parameter", "buffer \"staging\", which has been destroyed",
+                vkDestroyBuffer(gpu.device, buffer, NULL));
+
+    VkCommandBuffer commands = gpu_begin();
+    BREAKS_ONLY("vkCmdFillBuffer-dstBuffer-parameter", "staging", vkCmdFillBuffer(commands, buffer, 0, 4, 0));
+    KEEPS(gpu_run(commands));
+}
+
+static void destroyed_handles_in_descriptors(void **state)
+{
+    VkImageCreateInfo image_info = gpu_image_info(RGBA8, 4, 4);
+    image_info.usage = USAGE(STORAGE) | USAGE(INPUT_ATTACHMENT);
+    VkImageViewCreateInfo view_info = {STYPE(IMAGE_VIEW_CREATE_INFO), .image = gpu_image(image_info).handle,
+                                       VK_IMAGE_VIEW_TYPE_2D, RGBA8, .subresourceRange = {COLOR, 0, 1, 0, 1}};
+    VkBufferCreateInfo info = buffer_info(NULL);
+    info.usage = BUFFER_USAGE(STORAGE_BUFFER);
+    VkBufferViewCreateInfo texel_info = {
+        STYPE(BUFFER_VIEW_CREATE_INFO), NULL, 0, gpu_buffer(256).handle, RGBA8, 0, 256};
+    struct kernel_binding binding = {.buffer.range = 256, .image.imageLayout = GENERAL};
+    MUST(vkCreateImageView(gpu.device, &view_info, NULL, &binding.image.imageView));
+    MUST(vkCreateBufferView(gpu.device, &texel_info, NULL, &binding.texels));
+    MUST(vkCreateBuffer(gpu.device, &info, NULL, &binding.buffer.buffer));
+    MUST(vkBindBufferMemory(gpu.device, binding.buffer.buffer, gpu_allocate(256, 0), 0));
+
+    static const struct {
+        VkDescriptorType type;
+        const char *id;
+    } cases[] = {
+        {VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, "VUID-VkDescriptorBufferInfo-buffer-parameter"},
+        {VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER, "VUID-VkWriteDescriptorSet-descriptorType-02994"},
+        {VK_DESCRIPTOR_TYPE_STORAGE_IMAGE, "VUID-VkWriteDescriptorSet-descriptorType-02996"},
+        {VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, "VUID-VkWriteDescriptorSet-descriptorType-07683"},
+    };
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        binding.type = cases[i].type;
+        KEEPS(kernel_bind(1, &binding));
+    }
+    vkDestroyImageView(gpu.device, binding.image.imageView, NULL);
+    vkDestroyBufferView(gpu.device, binding.texels, NULL);
+    vkDestroyBuffer(gpu.device, binding.buffer.buffer, NULL);
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        binding.type = cases[i].type;
+        kernel_bind(1, &binding);
+        expect_rule(cases[i].id, true, __LINE__);
+    }
+}
+
 static void a_refused_call_clears_its_outputs(void **state)
 {
     VkMemoryDedicatedRequirements dedicated = {STYPE(MEMORY_DEDICATED_REQUIREMENTS), NULL, VK_TRUE, VK_TRUE};
@@ -314,6 +379,8 @@ int main(void)
         ON_STRICT(flags),
         ON_STRICT(lengths_and_pointers),
         ON_STRICT(null_handles_and_those_of_another_type),
+        ON_STRICT(destroyed_handles),
+        ON_STRICT(destroyed_handles_in_descriptors),
         ON_STRICT(a_refused_call_clears_its_outputs),
         ON_STRICT(an_event_is_set_although_its_barriers_are_refused),
         ON_STRICT(ignored_members_may_hold_anything),

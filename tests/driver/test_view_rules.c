@@ -303,14 +303,37 @@ static void allocator_rules(void **state)
     CHECK_DESTROY(ImageView, &c.view, "imageView-01027", "imageView-01028");
 }
 
+static void a_view_needs_an_image_of_its_own_device(void **state)
+{
+    VkDeviceQueueCreateInfo queue = {STYPE(DEVICE_QUEUE_CREATE_INFO), .queueCount = 1, &(float){1}};
+    VkDevice other;
+    MUST(vkCreateDevice(gpu.physical, &(VkDeviceCreateInfo){STYPE(DEVICE_CREATE_INFO), NULL, 0, 1, &queue}, NULL,
+                        &other));
+    struct image_case c = plain_image_case();
+    c.view.image = rule_image(&c.image, true);
+
+    VkImageView view;
+    KEEPS(MUST(vkCreateImageView(gpu.device, &c.view, NULL, &view)));
+    vkDestroyImageView(gpu.device, view, NULL);
+    BREAKS("vkCreateImageView-image-09179",
+           assert_int_equal(vkCreateImageView(other, &c.view, NULL, &view), VK_ERROR_VALIDATION_FAILED));
+    vkDestroyDevice(other, NULL);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        ON_STRICT(buffer_view_rules),    ON_STRICT(view_type_rules),
-        ON_STRICT(view_range_rules),     ON_STRICT(view_format_rules),
-        ON_STRICT(view_usage_rules),     ON_STRICT(conversion_rules),
-        ON_STRICT(view_extension_rules), WITHOUT_FEATURES(view_feature_rules),
-        ON_STRICT(view_handle_rules),    ON_STRICT(a_finding_names_the_image_as_text),
+        ON_STRICT(a_view_needs_an_image_of_its_own_device),
+        ON_STRICT(buffer_view_rules),
+        ON_STRICT(view_type_rules),
+        ON_STRICT(view_range_rules),
+        ON_STRICT(view_format_rules),
+        ON_STRICT(view_usage_rules),
+        ON_STRICT(conversion_rules),
+        ON_STRICT(view_extension_rules),
+        WITHOUT_FEATURES(view_feature_rules),
+        ON_STRICT(view_handle_rules),
+        ON_STRICT(a_finding_names_the_image_as_text),
         ON_STRICT(allocator_rules),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -136,6 +136,7 @@ void *resource_create(struct device *device, const VkAllocationCallbacks *alloca
         return NULL;
     }
     life->charge = charge;
+    ((struct object *)life->object)->device = device;
     ((struct object *)life->object)->has_own_allocator = allocator;
     return life->object;
 }
