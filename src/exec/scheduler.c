@@ -19,6 +19,8 @@ static void run_submission(struct queue *queue, const struct submission *submiss
             replay_wait(&replay, step->point);
         else if (step->kind == STEP_SIGNAL)
             replay_signal(&replay, step->point);
+        else if (step->kind == STEP_CALL)
+            step->function(&replay, step->argument);
         else
             command_buffer_replay(step->commands, &replay);
     }

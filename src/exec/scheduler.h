@@ -10,10 +10,13 @@ struct step {
     enum {
         STEP_WAIT,
         STEP_REPLAY,
+        STEP_CALL, /* for the layers above, such as a present */
         STEP_SIGNAL
     } kind;
     struct sync_point point;
     const struct command_buffer *commands;
+    command_function *function;
+    const void *argument;
 };
 
 struct submission {
