@@ -169,6 +169,41 @@ bool access_fetch(struct tracker *tracker, const struct operand *from, void *par
     return is_usable;
 }
 
+struct showing {
+    struct tracker *tracker;
+    bool is_opaque;
+};
+
+/* Each presentable format has four bytes, and alpha is the last. */
+static bool is_defined_for_window(const struct region *region, struct interval bytes, void *context)
+{
+    const struct showing *showing = context;
+    FOR_EACH_RUN (run, bytes) {
+        const struct loss *loss = contents_at(region->storage, &run);
+        uint64_t shown_B = run.start + (showing->is_opaque && run.start % 4 == 3);
+        if (loss && shown_B < run.end) {
+            loss_report(showing->tracker, loss, region->storage, region->resource, shown_B, "a present showed");
+            return false;
+        }
+    }
+    return true;
+}
+
+void access_present(struct tracker *tracker, const struct image *image, bool is_opaque)
+{
+    struct storage *storage = image->bindings[0].storage;
+    begin_command(tracker, ENGINE_TRANSFER);
+    if (storage_prepare(tracker->checker, storage, &image->base)) {
+        /* No hazard is noted: a present needs no barrier, and the next acquire orders what follows. */
+        struct part part = {storage, storage->levels};
+        struct region region = region_of_part(&image->base, part);
+        layouts_access(tracker, &image->base, part, VK_IMAGE_LAYOUT_PRESENT_SRC_KHR);
+        if (!region_visit(&region, is_defined_for_window, &(struct showing){tracker, is_opaque}))
+            contents_spoil(storage, region.hull);
+    }
+    end_command(tracker);
+}
+
 static bool lose_run(const struct region *region, struct interval run, void *loss)
 {
     contents_lose(region->storage, run, loss, REACH_EVER_WRITTEN);

@@ -37,6 +37,10 @@ void access_transfer(struct device *device, struct tracker *tracker, const struc
 /* Reads the parameters of an indirect command. False where they are undefined or gone. */
 bool access_fetch(struct tracker *tracker, const struct operand *from, void *parameters);
 
+/* Comes before a swapchain's image is read for the window, which leaves out alpha where it is opaque. The swapchain
+ * waits for its presents, so this use cannot outlive the image, and the program need not have waited for it. */
+void access_present(struct tracker *tracker, const struct image *image, bool is_opaque);
+
 /* A load or store operation of DONT_CARE, or with no kind one that only names the attachment. */
 void access_attachment(struct tracker *tracker, const struct operand *attachment, const enum loss_kind *discard);
 

@@ -14,6 +14,8 @@ static const char *noun(VkObjectType type)
         return "image";
     case VK_OBJECT_TYPE_DEVICE_MEMORY:
         return "memory";
+    case VK_OBJECT_TYPE_SWAPCHAIN_KHR:
+        return "swapchain";
     default:
         return "object";
     }

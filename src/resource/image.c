@@ -33,6 +33,8 @@ const char *image_init(struct image *image, const struct device_description *des
     const VkImageStencilUsageCreateInfo *stencil = FIND_IN_CHAIN(info, IMAGE_STENCIL_USAGE_CREATE_INFO);
     image->has_stencil_usage = stencil;
     image->stencil_usage = stencil ? stencil->stencilUsage : info->usage;
+    const VkImageSwapchainCreateInfoKHR *swapchain = FIND_IN_CHAIN(info, IMAGE_SWAPCHAIN_CREATE_INFO_KHR);
+    image->created_for = swapchain ? swapchain->swapchain : VK_NULL_HANDLE;
     read_format_list(image, FIND_IN_CHAIN(info, IMAGE_FORMAT_LIST_CREATE_INFO));
     image_layout_init(&image->layout, &shape, &description->layout);
     return NULL;

@@ -10,6 +10,8 @@ struct image {
     VkImageUsageFlags usage, stencil_usage;
     VkImageLayout initial_layout;
     bool is_concurrent;
+    bool is_presentable;                                 /* a swapchain owns it */
+    VkSwapchainKHR created_for;                          /* only for comparing, since the swapchain may be gone */
     bool has_stencil_usage;                              /* else it is the same as `usage` */
     uint64_t unlisted_formats[(FORMAT_COUNT + 63) / 64]; /* a bit for each format that a format list leaves out */
     struct image_layout layout;

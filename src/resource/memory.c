@@ -27,22 +27,29 @@ static bool reserve(atomic_uint_fast64_t *used, uint64_t amount, uint64_t limit)
     return true;
 }
 
-static VkResult charge_heap(struct device *device, uint32_t heap, uint64_t size_B)
+static const char *allocating_command(const struct memory *memory)
+{
+    return memory->is_of_swapchain ? "vkCreateSwapchainKHR" : "vkAllocateMemory";
+}
+
+static VkResult charge_heap(struct device *device, const struct memory *memory)
 {
     const struct memory_model *model = &device->description->memory;
+    uint32_t heap = memory->type->heap;
+    uint64_t size_B = memory->size_B, count = !memory->is_of_swapchain;
     atomic_uint_fast64_t *used_B = &heap_used_B[heap];
-    if (!reserve(&device->allocation_count, 1, model->max_allocation_count))
+    if (!reserve(&device->allocation_count, count, model->max_allocation_count))
         return explain_failure(device->instance, VK_ERROR_TOO_MANY_OBJECTS,
                                "vkAllocateMemory: %u allocations exist, which is maxMemoryAllocationCount",
                                model->max_allocation_count);
     if (reserve(used_B, size_B, model->heaps[heap].size))
         return VK_SUCCESS;
 
-    device->allocation_count--;
+    device->allocation_count -= count;
     return explain_failure(device->instance, VK_ERROR_OUT_OF_DEVICE_MEMORY,
-                           "vkAllocateMemory: no room for %s in heap %u, which holds %s and has %s in use",
-                           size_text(size_B).text, heap, size_text(model->heaps[heap].size).text,
-                           size_text(*used_B).text);
+                           "%s: no room for %s in heap %u, which holds %s and has %s in use",
+                           allocating_command(memory), size_text(size_B).text, heap,
+                           size_text(model->heaps[heap].size).text, size_text(*used_B).text);
 }
 
 static bool is_non_coherent(const struct memory_type *type)
@@ -93,21 +100,21 @@ VkResult memory_init(struct memory *memory, struct device *device, uint32_t type
                                type_index, model->type_count);
     memory->type = &model->types[type_index];
     memory->size_B = size_B;
-    VkResult result = charge_heap(device, memory->type->heap, size_B);
+    VkResult result = charge_heap(device, memory);
     if (result != VK_SUCCESS)
         return result;
 
     if (take_pages(memory, device))
         return VK_SUCCESS;
     memory_leave_heap(memory, device);
-    return explain_failure(device->instance, VK_ERROR_OUT_OF_DEVICE_MEMORY,
-                           "vkAllocateMemory: the host has no room for %s", size_text(size_B).text);
+    return explain_failure(device->instance, VK_ERROR_OUT_OF_DEVICE_MEMORY, "%s: the host has no room for %s",
+                           allocating_command(memory), size_text(size_B).text);
 }
 
 void memory_leave_heap(struct memory *memory, struct device *device)
 {
     heap_used_B[memory->type->heap] -= memory->size_B;
-    device->allocation_count--;
+    device->allocation_count -= !memory->is_of_swapchain;
 }
 
 void memory_release(struct memory *memory, struct device *device)

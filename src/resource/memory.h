@@ -14,6 +14,7 @@ struct memory {
     VkMemoryAllocateFlags flags;
     VkObjectType dedicated_type;
     const void *dedicated_to; /* only for comparing, since the resource may be gone */
+    bool is_of_swapchain;     /* it takes room in its heap, but is none of the program's allocations */
     bool is_mapped;
     uint64_t mapping_start_B, mapping_end_B;
     atomic_bool is_bound;  /* a resource has been bound to it */
@@ -34,7 +35,7 @@ uint64_t heap_usage_B(uint32_t heap);
 void memory_source_init(struct memory_source *source, const struct device *device);
 void memory_source_finish(struct memory_source *source);
 
-/* Takes a memory whose `flags` are set. It needs memory_release() even after a failure. */
+/* Takes a memory whose `flags` and `is_of_swapchain` are set. It needs memory_release() even after a failure. */
 VkResult memory_init(struct memory *memory, struct device *device, uint32_t type_index, uint64_t size_B);
 /* The two steps of freeing: its heap has the room again, and later the host. Only one thread may take the second at a
  * time while checks are on. */

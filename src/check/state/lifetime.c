@@ -18,6 +18,7 @@ struct life {
     struct life *next;
     struct life_queue *queue; /* where it will wait to be used again */
     void *charge;             /* taken from the program's allocator, which thus still counts and may refuse it */
+    const char *in_use_rule;
     uint32_t used_slot;
     uint64_t used_tick, died_tick;
     struct origin used_at, died_at;
@@ -33,6 +34,7 @@ static const struct life_type {
     {VK_OBJECT_TYPE_IMAGE, "VUID-vkDestroyImage-image-01000"},
     {VK_OBJECT_TYPE_IMAGE_VIEW, "VUID-vkDestroyImageView-imageView-01026"},
     {VK_OBJECT_TYPE_DEVICE_MEMORY, "VUID-vkFreeMemory-memory-00677"},
+    {VK_OBJECT_TYPE_SWAPCHAIN_KHR},
     {VK_OBJECT_TYPE_SAMPLER},
 };
 
@@ -116,6 +118,7 @@ static struct life *take_life(struct checker *checker, VkObjectType type, size_t
     if (life) {
         memset(life, 0, sizeof(*life) + size_B);
         life->queue = queue;
+        life->in_use_rule = life_types[type_index(type)].rule;
         object_init((struct object *)life->object, type);
         ((struct object *)life->object)->generation = generation;
     }
@@ -141,11 +144,16 @@ void *resource_create(struct device *device, const VkAllocationCallbacks *alloca
     return life->object;
 }
 
+void resource_set_in_use_rule(void *object, const char *id)
+{
+    life_of(object)->in_use_rule = id;
+}
+
 static void report_destroyed_in_use(struct checker *checker, const struct object *object, const struct origin *used_at)
 {
     struct finding finding = {
         .severity = SEVERITY_ERROR, .at = life_of(object)->died_at, .objects = {object}, .cause = {"used", *used_at}};
-    report_finding(checker->device, &finding, life_types[type_index(object->type)].rule,
+    report_finding(checker->device, &finding, life_of(object)->in_use_rule,
                    "submitted work uses %s, and the program has not waited for that work", object_text(object).text);
 }
 

@@ -1,4 +1,4 @@
-/* The lives of memory, buffers, images, views and samplers while checks are on.
+/* The lives of memory, buffers, images, views, samplers and swapchains while checks are on.
  *
  * Commands and descriptors point to these without counting. So a destroyed one is only marked. What it owns goes once
  * the commands that were running have ended, and its place is later given to an object of the same type alone. */
@@ -12,7 +12,7 @@ struct life_queue {
     size_t count;
 };
 
-#define LIFE_TYPE_COUNT 6
+#define LIFE_TYPE_COUNT 7
 #define LIFE_SIZE_COUNT 8
 
 struct graveyard {
@@ -27,6 +27,8 @@ void graveyard_finish(struct checker *checker);
 /* These two stand in for device_new_object() and device_free_object(), with checks on or off. They take the mutex. */
 void *resource_create(struct device *device, const VkAllocationCallbacks *allocator, VkObjectType type, size_t size_B);
 void resource_destroy(const struct call *call, const VkAllocationCallbacks *allocator, void *object);
+/* For one that goes with its owner: the rule that is broken if it is in use then. */
+void resource_set_in_use_rule(void *object, const char *id);
 
 /* Between these, whatever was alive at any time since the first stays usable. */
 void lifetime_begin_command(struct tracker *tracker, enum engine engine);

@@ -154,7 +154,8 @@ VkResult storage_bind_image(const struct call *call, struct image *image)
         storage->is_linear = layout->shape.is_linear;
         storage->is_exclusive = !image->is_concurrent;
         storage->shape = layout->shape;
-        storage->flags = image->flags;
+        /* The images that are bound to a swapchain's memory alias consistently without the flag. */
+        storage->flags = image->flags | (binding->memory->is_of_swapchain ? VK_IMAGE_CREATE_ALIAS_BIT : 0);
         storage->usage = image->usage | image->stencil_usage;
         storage->first_plane = plane;
         pthread_mutex_lock(&checker->mutex);
