@@ -61,9 +61,10 @@ subdir('src')
 driver = shared_library(
   'vulkan_tuff',
   api_sources,
+  wsi_sources,
   generated_dispatch,
   c_args: '-DVK_NO_PROTOTYPES',
-  dependencies: [executor, core],
+  dependencies: [executor, core, window_systems],
   link_args: ['-Wl,-Bsymbolic', '-Wl,--build-id', '-Wl,--version-script=' + meson.project_source_root() / 'src/api/exports.map'],
   link_depends: 'src/api/exports.map',
   install: true,

@@ -21,19 +21,21 @@ SUBJECTS = {
     "VkImage",
     "VkImageCreateInfo",
     "VkImageView",
+    "VkSwapchainKHR",
 }
 
 # What the registry leaves to an explicit rule, although that rule asks the same as an implicit one.
 EXPLICIT_NUMBERS = {
     "VkAllocationCallbacks.pfnAllocation": "pfnAllocation-00632",
     "VkAllocationCallbacks.pfnFree": "pfnFree-00634",
-    "VkBindImageMemoryInfo.memory": "memory-01625",  # as long as no swapchain can stand in for the memory
+    "VkBindImageMemoryInfo.memory": "pNext-01632",
     "VkFramebufferCreateInfo.pAttachments": "flags-02778",
     "vkCmdClearColorImage.pColor": "pColor-04961",
 }
 
 # Members that the specification's text ignores unless a condition on their structure, `s`, holds.
 CONDITIONS = {
+    "VkBindImageMemoryInfo.memory": "!FIND_IN_CHAIN(s, BIND_IMAGE_MEMORY_SWAPCHAIN_INFO_KHR)",
     "VkFramebufferCreateInfo.pAttachments": "!(s->flags & VK_FRAMEBUFFER_CREATE_IMAGELESS_BIT)",
     "VkRenderingAttachmentInfo.imageLayout": "s->imageView",
     "VkRenderingAttachmentInfo.loadOp": "s->imageView",
@@ -283,5 +285,7 @@ def generate(api: Api) -> dict[str, str]:
             *(f"extern const struct implicit_rules {name};" for name in tables.definitions if name.endswith("_rules")),
             *(f"struct {c.name}_arguments {{ {'; '.join(declarations(c))}; }};" for c in commands),
         ),
-        "implicit_tables.c": source('#include "implicit_tables.h"\n', *tables.definitions.values()),
+        "implicit_tables.c": source(
+            '#include "implicit_tables.h"\n#include "base/chain.h"\n', *tables.definitions.values()
+        ),
     }

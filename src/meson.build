@@ -141,6 +141,8 @@ api_sources = files(
   'api/render_pass.c',
   'api/sampler.c',
   'api/sparse.c',
+  'api/surface.c',
+  'api/swapchain.c',
   'api/sync.c',
 )
 
@@ -161,6 +163,7 @@ cli_sources = files(
 
 subdir('texture')
 subdir('shader')
+subdir('wsi')
 
 headers = declare_dependency(include_directories: '.', dependencies: registry)
 

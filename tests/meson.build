@@ -68,3 +68,4 @@ executable('run_kernels', 'cli/run_kernels.c', dependencies: gpu_support)
 
 subdir('texture')
 subdir('contents')
+subdir('wsi')

@@ -25,6 +25,11 @@ is_present() {
     vulkan-tools) command -v vulkaninfo ;;
     mesa-vulkan-drivers) ls /usr/share/vulkan/icd.d/lvp_icd*.json ;;
     chromium-common) ls /usr/lib*/chromium*/vk_swiftshader_icd.json ;;
+    libxcb1-dev) pkg-config --exists xcb ;;
+    libxcb-shm0-dev) pkg-config --exists xcb-shm ;;
+    libwayland-dev) pkg-config --exists wayland-client wayland-scanner ;;
+    wayland-protocols) pkg-config --exists wayland-protocols ;;
+    xvfb) command -v Xvfb ;;
     lib*-dev) module=${1%-dev} && { pkg-config --exists "$module" || pkg-config --exists "${module#lib}"; } ;;
     *) command -v "$1" ;;
     esac >/dev/null 2>&1

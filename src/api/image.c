@@ -4,6 +4,8 @@
 #include "api/binding.h"
 #include "base/text.h"
 #include "check/rules.h"
+#include "wsi/rules.h"
+#include "wsi/swapchain.h"
 
 /* Checks a create-info and lays its image out, for an object or for a query. */
 static VkResult describe_image(struct device *device, const char *command, const VkImageCreateInfo *info,
@@ -25,6 +27,8 @@ VkResult tuff_CreateImage(VkDevice device, const VkImageCreateInfo *pCreateInfo,
     if (!image)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
 
+    if (is_checked(device))
+        check_image_for_swapchain(CALL(device, "vkCreateImage"), pCreateInfo);
     uint64_t max_B = parent->description->memory.max_resource_B;
     VkResult result = describe_image(parent, "vkCreateImage", pCreateInfo, image);
     if (result == VK_SUCCESS && image->layout.size_B > max_B)
@@ -117,7 +121,7 @@ void tuff_GetDeviceImageSubresourceLayout(VkDevice device, const VkDeviceImageSu
     write_subresource_layout(pLayout, layout);
 }
 
-static VkResult bind(const struct call *call, enum command_form form, const VkBindImageMemoryInfo *info)
+static VkResult bind_to_memory(const struct call *call, enum command_form form, const VkBindImageMemoryInfo *info)
 {
     const struct call about = call_about(call, info->image, info->memory);
     if (call_is_checked(call) && !check_image_bind(&about, form, info))
@@ -126,6 +130,15 @@ static VkResult bind(const struct call *call, enum command_form form, const VkBi
     VkResult result = image_bind(call->device, image_from_handle(info->image), plane ? plane->planeAspect : 0,
                                  memory_from_handle(info->memory), info->memoryOffset);
     return result == VK_SUCCESS ? storage_bind_image(call, image_from_handle(info->image)) : result;
+}
+
+static VkResult bind(const struct call *call, enum command_form form, const VkBindImageMemoryInfo *info)
+{
+    const struct call about = call_about(call, info->image, NULL);
+    if (call_is_checked(call) && !check_image_bind_to_swapchain(&about, form, info))
+        return VK_ERROR_VALIDATION_FAILED;
+    const VkBindImageMemoryInfo resolved = swapchain_resolve_bind(info);
+    return bind_to_memory(call, form, &resolved);
 }
 
 VkResult tuff_BindImageMemory(VkDevice device, VkImage image, VkDeviceMemory memory, VkDeviceSize memoryOffset)

@@ -75,6 +75,9 @@ void check_device_image_requirements_query(const struct call *call, const VkDevi
 {
     const struct format *format = format_get(info->pCreateInfo->format);
     VkImageAspectFlags aspect = info->planeAspect;
+    RULE(!FIND_IN_CHAIN(info->pCreateInfo, IMAGE_SWAPCHAIN_CREATE_INFO_KHR),
+         "VUID-VkDeviceImageMemoryRequirements-pCreateInfo-06416",
+         "the chain of pCreateInfo has a VkImageSwapchainCreateInfoKHR");
     if (!(info->pCreateInfo->flags & VK_IMAGE_CREATE_DISJOINT_BIT))
         RULE(!aspect || enum_is_offered(&VkImageAspectFlagBits_names, aspect),
              "VUID-VkDeviceImageMemoryRequirements-planeAspect-12399", "planeAspect is %#x, which is no aspect",

@@ -14,9 +14,16 @@ CDLL("libvulkan.so.1").vkCreateInstance((c_int * 16)(1), None, byref(c_void_p())
 
 
 @needs_plain_build
-def test_vulkaninfo_runs_clean():
-    result = tuff("run", "--", "vulkaninfo", "--show-formats")
+@pytest.mark.parametrize("has_display", [False, True])
+def test_vulkaninfo_runs_clean(has_display, monkeypatch, tmp_path):
+    for name in ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"]:
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("XDG_RUNTIME_DIR", str(tmp_path))
+    server = ["xvfb-run", "--auto-servernum"] if has_display else []
+    result = tuff("run", "--", *server, "vulkaninfo", "--show-formats")
     assert result.returncode == 0
+    assert ("COLOR_SPACE_SRGB_NONLINEAR_KHR" in result.stdout) == has_display
+    assert "error" not in result.stderr.lower()
     assert "Tuff (strict)" in result.stdout
     assert result.stderr.endswith("tuff: no findings (device strict)\n")
 

@@ -7,7 +7,13 @@ from conftest import BUILD, ROOT, tuff
 from registry import holds, read_list
 
 RULES = ROOT.parent / "shared" / "spec" / "rules.tsv"
-PROGRAMS = ["test_create_rules", "test_view_rules", "test_bind_rules", "contents/test_lifetimes"]
+PROGRAMS = [
+    "test_create_rules",
+    "test_view_rules",
+    "test_bind_rules",
+    "contents/test_lifetimes",
+    "wsi/test_swapchain_rules",
+]
 
 # By the number that ends the id. No program can break these on Tuff's devices, or only after another rule.
 UNBREAKABLE = {

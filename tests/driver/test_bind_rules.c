@@ -127,7 +127,7 @@ static void image_bind_rules(void **state)
     IMAGE("memory-02628", i.dedication = TO_ITSELF, i.dedication = TO_ANOTHER);
     IMAGE("memory-10926", i.dedication = TO_ITSELF, i.dedication = TO_OTHER_KIND);
     IMAGE("image-01608|image-07736", i.image.format = NV12, DISJOINT);
-    IMAGE("memory-parameter|memory-01625", 0, i.is_null = true);
+    IMAGE("memory-parameter|pNext-01632", 0, i.is_null = true);
 }
 
 static void image_group_rules(void **state)

@@ -91,8 +91,8 @@ static void enumerants(void **state)
 {
     VkImageCreateInfo info = gpu_image_info(FORMAT(A4R4G4B4_UNORM_PACK16), 4, 4);
     KEEPS(create_image(info, VK_SUCCESS));
-    info.initialLayout = LAYOUT(PRESENT_SRC_KHR);
-    BREAKS_ONLY("VkImageCreateInfo-initialLayout-parameter", "VK_IMAGE_LAYOUT_PRESENT_SRC_KHR",
+    info.initialLayout = LAYOUT(SHARED_PRESENT_KHR);
+    BREAKS_ONLY("VkImageCreateInfo-initialLayout-parameter", "VK_IMAGE_LAYOUT_SHARED_PRESENT_KHR",
                 create_image(info, VK_SUCCESS));
     info = gpu_image_info(-1, 4, 4);
     BREAKS_ONLY("VkImageCreateInfo-format-parameter", "format is -1", create_image(info, FAILED));

@@ -60,6 +60,13 @@ void gpu_forget_messages(void)
     gpu.findings[0] = gpu.notes[0] = '\0';
 }
 
+static bool is_wanted(const char *instance_extension, const struct gpu_options *options)
+{
+    return strcmp(instance_extension, VK_KHR_SURFACE_EXTENSION_NAME) == 0 ||
+           strcmp(instance_extension, VK_KHR_GET_SURFACE_CAPABILITIES_2_EXTENSION_NAME) == 0 ||
+           strstr(instance_extension, options->with_displays ? "_surface" : "_headless_surface");
+}
+
 static void create_instance(const struct gpu_options *options)
 {
     void *loader = dlopen("libvulkan.so.1", RTLD_NOW);
@@ -67,11 +74,18 @@ static void create_instance(const struct gpu_options *options)
     vkGetInstanceProcAddr = (PFN_vkGetInstanceProcAddr)dlsym(loader, "vkGetInstanceProcAddr");
     load_commands(NULL, NULL);
 
-    const char *extension = VK_EXT_DEBUG_UTILS_EXTENSION_NAME;
+    VkExtensionProperties offered[64];
+    const char *names[1 + COUNT(offered)] = {VK_EXT_DEBUG_UTILS_EXTENSION_NAME};
+    uint32_t offered_count = options->without_extensions ? 0 : COUNT(offered), name_count = 1;
+    vkEnumerateInstanceExtensionProperties(NULL, &offered_count, offered);
+    for (uint32_t i = 0; i < offered_count; i++)
+        if (is_wanted(offered[i].extensionName, options))
+            names[name_count++] = offered[i].extensionName;
+
     VkApplicationInfo application = {STYPE(APPLICATION_INFO),
                                      .apiVersion = options->api_version ? options->api_version : VK_API_VERSION_1_4};
     VkInstanceCreateInfo info = {STYPE(INSTANCE_CREATE_INFO), .pApplicationInfo = &application,
-                                 .enabledExtensionCount = 1, .ppEnabledExtensionNames = &extension};
+                                 .enabledExtensionCount = name_count, .ppEnabledExtensionNames = names};
     MUST(vkCreateInstance(&info, allocator, &gpu.instance));
     load_commands(gpu.instance, NULL);
 
@@ -189,6 +203,9 @@ static void destroy(VkObjectType type, void *handle)
         DESTROY(SAMPLER_YCBCR_CONVERSION, vkDestroySamplerYcbcrConversion);
         DESTROY(SEMAPHORE, vkDestroySemaphore);
         DESTROY(SHADER_MODULE, vkDestroyShaderModule);
+    case VK_OBJECT_TYPE_SURFACE_KHR:
+        vkDestroySurfaceKHR(gpu.instance, handle, NULL);
+        break;
     default:
         MUST(VK_ERROR_UNKNOWN);
     }
