@@ -53,7 +53,7 @@ def rows(api: Api, command: Command, checked: set[str]) -> Iterator[str]:
         )
 
 
-def generate(api: Api, inert: list[str]) -> dict[str, str]:
+def generate(api: Api) -> dict[str, str]:
     commands = [c for _, c in sorted(api.vk.commands.items()) if api.providers(c.definingRequirements)]
     driver = [command for command in commands if command.name not in LOADER_ONLY]
     bodies = {body_name(command): api.vk.commands[command.alias or command.name] for command in driver}
@@ -65,7 +65,6 @@ def generate(api: Api, inert: list[str]) -> dict[str, str]:
         ),
         "entry_point_table.c": source(
             *(f'#include "{name}"' for name in TABLE_HEADERS),
-            *(prototype(api.vk.commands[name]) + "\n{\n}\n" for name in inert),
             *(implicit.wrapper(command, body_name(command)) for command in checked),
             "const struct entry_point entry_points[] = {",
             *(row for command in driver for row in rows(api, command, checked_names)),

@@ -1,4 +1,4 @@
-"""Writes every generated table. Usage: generate.py EXTENSION_LIST INERT_COMMAND_LIST SPIRV_GRAMMAR OUTPUT_FOLDER"""
+"""Writes every generated table. Usage: generate.py EXTENSION_LIST SPIRV_GRAMMAR OUTPUT_FOLDER"""
 
 import sys
 from pathlib import Path
@@ -9,13 +9,13 @@ import enums
 import formats
 import implicit
 import spirv
-from registry import Api, read_list
+from registry import Api
 
 
-def main(extension_list: Path, inert_list: Path, spirv_grammar: Path, folder: Path) -> None:
+def main(extension_list: Path, spirv_grammar: Path, folder: Path) -> None:
     api = Api(extension_list)
     files = capabilities.generate(api) | enums.generate(api) | formats.generate(api)
-    files |= dispatch.generate(api, read_list(inert_list)) | implicit.generate(api)
+    files |= dispatch.generate(api) | implicit.generate(api)
     files |= spirv.generate(api, spirv_grammar, files["capability_structs.h"])
     for name, text in files.items():
         (folder / name).write_text(text)

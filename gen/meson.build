@@ -2,7 +2,7 @@ registry_pin = files('../requirements.txt')
 subdir('vulkan')
 
 generated = custom_target(
-  input: ['generate.py', '../src/device/extensions.txt', '../src/api/inert_commands.txt', spirv_grammar],
+  input: ['generate.py', '../src/device/extensions.txt', spirv_grammar],
   output: [
     'capability_tables.c', 'enum_tables.c', 'format_table.c', 'entry_point_table.c',
     'capability_structs.h', 'enum_tables.h', 'format_count.h', 'entry_points.h', 'command_list.inc',

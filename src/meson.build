@@ -62,6 +62,7 @@ core_sources = files(
   'check/rules_clear.c',
   'check/rules_descriptor.c',
   'check/rules_destroy.c',
+  'check/rules_draw.c',
   'check/rules_image.c',
   'check/rules_image_copy.c',
   'check/rules_image_view.c',
@@ -97,8 +98,10 @@ core_sources = files(
 
 exec_sources = files(
   'exec/barriers.c',
+  'exec/bindings.c',
   'exec/command_buffer.c',
   'exec/compute.c',
+  'exec/graphics.c',
   'exec/rendering.c',
   'exec/replay.c',
   'exec/scheduler.c',
@@ -113,10 +116,13 @@ kernel_sources = files(
 
 api_sources = files(
   'api/buffer.c',
+  'api/cmd_bind.c',
   'api/cmd_clear.c',
-  'api/cmd_compute.c',
   'api/cmd_copy.c',
+  'api/cmd_dispatch.c',
+  'api/cmd_draw.c',
   'api/cmd_render_pass.c',
+  'api/cmd_state.c',
   'api/cmd_sync.c',
   'api/command_buffer.c',
   'api/debug_utils.c',
@@ -126,6 +132,7 @@ api_sources = files(
   'api/device.c',
   'api/dispatch.c',
   'api/format_queries.c',
+  'api/graphics_state.c',
   'api/host_copy.c',
   'api/image.c',
   'api/image_view_handle.c',
@@ -134,6 +141,7 @@ api_sources = files(
   'api/physical_device.c',
   'api/pipeline.c',
   'api/pipeline_cache.c',
+  'api/pipeline_stage.c',
   'api/private_data.c',
   'api/query.c',
   'api/queue.c',
@@ -163,6 +171,7 @@ cli_sources = files(
 
 subdir('texture')
 subdir('shader')
+subdir('raster')
 subdir('wsi')
 
 headers = declare_dependency(include_directories: '.', dependencies: registry)
@@ -175,8 +184,10 @@ if host_machine.cpu_family() == 'x86_64'
   }
 endif
 kernels = []
+raster_kernels = []
 foreach level, flags : simd_levels
   kernels += static_library('kernels_' + level, kernel_sources, texture_kernel_sources, c_args: flags, dependencies: headers)
+  raster_kernels += static_library('raster_' + level, raster_kernel_sources, c_args: flags, dependencies: headers)
 endforeach
 
 libraries = [headers, libm, threads, jansson, libdw, xxhash]
@@ -190,9 +201,11 @@ executor = declare_dependency(
   link_with: static_library(
     'executor',
     exec_sources,
+    raster_sources,
     shader_sources,
     generated_capabilities,
     dependencies: [libraries, llvm, spirv_tools],
+    link_whole: raster_kernels,
   ),
   dependencies: [llvm, spirv_tools],
 )

@@ -45,7 +45,7 @@ void tuff_CmdBeginRendering(VkCommandBuffer commandBuffer, const VkRenderingInfo
     struct dynamic_stores *stores = commands->pass.stores = command_buffer_alloc(commands, sizeof(*stores));
     if (!stores)
         return;
-    stores->rendering = (struct rendering){.area = info->renderArea, .layer_count = info->layerCount};
+    stores->rendering = (struct rendering){info->renderArea, info->layerCount, info->viewMask};
     for (uint32_t i = 0; i < MIN(info->colorAttachmentCount, MAX_COLOR_ATTACHMENTS); i++)
         read_attachment(commands, i, &info->pColorAttachments[i], info->flags);
     read_attachment(commands, DEPTH_SLOT, info->pDepthAttachment, info->flags);
@@ -70,12 +70,12 @@ static const struct attachment_ops *ops_of(const struct pass_recording *recordin
     return &recording->pass->attachments[attachment].ops[aspect == VK_IMAGE_ASPECT_STENCIL_BIT];
 }
 
-/* From its first use on, an attachment counts as being in its final layout. */
 static struct use use_in_pass(const struct pass_recording *recording, uint32_t attachment, VkImageAspectFlags aspect)
 {
     if (attachment >= recording->pass->attachment_count)
         return (struct use){0};
-    return use_of(recording->attachments[attachment].view, ops_of(recording, attachment, aspect)->final_layout);
+    const struct pass_attachment *state = &recording->attachments[attachment];
+    return use_of(state->view, state->layouts[aspect == VK_IMAGE_ASPECT_STENCIL_BIT]);
 }
 
 /* The dependencies of a render pass are taken to order everything. */
@@ -83,67 +83,90 @@ static const struct barrier full_barrier = {VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT
                                             VK_ACCESS_2_MEMORY_WRITE_BIT,
                                             VK_ACCESS_2_MEMORY_READ_BIT | VK_ACCESS_2_MEMORY_WRITE_BIT};
 
-static void add_transition(struct barrier_list *list, const struct image_view *view, VkImageAspectFlags aspects,
-                           const struct attachment_ops *ops)
+/* Only the layers that the instance renders to take part, but a 3D image has no layers. */
+static void add_transition(struct barrier_list *list, const struct pass_recording *recording,
+                           const struct image_view *view, struct barrier barrier)
 {
-    struct barrier barrier = full_barrier;
+    uint32_t view_mask = recording->pass->view_mask;
     barrier.resource = view->image_ref;
-    barrier.range = view->range;
-    /* Of depth and stencil, a view as an attachment has all. */
-    barrier.range.aspectMask = aspects == VK_IMAGE_ASPECT_COLOR_BIT ? view->range.aspectMask : aspects;
-    barrier.old_layout = ops->initial_layout;
-    barrier.new_layout = ops->final_layout;
-    barrier_list_add(list, &barrier);
+    if (view->image->layout.shape.type == VK_IMAGE_TYPE_3D) {
+        barrier_list_add(list, &barrier);
+        return;
+    }
+    do {
+        struct interval layers = view_mask ? take_views(&view_mask) : (struct interval){0, recording->layer_count};
+        layers = interval_common(layers, (struct interval){0, view->range.layerCount});
+        barrier.range.baseArrayLayer = view->range.baseArrayLayer + layers.start;
+        barrier.range.layerCount = interval_is_empty(layers) ? 0 : interval_size_B(layers);
+        barrier_list_add(list, &barrier);
+    } while (view_mask);
 }
 
-static void record_transitions(struct command_buffer *commands)
+/* Into the layouts of a subpass, or with NULL into the final ones. */
+static void record_transitions(struct command_buffer *commands, const struct subpass *subpass)
 {
     const struct pass_recording *recording = &commands->pass;
     const struct render_pass *pass = recording->pass;
-    struct barrier_list *list = record_barriers(commands, 1 + 2 * pass->attachment_count);
+    struct barrier_list *list =
+        record_barriers(commands, 1 + 2 * pass->attachment_count * __builtin_popcount(pass->view_mask | 1));
     barrier_list_add(list, &full_barrier);
     for (uint32_t i = 0; list && i < pass->attachment_count; i++) {
-        const struct image_view *view = recording->attachments[i].view;
-        uint32_t first = pass->attachments[i].first_subpass;
-        if (view && recording->subpass == (first == UINT32_MAX ? 0 : first))
-            FOR_EACH_BIT (aspect, view->format->aspects)
-                add_transition(list, view, aspect, ops_of(recording, i, aspect));
+        struct pass_attachment *state = &recording->attachments[i];
+        FOR_EACH_BIT (aspect,
+                      state->view && (!subpass || subpass->uses[i].is_used) ? state->view->format->aspects : 0) {
+            bool is_stencil = aspect == VK_IMAGE_ASPECT_STENCIL_BIT;
+            struct barrier barrier = full_barrier;
+            barrier.range = state->view->range;
+            /* Of depth and stencil, a view as an attachment has all. */
+            barrier.range.aspectMask = aspect == VK_IMAGE_ASPECT_COLOR_BIT ? barrier.range.aspectMask : aspect;
+            barrier.old_layout = state->layouts[is_stencil];
+            barrier.new_layout = state->layouts[is_stencil] =
+                subpass ? subpass->uses[i].layouts[is_stencil] : ops_of(recording, i, aspect)->final_layout;
+            add_transition(list, recording, state->view, barrier);
+        }
     }
+}
+
+/* With only some views of the present subpass. */
+static struct rendering rendering_of_views(const struct pass_recording *recording, uint32_t views)
+{
+    return (struct rendering){recording->area, recording->layer_count, recording->pass->view_mask & views};
 }
 
 static void begin_subpass(struct command_buffer *commands)
 {
     const struct pass_recording *recording = &commands->pass;
-    if (!recording->attachments)
-        return; /* memory ran out */
-    const struct render_pass *pass = recording->pass;
-    const struct subpass *subpass = &pass->subpasses[recording->subpass];
-    struct rendering rendering = {.area = recording->area, .layer_count = recording->layer_count};
+    if (!recording->attachments || recording->subpass >= recording->pass->subpass_count)
+        return;
+    const struct subpass *subpass = &recording->pass->subpasses[recording->subpass];
+    record_transitions(commands, subpass);
+    for (uint32_t i = 0; i < recording->pass->attachment_count; i++) {
+        struct rendering loaded = rendering_of_views(recording, subpass->uses[i].loaded_views);
+        FOR_EACH_BIT (aspect, subpass->uses[i].loaded_views ? ATTACHMENT_ASPECTS : 0)
+            record_load(commands, &loaded, use_in_pass(recording, i, aspect), aspect,
+                        ops_of(recording, i, aspect)->load, &recording->attachments[i].clear_value);
+    }
+    struct rendering rendering = rendering_of_views(recording, subpass->view_mask);
     for (uint32_t slot = 0; slot < ATTACHMENT_SLOT_COUNT; slot++)
         rendering.slots[slot] =
             (struct attachment){use_in_pass(recording, subpass->attachments[slot], slot_aspect(slot)),
                                 use_in_pass(recording, subpass->resolve_attachments[slot], slot_aspect(slot)),
                                 subpass->resolve_modes[slot]};
-    record_transitions(commands);
-    for (uint32_t i = 0; i < pass->attachment_count; i++)
-        if (pass->attachments[i].first_subpass == recording->subpass)
-            FOR_EACH_BIT (aspect, ATTACHMENT_ASPECTS)
-                record_load(commands, &rendering, use_in_pass(recording, i, aspect), aspect,
-                            ops_of(recording, i, aspect)->load, &recording->attachments[i].clear_value);
     record_begin_rendering(commands, &rendering);
 }
 
 static void end_subpass(struct command_buffer *commands)
 {
     const struct pass_recording *recording = &commands->pass;
-    const struct rendering rendering = {.area = recording->area, .layer_count = recording->layer_count};
     record_end_rendering(commands);
-    for (uint32_t i = 0; recording->attachments && i < recording->pass->attachment_count; i++) {
-        const struct attachment_description *attachment = &recording->pass->attachments[i];
-        if (attachment->first_subpass != UINT32_MAX && attachment->last_subpass == recording->subpass)
-            FOR_EACH_BIT (aspect, ATTACHMENT_ASPECTS)
-                record_store(commands, &rendering, use_in_pass(recording, i, aspect), aspect,
-                             ops_of(recording, i, aspect)->store);
+    if (!recording->attachments || recording->subpass >= recording->pass->subpass_count)
+        return;
+    for (uint32_t i = 0; i < recording->pass->attachment_count; i++) {
+        uint32_t views = recording->pass->subpasses[recording->subpass].uses[i].stored_views;
+        struct rendering stored = rendering_of_views(recording, views);
+        FOR_EACH_BIT (aspect, views ? ATTACHMENT_ASPECTS : 0)
+            record_store(commands, &stored, use_in_pass(recording, i, aspect), aspect,
+                         ops_of(recording, i, aspect)->store);
     }
 }
 
@@ -158,6 +181,8 @@ static void begin_pass(struct command_buffer *commands, const VkRenderPassBeginI
     for (uint32_t i = 0; attachments && i < pass->attachment_count; i++) {
         const struct attachment_ops *ops = pass->attachments[i].ops;
         attachments[i].view = image_view_from_handle(is_imageless ? imageless->pAttachments[i] : framebuffer->views[i]);
+        attachments[i].layouts[0] = ops[0].initial_layout;
+        attachments[i].layouts[1] = ops[1].initial_layout;
         if (i < info->clearValueCount &&
             (ops[0].load == VK_ATTACHMENT_LOAD_OP_CLEAR || ops[1].load == VK_ATTACHMENT_LOAD_OP_CLEAR))
             attachments[i].clear_value = info->pClearValues[i];
@@ -176,7 +201,8 @@ static void next_subpass(struct command_buffer *commands)
 static void end_pass(struct command_buffer *commands)
 {
     end_subpass(commands);
-    barrier_list_add(record_barriers(commands, 1), &full_barrier);
+    if (commands->pass.attachments)
+        record_transitions(commands, NULL);
 }
 
 void tuff_CmdBeginRenderPass(VkCommandBuffer commandBuffer, const VkRenderPassBeginInfo *pRenderPassBegin,

@@ -41,6 +41,7 @@ static void add_dependency(VkCommandBuffer commands, const char *command, const 
                            bool takes_effect)
 {
     struct recording recording = recording_of(commands, command, NULL, NULL);
+    record_draw_flush(recording.commands);
     if (!call_is_checked(&recording.transfer.call))
         return;
     uint32_t count = info->memoryBarrierCount + info->bufferMemoryBarrierCount + info->imageMemoryBarrierCount;
@@ -67,6 +68,7 @@ struct first_form {
 static void add_first_form(VkCommandBuffer commands, const char *command, const struct first_form *given)
 {
     struct recording recording = recording_of(commands, command, NULL, NULL);
+    record_draw_flush(recording.commands);
     if (!call_is_checked(&recording.transfer.call))
         return;
     VkPipelineStageFlags src = given->src_stages, dst = given->dst_stages;

@@ -1,4 +1,4 @@
-/* Timestamp and occlusion queries. Only a draw could pass samples, so an occlusion query counts none. */
+/* Timestamp and occlusion queries. */
 #include "api/api.h"
 #include "exec/replay.h"
 #include "exec/scheduler.h"
@@ -6,12 +6,13 @@
 
 struct query {
     struct counter is_available;
-    uint64_t value;
+    atomic_uint_fast64_t value;
 };
 
 struct query_pool {
     struct object base;
     VkQueryType type;
+    uint32_t count;
     struct query queries[];
 };
 
@@ -35,8 +36,10 @@ VkResult tuff_CreateQueryPool(VkDevice device, const VkQueryPoolCreateInfo *pCre
 {
     struct query_pool *pool =
         NEW_OBJECT(device, pAllocator, query_pool, QUERY_POOL, pCreateInfo->queryCount * sizeof(struct query));
-    if (pool)
+    if (pool) {
         pool->type = pCreateInfo->queryType;
+        pool->count = pCreateInfo->queryCount;
+    }
     *pQueryPool = query_pool_handle(pool);
     return created(pool);
 }
@@ -105,12 +108,29 @@ static void replay_copy(struct replay *replay, const void *arguments)
     copy_results(replay->device, replay, arguments);
 }
 
+static void replay_begin(struct replay *replay, const void *arguments)
+{
+    const struct query_range *range = arguments;
+    replay->graphics.samples_passed = &range->pool->queries[range->first].value;
+    *replay->graphics.samples_passed = 0;
+}
+
+/* With multiview a query takes an entry for each view. The first has the whole result. */
 static void replay_end(struct replay *replay, const void *arguments)
 {
     const struct query_range *range = arguments;
-    struct query *query = &range->pool->queries[range->first];
-    query->value = range->pool->type == VK_QUERY_TYPE_TIMESTAMP ? now_ns() : 0;
-    replay_signal(replay, (struct sync_point){&query->is_available, 1});
+    struct query *queries = &range->pool->queries[range->first];
+    uint32_t view_count = replay->rendering ? __builtin_popcount(replay->rendering->view_mask) : 0;
+    rasterizer_flush(replay->rasterizer);
+    if (range->pool->type == VK_QUERY_TYPE_TIMESTAMP)
+        queries[0].value = now_ns();
+    else
+        replay->graphics.samples_passed = NULL;
+    for (uint32_t i = 0; i < MAX(view_count, 1) && range->first + i < range->pool->count; i++) {
+        if (i)
+            queries[i].value = 0;
+        replay_signal(replay, (struct sync_point){&queries[i].is_available, 1});
+    }
 }
 
 void tuff_CmdResetQueryPool(VkCommandBuffer commandBuffer, VkQueryPool queryPool, uint32_t firstQuery,
@@ -122,6 +142,8 @@ void tuff_CmdResetQueryPool(VkCommandBuffer commandBuffer, VkQueryPool queryPool
 
 void tuff_CmdBeginQuery(VkCommandBuffer commandBuffer, VkQueryPool queryPool, uint32_t query, VkQueryControlFlags flags)
 {
+    struct query_range range = {query_pool_from_handle(queryPool), query, 1};
+    RECORD(command_buffer_from_handle(commandBuffer), replay_begin, &range);
 }
 
 void tuff_CmdEndQuery(VkCommandBuffer commandBuffer, VkQueryPool queryPool, uint32_t query)

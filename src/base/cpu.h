@@ -14,6 +14,14 @@ extern const char *const simd_level_names[SIMD_LEVEL_COUNT];
 
 enum simd_level cpu_simd_level(void);
 
+/* Of a name that is defined once for each level. */
+#ifdef __x86_64__
+#define AT_SIMD_LEVEL(name, level) \
+    ((level) == SIMD_AVX512 ? name##_avx512 : (level) == SIMD_AVX2 ? name##_avx2 : name##_portable)
+#else
+#define AT_SIMD_LEVEL(name, level) name##_portable
+#endif
+
 /* The 32-bit words in a vector, which is also the size of a subgroup. */
 static inline uint32_t simd_lanes(enum simd_level level)
 {

@@ -249,7 +249,7 @@ ALWAYS_INLINE vu32 vpermute2(vu32 low, vu32 high, vu32 indices)
 #endif
 }
 
-/* These three make and take a bit for each lane, which AVX-512 keeps in a mask register. */
+/* These make and take a bit for each lane, which AVX-512 keeps in a mask register. */
 ALWAYS_INLINE uint32_t vlanes_equal(vu32 a, vu32 b)
 {
 #if VECTOR_B == 64
@@ -265,6 +265,15 @@ ALWAYS_INLINE uint32_t vlanes_below(vu32 value, uint32_t limit)
     return _mm512_cmplt_epu32_mask((__m512i)value, (__m512i)vsplat(limit));
 #else
     return vlane_bits(value < limit);
+#endif
+}
+
+ALWAYS_INLINE uint32_t vlanes_less(vf32 a, vf32 b)
+{
+#if VECTOR_B == 64
+    return _mm512_cmp_ps_mask(a, b, _CMP_LT_OQ);
+#else
+    return vlane_bits(a < b);
 #endif
 }
 

@@ -84,3 +84,25 @@ void check_buffer_descriptor(const struct call *whole, VkDescriptorType type, co
 void check_texel_buffer_descriptor(const struct call *whole, VkDescriptorType type, const struct buffer_view *view);
 void check_image_descriptor(const struct call *whole, VkDescriptorType type, const VkDescriptorImageInfo *info);
 void check_dynamic_offsets(const struct call *call, const char *scope, const VkBindDescriptorSetsInfo *info);
+
+/* The parameters of the four commands. Those without a count buffer leave it NULL. */
+struct indirect_draw_info {
+    bool is_indexed;
+    const struct buffer *buffer;
+    uint64_t offset_B;
+    uint32_t count, stride_B;
+    const struct buffer *count_buffer;
+    uint64_t count_offset_B;
+};
+
+static inline uint32_t indirect_draw_size_B(const struct indirect_draw_info *info)
+{
+    return info->is_indexed ? sizeof(VkDrawIndexedIndirectCommand) : sizeof(VkDrawIndirectCommand);
+}
+
+bool check_indirect_draw(const struct call *call, const struct indirect_draw_info *info);
+/* A draw can use the buffer safely whatever these two find. `size_B` is NULL where the call has no sizes. */
+void check_vertex_buffer(const struct call *call, const struct buffer *buffer, uint64_t offset_B,
+                         const uint64_t *size_B);
+void check_index_buffer(const struct call *call, const struct buffer *buffer, uint64_t offset_B, uint64_t size_B,
+                        uint32_t index_B);

@@ -11,6 +11,9 @@
 #include "check/state/ownership.h"
 #include "check/wording.h"
 
+/* Of the bytes in a block that count. */
+#define MAX_PIECES 4
+
 /* Of a touch, for one storage of its resource. */
 struct touched_storage {
     struct storage *storage;
@@ -43,6 +46,11 @@ static struct action action_of(const struct shader_run *run, uint32_t mode)
                        : mode == TOUCH_WRITES ? "wrote"
                                               : "updated";
     struct action action;
+    if (mode & (TOUCH_FETCHES | TOUCH_ATTACHMENT)) {
+        snprintf(action.text, sizeof(action.text), "a draw%s%.160s%s %s", name ? " with \"" : "", name ? name : "",
+                 name ? "\"" : "", mode & TOUCH_FETCHES ? "fetched from" : "blended with or tested against");
+        return action;
+    }
     snprintf(action.text, sizeof(action.text), "%s%.160s%s %s", name ? "shader \"" : "a shader", name ? name : "",
              name ? "\"" : "", verb);
     return action;
@@ -152,7 +160,7 @@ static void begin_touch(struct touch *touch)
     }
 
     const struct object *named = touch->use.ref.object;
-    if (!touch->storage_count || named == touch->resource)
+    if (!touch->storage_count || named == touch->resource || (touch->mode & TOUCH_ATTACHMENT))
         return;
     const struct shader_view *view = named->type == VK_OBJECT_TYPE_IMAGE_VIEW
                                          ? &((const struct image_view *)named)->shader
@@ -217,19 +225,25 @@ static void report_bounds(struct shader_run *run, const struct object *buffer, c
 void shader_run_leave_bounds(struct shader_run *run, const struct object *buffer, uint32_t mode, int64_t offset_B,
                              uint64_t size_B)
 {
+    static const char *const fixes[2][2] = {
+        {"check the index, widen the descriptor's range, or enable robust buffer access",
+         "write the descriptor, or enable the nullDescriptor feature"},
+        {"check the counts, the indices and the stride, or enable robust buffer access",
+         "bind a vertex buffer for each binding of the pipeline"},
+    };
+    bool is_fetch = mode & TOUCH_FETCHES;
     char message[640];
     if (run->has_left_bounds)
         return;
     lock(run);
     if (buffer)
-        snprintf(message, sizeof(message), "%s %s at offset %" PRId64 " of a descriptor that has %" PRIu64 " bytes",
-                 action_of(run, mode).text, object_text(buffer).text, offset_B, size_B);
+        snprintf(message, sizeof(message), "%s %s at offset %" PRId64 " of a %s that has %" PRIu64 " bytes",
+                 action_of(run, mode).text, object_text(buffer).text, offset_B, is_fetch ? "binding" : "descriptor",
+                 size_B);
     else
-        snprintf(message, sizeof(message), "%s through a descriptor that holds no buffer", action_of(run, mode).text);
-    report_bounds(run, buffer,
-                  buffer ? "check the index, widen the descriptor's range, or enable robust buffer access"
-                         : "write the descriptor, or enable the nullDescriptor feature",
-                  message);
+        snprintf(message, sizeof(message), "%s %s that holds no buffer", action_of(run, mode).text,
+                 is_fetch ? "a binding" : "through a descriptor");
+    report_bounds(run, buffer, fixes[is_fetch][!buffer], message);
     unlock(run);
 }
 
@@ -400,6 +414,45 @@ bool touch_runs(struct touch *touch, struct interval *runs, uint32_t count)
     if (touched->writers)
         has_changed |= byte_map_set_each(touched->writers, runs, count, tracker);
     return !has_changed;
+}
+
+void touch_blocks(struct touch *touch, const uint64_t *addresses, uint32_t lanes, uint32_t bytes)
+{
+    struct interval pieces[MAX_PIECES], runs[MAX_PIECES * 32];
+    uint32_t piece_count = 0, count = 0;
+    for (uint64_t rest = bytes; rest && piece_count < MAX_PIECES; rest &= rest + (rest & -rest))
+        pieces[piece_count++] = (struct interval){__builtin_ctzll(rest), __builtin_ctzll(rest + (rest & -rest))};
+    FOR_EACH_BIT (lane, lanes) {
+        uint64_t block = addresses[log2_floor(lane)];
+        for (uint32_t i = 0; i < piece_count; i++) {
+            if (count && runs[count - 1].end == block + pieces[i].start)
+                runs[count - 1].end = block + pieces[i].end;
+            else
+                runs[count++] = (struct interval){block + pieces[i].start, block + pieces[i].end};
+        }
+    }
+    if (count)
+        touch_runs(touch, runs, count);
+}
+
+bool touch_box(struct touch *touch, const struct surface *surface, struct box box)
+{
+    struct touched_storage *touched = touched_at(touch, (uintptr_t)surface->data);
+    struct storage *storage = touched->storage;
+    struct region region = region_of_box(touch->resource, storage, surface, box);
+    const struct loss *loss = NULL;
+    if (!storage->lost)
+        return !touched->writers;
+    lock(touch->run);
+    bool is_quiet = !touched->log.pages && !touched->writers;
+    /* A subresource that needs entering is entered only where a fragment reaches it. */
+    for (struct part part = part_at(storage, region.hull.start);
+         is_quiet && part.level && part_bytes(part).start < region.hull.end; part = part_after(part))
+        is_quiet =
+            layouts_allow(touch->resource, part, touch->use.layout) && ownership_has_part(touch->run->tracker, part);
+    is_quiet = is_quiet && contents_are_alike(&region, &loss) && !loss;
+    unlock(touch->run);
+    return is_quiet;
 }
 
 struct interval touch_quiet_around(struct touch *touch, struct interval access, struct interval limits)

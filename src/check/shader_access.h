@@ -9,7 +9,10 @@
 enum touch_mode {
     TOUCH_READS = 1,
     TOUCH_WRITES = 2,
-    TOUCH_SAMPLES = 4, /* only words the findings */
+    /* These word the findings. */
+    TOUCH_SAMPLES = 4,
+    TOUCH_FETCHES = 8, /* vertices or indices */
+    TOUCH_ATTACHMENT = 16,
 };
 
 /* The shaders of one command. */
@@ -38,6 +41,12 @@ struct touch *touch_address(struct shader_run *run, uint64_t base, struct interv
 
 /* The runs are of addresses, and in an image lie in one subresource. Returns whether the access was quiet. */
 bool touch_runs(struct touch *touch, struct interval *runs, uint32_t count);
+
+/* The same for up to 32 blocks, of which `lanes` count. `bytes` has a bit for each byte of a block that is reached. */
+void touch_blocks(struct touch *touch, const uint64_t *addresses, uint32_t lanes, uint32_t bytes);
+
+/* Whether all accesses to a box of an attachment are quiet. */
+bool touch_box(struct touch *touch, const struct surface *surface, struct box box);
 
 /* After a quiet access to a buffer: the addresses around it, within `limits`, at which all are quiet. */
 struct interval touch_quiet_around(struct touch *touch, struct interval access, struct interval limits);

@@ -11,12 +11,14 @@ enum robustness {
     ROBUST_UNIFORM_BUFFERS = 1,
     ROBUST_STORAGE_BUFFERS = 2,
     ROBUST_NULL_DESCRIPTORS = 4,
+    ROBUST_VERTEX_INPUTS = 8,
 };
 
 /* All but the first two begin zeroed. */
 struct watch {
     struct shader_run *run;
     uint32_t robustness;
+    const uint32_t *is_alive; /* for each lane of a fragment shader, or else NULL */
     struct watched_descriptor {
         uintptr_t key;
         struct touch *touch;
@@ -28,6 +30,15 @@ struct watch {
     } buffers[WATCH_ADDRESS_CACHE_SIZE];
     uint32_t next_buffer;
 };
+
+/* What helper invocations read is no use. */
+static inline uint32_t watch_alive_lanes(const struct watch *watch, uint32_t lane_count)
+{
+    uint32_t lanes = watch->is_alive ? 0 : UINT32_MAX;
+    for (uint32_t lane = 0; watch->is_alive && lane < lane_count; lane++)
+        lanes |= (uint32_t)(watch->is_alive[lane] != 0) << lane;
+    return lanes;
+}
 
 /* As touch_resource(). */
 static inline struct touch *watch_descriptor(struct watch *watch, const void *descriptor, struct use use, uint32_t mode)

@@ -4,6 +4,14 @@
 #include "device/description.h"
 
 #define MAX_COLOR_ATTACHMENTS 8
+#define MAX_VERTEX_ATTRIBUTES 32
+#define MAX_VARYINGS 32 /* locations */
+#define MAX_CLIP_DISTANCES 8
+#define MAX_VIEWPORTS 16
+#define MAX_SAMPLES 8
+#define SUBPIXEL_BITS 8
+#define MAX_POINT_SIZE_PX 256
+#define MAX_LINE_WIDTH_PX 64
 #define MAX_ANISOTROPY 16
 #define MAX_LOD_BIAS 16
 #define MAX_TEXEL_OFFSET_PX 31

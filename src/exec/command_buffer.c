@@ -46,7 +46,7 @@ void command_buffer_reset(struct command_buffer *buffer, bool release_memory)
     buffer->first = NULL;
     buffer->end = &buffer->first;
     buffer->result = VK_SUCCESS;
-    buffer->pushed_count = 0;
+    memset(buffer->pushed, 0, sizeof(buffer->pushed));
     buffer->labels = (struct label_stack){0};
     buffer->pass = (struct pass_recording){0};
 }

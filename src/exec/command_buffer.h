@@ -36,8 +36,10 @@ struct command_buffer {
     struct origin origin;      /* of the call that is being recorded */
     struct label_stack labels; /* as far as this one shows them */
     struct pass_recording pass;
-    const union descriptor *pushed; /* the last that were pushed for compute; in the arena */
-    uint32_t pushed_count;
+    struct pushed_descriptors {
+        const union descriptor *descriptors; /* in the arena */
+        uint32_t count;
+    } pushed[2]; /* the last, by bind point */
 };
 
 DEFINE_HANDLE_CASTS(command_pool, VkCommandPool, COMMAND_POOL)

@@ -19,14 +19,27 @@ struct attachment_mention {
     enum loss_kind loss;
 };
 
-static bool has_aspect(struct use view, VkImageAspectFlags aspect)
+/* The boxes of a rectangle: one for each run of views, or else one for the layers. */
+struct boxes {
+    uint32_t count;
+    struct box boxes[16];
+};
+
+static struct boxes boxes_of(VkRect2D rect, uint32_t first_layer, uint32_t layer_count, uint32_t view_mask)
 {
-    return used_view(view) && (used_view(view)->format->aspects & aspect);
+    struct boxes all = {0};
+    do {
+        struct interval layers =
+            view_mask ? take_views(&view_mask) : (struct interval){first_layer, (uint64_t)first_layer + layer_count};
+        all.boxes[all.count++] = (struct box){rect.offset.x,     rect.offset.y,      layers.start,
+                                              rect.extent.width, rect.extent.height, interval_size_B(layers)};
+    } while (view_mask);
+    return all;
 }
 
-static struct box rect_box(VkRect2D rect, uint32_t first_layer, uint32_t layer_count)
+static struct boxes render_area(const struct rendering *rendering)
 {
-    return (struct box){rect.offset.x, rect.offset.y, first_layer, rect.extent.width, rect.extent.height, layer_count};
+    return boxes_of(rendering->area, 0, rendering->layer_count, rendering->view_mask);
 }
 
 static struct clear view_clear(struct use view, VkImageAspectFlags aspect, const VkClearValue *value, struct box box)
@@ -44,19 +57,25 @@ static void replay_mention(struct replay *replay, const void *arguments)
 static void record_mention(struct command_buffer *buffer, const struct rendering *rendering, struct use view,
                            VkImageAspectFlags aspect, bool discards, enum loss_kind loss)
 {
-    if (!buffer->device->checker || !has_aspect(view, aspect))
+    if (!buffer->device->checker || !view_has_aspect(view, aspect))
         return;
-    struct attachment_mention mention = {view, image_view_surface(used_view(view), aspect),
-                                         rect_box(rendering->area, 0, rendering->layer_count), discards, loss};
-    RECORD(buffer, replay_mention, &mention);
+    struct boxes area = render_area(rendering);
+    for (uint32_t i = 0; i < area.count; i++) {
+        struct attachment_mention mention = {view, image_view_surface(used_view(view), aspect), area.boxes[i], discards,
+                                             loss};
+        RECORD(buffer, replay_mention, &mention);
+    }
 }
 
 void record_load(struct command_buffer *buffer, const struct rendering *rendering, struct use view,
                  VkImageAspectFlags aspect, VkAttachmentLoadOp op, const VkClearValue *value)
 {
-    if (op == VK_ATTACHMENT_LOAD_OP_CLEAR && has_aspect(view, aspect)) {
-        struct clear clear = view_clear(view, aspect, value, rect_box(rendering->area, 0, rendering->layer_count));
-        record_clear(buffer, &clear, (struct transfer_uses){view});
+    if (op == VK_ATTACHMENT_LOAD_OP_CLEAR && view_has_aspect(view, aspect)) {
+        struct boxes area = render_area(rendering);
+        for (uint32_t i = 0; i < area.count; i++) {
+            struct clear clear = view_clear(view, aspect, value, area.boxes[i]);
+            record_clear(buffer, &clear, (struct transfer_uses){view});
+        }
     } else if (op != VK_ATTACHMENT_LOAD_OP_NONE) {
         record_mention(buffer, rendering, view, aspect, op == VK_ATTACHMENT_LOAD_OP_DONT_CARE, LOSS_LOAD_OP);
     }
@@ -71,7 +90,10 @@ void record_store(struct command_buffer *buffer, const struct rendering *renderi
 
 static void begin_rendering(struct replay *replay, const void *arguments)
 {
+    rasterizer_flush(replay->rasterizer);
     replay->rendering = arguments;
+    for (uint32_t i = 0; i < MAX_COLOR_ATTACHMENTS; i++)
+        replay->graphics.state.locations[i] = i;
 }
 
 void record_begin_rendering(struct command_buffer *buffer, const struct rendering *rendering)
@@ -79,24 +101,30 @@ void record_begin_rendering(struct command_buffer *buffer, const struct renderin
     RECORD(buffer, begin_rendering, rendering);
 }
 
-static void end_rendering(struct replay *replay, const void *arguments)
+static void resolve_slot(struct replay *replay, uint32_t slot)
 {
-    const struct rendering *rendering = replay->rendering;
-    for (uint32_t slot = 0; rendering && slot < ATTACHMENT_SLOT_COUNT; slot++) {
-        const struct attachment *attachment = &rendering->slots[slot];
-        VkImageAspectFlags aspect = slot_aspect(slot);
-        if (!attachment->resolve_mode || !has_aspect(attachment->view, aspect) ||
-            !has_aspect(attachment->resolve_view, aspect))
-            continue;
-        struct box box = rect_box(rendering->area, 0, rendering->layer_count);
+    const struct attachment *attachment = &replay->rendering->slots[slot];
+    VkImageAspectFlags aspect = slot_aspect(slot);
+    if (!attachment->resolve_mode || !view_has_aspect(attachment->view, aspect) ||
+        !view_has_aspect(attachment->resolve_view, aspect))
+        return;
+    struct boxes area = render_area(replay->rendering);
+    for (const struct box *box = area.boxes; box < area.boxes + area.count; box++) {
         struct resolve resolve = {
             .pair = {image_view_surface(used_view(attachment->resolve_view), aspect),
-                     image_view_surface(used_view(attachment->view), aspect), box, box.x, box.y, box.z},
+                     image_view_surface(used_view(attachment->view), aspect), *box, box->x, box->y, box->z},
             .mode = attachment->resolve_mode,
         };
         tracked_resolve(replay->device, replay->tracker, &resolve,
                         &(struct transfer_uses){attachment->resolve_view, attachment->view});
     }
+}
+
+static void end_rendering(struct replay *replay, const void *arguments)
+{
+    rasterizer_flush(replay->rasterizer);
+    for (uint32_t slot = 0; replay->rendering && slot < ATTACHMENT_SLOT_COUNT; slot++)
+        resolve_slot(replay, slot);
     replay->rendering = NULL;
 }
 
@@ -110,12 +138,15 @@ static void clear_attachment(struct replay *replay, const void *arguments)
 {
     const struct attachment_clear *command = arguments;
     struct use view = replay->rendering ? replay->rendering->slots[command->slot].view : (struct use){0};
-    if (!has_aspect(view, slot_aspect(command->slot)))
+    if (!view_has_aspect(view, slot_aspect(command->slot)))
         return;
-    struct clear clear =
-        view_clear(view, slot_aspect(command->slot), &command->value,
-                   rect_box(command->rect.rect, command->rect.baseArrayLayer, command->rect.layerCount));
-    tracked_clear(replay->device, replay->tracker, &clear, &(struct transfer_uses){view});
+    const VkClearRect *rect = &command->rect;
+    struct boxes area = boxes_of(rect->rect, rect->baseArrayLayer, rect->layerCount, replay->rendering->view_mask);
+    rasterizer_flush(replay->rasterizer);
+    for (uint32_t i = 0; i < area.count; i++) {
+        struct clear clear = view_clear(view, slot_aspect(command->slot), &command->value, area.boxes[i]);
+        tracked_clear(replay->device, replay->tracker, &clear, &(struct transfer_uses){view});
+    }
 }
 
 void record_clear_attachment(struct command_buffer *buffer, uint32_t slot, const VkClearValue *value,

@@ -5,6 +5,7 @@
 void replay_signal(struct replay *replay, struct sync_point point)
 {
     struct clock done = {0};
+    rasterizer_flush(replay->rasterizer);
     if (replay->tracker)
         tracker_read_clock(replay->tracker, &done);
     sync_write_after(device_sync(replay->device), point, &done);

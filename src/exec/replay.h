@@ -3,6 +3,7 @@
 
 #include "check/access.h"
 #include "exec/compute.h"
+#include "exec/graphics.h"
 #include "exec/rendering.h"
 #include "exec/sync.h"
 
@@ -11,6 +12,8 @@ struct replay {
     struct tracker *tracker;           /* NULL while checks are off */
     const struct rendering *rendering; /* NULL outside a render pass instance */
     struct compute_state compute;
+    struct draw_bindings graphics;
+    struct rasterizer *rasterizer; /* NULL until the queue first draws */
 };
 
 /* Whoever waits for the point then knows that the queue's work so far is done. */

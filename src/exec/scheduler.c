@@ -9,8 +9,10 @@
 static void run_submission(struct queue *queue, const struct submission *submission)
 {
     struct device *device = queue->device;
-    struct replay replay = {.device = device, .tracker = device->checker ? &queue->tracker : NULL};
+    struct replay replay = {
+        .device = device, .tracker = device->checker ? &queue->tracker : NULL, .rasterizer = queue->rasterizer};
     shader_environment_init(&replay.compute.environment, device->simd, device->checker);
+    replay.graphics.environment = replay.compute.environment;
     queue->tracker.submitted_tick = submission->tick;
     queue->tracker.at.queue_label = submission->label;
     clock_join(&queue->tracker.known, &submission->host_knows);
@@ -24,6 +26,8 @@ static void run_submission(struct queue *queue, const struct submission *submiss
         else
             command_buffer_replay(step->commands, &replay);
     }
+    rasterizer_flush(replay.rasterizer);
+    queue->rasterizer = replay.rasterizer;
 }
 
 static void *queue_main(void *argument)
@@ -91,6 +95,7 @@ void scheduler_destroy(struct device *device)
         pthread_cond_signal(&queue->has_work);
         if (queue->has_thread)
             pthread_join(queue->thread, NULL);
+        rasterizer_destroy(queue->rasterizer);
         pthread_cond_destroy(&queue->has_work);
         object_finish(&queue->base, &device->allocator);
     }

@@ -37,7 +37,8 @@ struct queue {
     bool has_thread;
     pthread_t thread;
     struct label_stack labels;
-    struct tracker tracker; /* the thread's */
+    struct tracker tracker; /* the thread's, like the next */
+    struct rasterizer *rasterizer;
     /* Guarded by the mutex of the sync domain. */
     pthread_cond_t has_work;
     struct submission *first, **end;

@@ -208,14 +208,22 @@ void shader_view_init_image(struct shader_view *shader, struct view_level *level
         shader->min_lod = MIN(clamp->minLod - (float)view->range.baseMipLevel, (float)(shader->level_count - 1));
 }
 
+bool view_level_init_plain(struct view_level *level, const struct surface *surface)
+{
+    const struct format *format = surface->format;
+    const struct surface_layout *layout = &surface->layout;
+    if (format->plane_count > 1 || format->block_width_px > 1 || format_is_64_bit(format) || !format->block_B)
+        return false;
+    *level = (struct view_level){.surface = *surface,
+                                 .extent_px = {layout->width_el, layout->height_el, layout->slice_count}};
+    finish_level(level, VK_FORMAT_UNDEFINED);
+    return true;
+}
+
 void shader_view_init_buffer(struct shader_view *shader, struct view_level *level, const struct surface *row)
 {
-    const struct format *format = row->format;
     *shader = (struct shader_view){.levels = level, .storage_level = level, .plane_count = 1, .dimensions = 1};
-    if (!row->data || format->plane_count > 1 || format->block_width_px > 1 || format_is_64_bit(format))
-        return;
-    shader->level_count = 1;
-    choose_swizzle(shader, format, &(VkComponentMapping){0});
-    *level = (struct view_level){.surface = *row, .extent_px = {row->layout.width_el, 1, 1}};
-    finish_level(level, VK_FORMAT_UNDEFINED);
+    shader->level_count = row->data && view_level_init_plain(level, row);
+    if (shader->level_count)
+        choose_swizzle(shader, row->format, &(VkComponentMapping){0});
 }

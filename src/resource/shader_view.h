@@ -67,6 +67,9 @@ void shader_view_init_image(struct shader_view *shader, struct view_level *level
 /* `row` is a linear surface of one row. */
 void shader_view_init_buffer(struct shader_view *shader, struct view_level *level, const struct surface *row);
 
+/* For a surface that is reached texel by texel. False where its format has blocks, planes or 64-bit channels. */
+bool view_level_init_plain(struct view_level *level, const struct surface *surface);
+
 /* Where a swizzle takes the result `channel` from. */
 static inline uint32_t swizzle_source(VkComponentSwizzle swizzle, uint32_t channel)
 {

@@ -24,9 +24,11 @@ shader_sources = files(
   'shader.c',
   'spirv/arithmetic.c',
   'spirv/conversions.c',
+  'spirv/fragment.c',
   'spirv/functions.c',
   'spirv/glsl.c',
   'spirv/image.c',
+  'spirv/interface.c',
   'spirv/linear_algebra.c',
   'spirv/memory.c',
   'spirv/module.c',
@@ -37,5 +39,6 @@ shader_sources = files(
   'spirv/validate.c',
   'spirv/values.c',
   'spirv/variables.c',
+  'stage.c',
   'watch.c',
 )

@@ -3,6 +3,14 @@
 #include "shader/ir/passes.h"
 #include "shader/spirv/spirv.h"
 
+static void note_live_attributes(struct ir_shader *shader)
+{
+    for (uint32_t i = 0; i < shader->blocks.count; i++)
+        FOR_EACH_VALUE (value, ir_block_at(shader, i))
+            if (value->op == IR_LOAD && (value->bits & IR_ATTRIBUTE_LOAD))
+                shader->info->facts.attribute_channels[value->bits % IR_ATTRIBUTE_LOAD / 4] |= 1u << value->bits % 4;
+}
+
 static struct shader_binary *run_steps(struct compilation *compilation)
 {
     if (setjmp(compilation->on_failure))
@@ -12,6 +20,7 @@ static struct shader_binary *run_steps(struct compilation *compilation)
     ir_promote_variables(shader);
     ir_simplify(shader);
     ir_remove_dead_values(shader);
+    note_live_attributes(shader);
     ir_close_loops(shader);
     ir_find_divergence(shader);
     ir_find_lifetimes(shader);

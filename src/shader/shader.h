@@ -2,6 +2,7 @@
 #pragma once
 
 #include "resource/descriptor.h"
+#include "shader/stage_io.h"
 #include "shader/watch.h"
 
 #define SHADER_MESSAGE_B 768
@@ -10,6 +11,7 @@ struct shader_source {
     const uint32_t *words;
     size_t word_count;
     const char *entry_point;
+    VkShaderStageFlagBits stage;
     const VkSpecializationInfo *specialization; /* or NULL */
     const struct pipeline_layout *layout;
     const struct device_description *description;
@@ -24,7 +26,8 @@ struct shader_binary {
     uint32_t group_size[3];
     uint32_t scratch_B, window_count;
     uint32_t descriptors_needed[MAX_SETS]; /* the least that each bound set must have */
-    uint8_t object[];                      /* ELF */
+    struct stage_facts facts;
+    uint8_t object[]; /* ELF */
 };
 
 /* The binary is malloc'ed. A failure gives VK_ERROR_OUT_OF_HOST_MEMORY or VK_ERROR_UNKNOWN, and names its cause. */
@@ -57,7 +60,8 @@ void shader_environment_init(struct shader_environment *environment, enum simd_l
 
 #define SCRATCH_ALIGNMENT_B 64
 
-/* Runs `count` workgroups, at least one, from (x, y, z) along x. The thread has `scratch` to itself. */
+/* Runs `count` workgroups, at least one, from (x, y, z) along x. The thread has `scratch` to itself. For the
+ * other stages, see shader/stage_io.h. */
 typedef void shader_function(const struct shader_environment *environment, uint8_t *scratch, uint32_t x, uint32_t y,
                              uint32_t z, uint32_t count);
 

@@ -67,8 +67,9 @@ static uint32_t watch_descriptor_lanes(struct watch *watch, struct watch_window 
     const union descriptor *descriptor = (const union descriptor *)tag; /* NOLINT(performance-no-int-to-ptr) */
     bool is_robust =
         watch->robustness & (key & WATCH_IS_UNIFORM_BUFFER ? ROBUST_UNIFORM_BUFFERS : ROBUST_STORAGE_BUFFERS);
+    uint32_t alive = lanes & watch_alive_lanes(watch, MAX_LANES);
     if (!descriptor || !descriptor->range.buffer) {
-        if (!is_robust && !(watch->robustness & ROBUST_NULL_DESCRIPTORS))
+        if (alive && !is_robust && !(watch->robustness & ROBUST_NULL_DESCRIPTORS))
             shader_run_leave_bounds(watch->run, NULL, batch->mode, 0, 0);
         return 0;
     }
@@ -84,13 +85,14 @@ static uint32_t watch_descriptor_lanes(struct watch *watch, struct watch_window 
     uint32_t allowed = lanes;
     FOR_EACH_BIT (lane_bit, key & WATCH_OFFSETS_VARY ? lanes : 1) {
         uint32_t offset_B = request->offsets[__builtin_ctz(lane_bit)];
-        if (batch->used + 1 == 1u << batch->count && offset_B + whole_B <= size_B) {
+        bool is_use = key & WATCH_OFFSETS_VARY ? alive & lane_bit : alive;
+        if (is_use && batch->used + 1 == 1u << batch->count && offset_B + whole_B <= size_B) {
             add_run(batch, (struct interval){base + offset_B, base + offset_B + whole_B});
             continue;
         }
         bool is_vetoed = size_B < range_B && offset_B + whole_B > size_B;
         allowed &= !is_vetoed ? ~0u : key & WATCH_OFFSETS_VARY ? ~lane_bit : 0;
-        FOR_EACH_BIT (component, batch->used) {
+        FOR_EACH_BIT (component, is_use ? batch->used : 0) {
             uint64_t at_B = (uint32_t)(offset_B + log2_floor(component) * batch->size_B);
             if (at_B + batch->size_B > size_B && !is_robust)
                 shader_run_leave_bounds(watch->run, &buffer->base, batch->mode, (int32_t)at_B, size_B);
@@ -112,11 +114,21 @@ static bool has_access(const struct watched_buffer *buffer, uint64_t base, struc
            base >= buffer->addresses.start && base <= buffer->addresses.end;
 }
 
-static struct watched_buffer find_buffer(struct watch *watch, uint64_t base, struct interval access, uint32_t mode)
+/* NULL where the thread has not met it lately. */
+static const struct watched_buffer *recall_buffer(const struct watch *watch, uint64_t base, struct interval access,
+                                                  uint32_t mode)
 {
     for (size_t i = 0; i < WATCH_ADDRESS_CACHE_SIZE; i++)
         if (watch->buffers[i].mode == mode && has_access(&watch->buffers[i], base, access))
-            return watch->buffers[i];
+            return &watch->buffers[i];
+    return NULL;
+}
+
+static struct watched_buffer find_buffer(struct watch *watch, uint64_t base, struct interval access, uint32_t mode)
+{
+    const struct watched_buffer *known = recall_buffer(watch, base, access, mode);
+    if (known)
+        return *known;
     struct watched_buffer found = {.mode = mode};
     found.touch = touch_address(watch->run, base, access, mode, &found.addresses);
     if (found.touch)
@@ -131,26 +143,38 @@ static void report_addresses(struct batch *batch, const struct watched_buffer *b
                 (struct interval){0, (uint64_t)batch->count * batch->size_B});
 }
 
+static struct interval reached_by_lane(const struct watch_request *request, uint32_t key, uint32_t lane_bit,
+                                       const struct batch *batch)
+{
+    uint64_t address = request->addresses[lane_in(key, WATCH_OFFSETS_VARY, lane_bit)];
+    return (struct interval){address, address + (uint64_t)batch->count * batch->size_B};
+}
+
 static uint32_t watch_addresses(struct watch *watch, struct watch_window *window, const struct watch_request *request,
                                 uint32_t key, uint32_t lanes, struct batch *batch)
 {
     struct watched_buffer buffer = {0};
-    uint32_t allowed = 0;
-    FOR_EACH_BIT (lane_bit, lanes) {
+    uint32_t allowed = 0, alive = lanes & watch_alive_lanes(watch, MAX_LANES);
+    if (!(key & (WATCH_TAGS_VARY | WATCH_OFFSETS_VARY)) && alive)
+        lanes = alive &= -alive;
+    FOR_EACH_BIT (lane_bit, alive) {
         uint64_t base = request->tags[lane_in(key, WATCH_TAGS_VARY, lane_bit)];
-        uint64_t address = request->addresses[lane_in(key, WATCH_OFFSETS_VARY, lane_bit)];
-        struct interval access = {address, address + (uint64_t)batch->count * batch->size_B};
+        struct interval access = reached_by_lane(request, key, lane_bit, batch);
         if (!has_access(&buffer, base, access)) {
             report_addresses(batch, &buffer, window);
             buffer = find_buffer(watch, base, access, batch->mode);
         }
         allowed |= buffer.touch ? lane_bit : 0;
         FOR_EACH_BIT (component, buffer.touch ? batch->used : 0) {
-            uint64_t at = address + (uint64_t)log2_floor(component) * batch->size_B;
+            uint64_t at = access.start + (uint64_t)log2_floor(component) * batch->size_B;
             add_run(batch, (struct interval){at, at + batch->size_B});
         }
     }
     report_addresses(batch, &buffer, window);
+    FOR_EACH_BIT (helper, lanes & ~alive)
+        if (recall_buffer(watch, request->tags[lane_in(key, WATCH_TAGS_VARY, helper)],
+                          reached_by_lane(request, key, helper, batch), batch->mode))
+            allowed |= helper;
     return allowed;
 }
 

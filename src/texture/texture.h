@@ -20,6 +20,7 @@ enum texture_operation {
     TEXTURE_SIZE,    /* at an integer lod, as OpImageQuerySizeLod gives it */
     TEXTURE_LEVELS,
     TEXTURE_SAMPLES,
+    TEXTURE_LOD, /* float coordinates in quads; gives the level and the lod, as OpImageQueryLod does */
 };
 
 /* What is known of an instruction when it is compiled: an operation, and which rows of the request it fills. */
@@ -39,6 +40,9 @@ enum texture_key {
     TEXTURE_ADDRESS_IS_WRITTEN = 1 << 15,
     TEXTURE_USED_SHIFT = 16,       /* four bits: the results that the shader uses */
     TEXTURE_IS_OBSERVED = 1 << 20, /* set by the watched unit: texels are reported to the request's `touch` */
+    /* For fragment shaders */
+    TEXTURE_HAS_QUADS = 1 << 21, /* the gradients are the differences within each four lanes */
+    TEXTURE_HAS_BIAS = 1 << 22,  /* in the row of the lod */
 };
 
 enum texture_row {

@@ -66,8 +66,7 @@ static LLVMValueRef call_watcher(struct emitter *e, const struct ir_value *acces
     LLVMTypeRef word = scalar_type(e, IR_I32),
                 types[] = {e->pointer_type, e->pointer_type, e->pointer_type, word, word};
     LLVMValueRef args[] = {pointer_in_environment(e, offsetof(struct shader_environment, watch)), window,
-                           e->watch_request, constant_i32(e, key),
-                           has_uniform_address(access) ? constant_i32(e, 1) : mask_bits(e, e->active)};
+                           e->watch_request, constant_i32(e, key), mask_bits(e, e->active)};
     return LLVMBuildCall2(e->builder, LLVMFunctionType(word, types, ARRAY_LEN(types), false),
                           pointer_in_environment(e, offsetof(struct shader_environment, watch_access)), args,
                           ARRAY_LEN(args), "");

@@ -152,6 +152,11 @@ static uint32_t invocation_count(const struct emitter *e)
     return size[0] * size[1] * size[2];
 }
 
+static bool is_compute(const struct emitter *e)
+{
+    return e->shader->compilation->source->stage == VK_SHADER_STAGE_COMPUTE_BIT;
+}
+
 static uint64_t frames_offset_B(const struct emitter *e)
 {
     return size_align(e->shader->shared_B, SCRATCH_ALIGNMENT_B);
@@ -175,6 +180,11 @@ static void begin_subgroup(struct emitter *e, const struct loops *loops, LLVMVal
         invocation_count(e) % e->lanes == 0
             ? LLVMConstAllOnes(e->mask_type)
             : emit_binary(e, IR_ULT, constant_ramp(scalar_type(e, IR_I32), e->lanes, 0, 1), splat(e, left, e->lanes));
+    if (!is_compute(e))
+        e->all_lanes = LLVMBuildBitCast(
+            e->builder,
+            LLVMBuildTrunc(e->builder, LLVMGetParam(e->function, 2), LLVMIntTypeInContext(e->context, e->lanes), ""),
+            e->mask_type, "");
     enter_graph(e);
 }
 
@@ -241,7 +251,7 @@ uint64_t emit_function(struct emitter *e)
         e->group_id[axis] = LLVMGetParam(e->function, 2 + axis);
     e->group_id[0] = emit_binary(e, IR_ADD, e->group_id[0], groups.index);
     emit_workgroup(e, &loops);
-    end_loop(e, &groups, LLVMGetParam(e->function, 5));
+    end_loop(e, &groups, is_compute(e) ? LLVMGetParam(e->function, 5) : constant_i32(e, 1));
     LLVMBuildRetVoid(e->builder);
     LLVMBuildStore(e->entry_builder, constant_i32(e, loops.has_barriers ? loops.frame_B : 0), loops.frame_size_slot);
     LLVMBuildBr(e->entry_builder, start);

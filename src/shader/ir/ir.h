@@ -119,6 +119,9 @@ enum ir_memory_argument {
     ARG_VALUES, /* those to store; or an atomic's operand, then its comparator */
 };
 
+/* In the `bits` of a load, beside four times the location plus the component. */
+#define IR_ATTRIBUTE_LOAD (1u << 16)
+
 enum ir_texture_argument {
     ARG_VIEW,
     ARG_SAMPLER,

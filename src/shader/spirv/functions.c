@@ -23,9 +23,9 @@ static void translate_extended(struct translator *t, const struct instruction *i
 void translate_instruction(struct translator *t, const struct instruction *in)
 {
     static bool (*const families[])(struct translator *, const struct instruction *) = {
-        translate_memory,   translate_arithmetic, translate_composite,
-        translate_constant, translate_conversion, translate_linear_algebra,
-        translate_image,    translate_subgroup,   translate_synchronization,
+        translate_memory,          translate_arithmetic,     translate_composite, translate_constant,
+        translate_conversion,      translate_linear_algebra, translate_image,     translate_subgroup,
+        translate_synchronization, translate_fragment,
     };
     if (t->instructions_left-- == 0)
         FAIL(t, "the shader is too large: it has millions of instructions once its calls are inlined");
@@ -51,7 +51,7 @@ void translate_instruction(struct translator *t, const struct instruction *in)
         for (size_t i = 0; i < ARRAY_LEN(families); i++)
             if (families[i](t, in))
                 return;
-        FAIL(t, "%s is not supported in a compute shader", SpvOpToString(in->op));
+        FAIL(t, "%s is not supported in this stage", SpvOpToString(in->op));
     }
 }
 
@@ -111,8 +111,13 @@ static void translate_terminator(struct translator *t, const struct frame *frame
             store_value(t, frame->result, operand(t, &in, 0));
         ir_jump(t->ir, frame->exit);
         break;
+    case SpvOpKill:
+    case SpvOpTerminateInvocation:
+        demote(t);
+        ir_jump(t->ir, t->exit);
+        break;
     default:
-        FAIL(t, "%s is not supported in a compute shader", SpvOpToString(in.op));
+        FAIL(t, "%s is not supported in this stage", SpvOpToString(in.op));
     }
 }
 

@@ -302,6 +302,10 @@ static void compute(struct translator *t, enum GLSLstd450 op, struct operands *i
 void translate_glsl(struct translator *t, const struct instruction *in)
 {
     enum GLSLstd450 op = in->operands[1];
+    if (op >= GLSLstd450InterpolateAtCentroid && op <= GLSLstd450InterpolateAtOffset) {
+        translate_interpolation(t, in);
+        return;
+    }
     struct operands operands = {.width = operand(t, in, 2)->type->leaf_count};
     for (uint32_t k = 0; k < 3 && 2 + k < in->operand_count; k++)
         for (uint32_t i = 0; i < MIN(operand(t, in, 2 + k)->type->leaf_count, MAX_LEAVES); i++)

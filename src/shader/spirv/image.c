@@ -4,12 +4,17 @@
 static const struct image_instruction {
     SpvOp op;
     enum texture_operation operation;
-    bool has_reference, is_projective;
+    bool has_reference, is_projective, has_quads;
 } image_instructions[] = {
     {SpvOpImageSampleExplicitLod, TEXTURE_SAMPLE},
     {SpvOpImageSampleDrefExplicitLod, TEXTURE_SAMPLE, true},
     {SpvOpImageSampleProjExplicitLod, TEXTURE_SAMPLE, false, true},
     {SpvOpImageSampleProjDrefExplicitLod, TEXTURE_SAMPLE, true, true},
+    {SpvOpImageSampleImplicitLod, TEXTURE_SAMPLE, false, false, true},
+    {SpvOpImageSampleDrefImplicitLod, TEXTURE_SAMPLE, true, false, true},
+    {SpvOpImageSampleProjImplicitLod, TEXTURE_SAMPLE, false, true, true},
+    {SpvOpImageSampleProjDrefImplicitLod, TEXTURE_SAMPLE, true, true, true},
+    {SpvOpImageQueryLod, TEXTURE_LOD, false, false, true},
     {SpvOpImageGather, TEXTURE_GATHER},
     {SpvOpImageDrefGather, TEXTURE_GATHER, true},
     {SpvOpImageFetch, TEXTURE_READ},
@@ -46,6 +51,9 @@ static void read_image_operands(struct translator *t, const struct instruction *
 {
     FOR_EACH_BIT (bit, next < in->operand_count ? in->operands[next] : 0) {
         switch (bit) {
+        case SpvImageOperandsBiasMask:
+            set_rows(t, request, ROW_LOD, 1, operand(t, in, ++next), TEXTURE_HAS_BIAS);
+            break;
         case SpvImageOperandsLodMask:
             set_rows(t, request, ROW_LOD, 1, operand(t, in, ++next), TEXTURE_HAS_LOD);
             break;
@@ -76,7 +84,7 @@ static void read_image_operands(struct translator *t, const struct instruction *
         case SpvImageOperandsNontemporalMask:
             break;
         default:
-            FAIL(t, "the image operand %#x is not supported in a compute shader", bit);
+            FAIL(t, "the image operand %#x is not supported", bit);
         }
     }
 }
@@ -99,20 +107,24 @@ static struct request read_request(struct translator *t, const struct instructio
     const struct value *handle =
         kind->operation == TEXTURE_ADDRESS ? load_value(t, operand(t, in, 0)) : operand(t, in, 0);
     const struct type *image = handle->type->kind == TYPE_SAMPLED_IMAGE ? handle->type->element : handle->type;
-    if (image->image.dimension > SpvDimCube && image->image.dimension != SpvDimBuffer)
-        FAIL(t, "a compute shader has no images of the dimension %s", SpvDimToString(image->image.dimension));
+    bool is_attachment = image->image.dimension == SpvDimSubpassData && is_fragment_shader(t);
+    if (image->image.dimension > SpvDimCube && image->image.dimension != SpvDimBuffer && !is_attachment)
+        FAIL(t, "this stage has no images of the dimension %s", SpvDimToString(image->image.dimension));
     struct request request = {
         .key = kind->operation | (image->image.dimension == SpvDimBuffer ? TEXTURE_IS_BUFFER : 0) |
-               (image->image.is_storage ? TEXTURE_IS_STORAGE : 0),
+               (image->image.is_storage && !is_attachment ? TEXTURE_IS_STORAGE : 0) |
+               (kind->has_quads ? TEXTURE_HAS_QUADS : 0),
         .args = {handle->leaves[0], handle->type == image ? NULL : handle->leaves[1]},
     };
     if (in->op == SpvOpImageQuerySizeLod)
         set_rows(t, &request, ROW_LOD, 1, operand(t, in, 1), TEXTURE_HAS_LOD);
-    if (kind->operation >= TEXTURE_SIZE)
+    if (kind->operation >= TEXTURE_SIZE && kind->operation != TEXTURE_LOD)
         return request;
 
     uint32_t next = 2;
     set_rows(t, &request, ROW_COORDINATES, 4, operand(t, in, 1), 0);
+    if (is_attachment)
+        find_own_texel(t, request.args + ARG_ROWS + ROW_COORDINATES);
     if (kind->has_reference)
         set_rows(t, &request, ROW_REFERENCE, 1, operand(t, in, next++), TEXTURE_HAS_REFERENCE);
     else if (kind->operation == TEXTURE_GATHER)
@@ -170,7 +182,9 @@ bool translate_image(struct translator *t, const struct instruction *in)
 
     struct ir_shader *ir = t->ir;
     struct request request = read_request(t, in, kind);
+    struct ir_block *after = kind->operation == TEXTURE_WRITE ? begin_side_effect(t) : NULL;
     struct ir_value *call = send(ir, &request);
+    end_side_effect(t, after);
     if (kind->operation == TEXTURE_WRITE)
         return true;
     struct value *result = new_result(t, in);

@@ -51,7 +51,7 @@ struct ir_address address_of(struct translator *t, const struct value *pointer)
     if (pointer->variable)
         return (struct ir_address){SPACE_PRIVATE, pointer->variable, .offset = leaves[LEAF_OFFSET]};
     if (storage == SpvStorageClassFunction || storage == SpvStorageClassPrivate || storage == SpvStorageClassInput ||
-        pointer->buffers)
+        storage == SpvStorageClassOutput || pointer->buffers)
         FAIL(t, "a pointer of the storage class %s does not lead to one known variable",
              SpvStorageClassToString(storage));
 
@@ -182,7 +182,9 @@ void note_access(struct translator *t, const struct value *pointer, uint32_t mod
 
 void store_value(struct translator *t, const struct value *pointer, const struct value *value)
 {
+    struct ir_block *after = address_of(t, pointer).space == SPACE_GLOBAL ? begin_side_effect(t) : NULL;
     move_value(t, pointer, value, true);
+    end_side_effect(t, after);
 }
 
 /* A fence keeps LLVM from merging the access with others or moving it out of a loop. */
@@ -269,6 +271,9 @@ bool translate_memory(struct translator *t, const struct instruction *in)
         return true;
     case SpvOpLoad:
         fence_if_watched(t, in, operand(t, in, 0), 1);
+        /* A demotion changes it. */
+        if (is_helper_flag(t, operand(t, in, 0)))
+            store_value(t, operand(t, in, 0), input_value(t, operand(t, in, 0)->interface_id, NULL));
         t->ids[in->id].value = load_value(t, operand(t, in, 0));
         return true;
     case SpvOpStore:

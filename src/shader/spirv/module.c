@@ -51,6 +51,13 @@ static void decorate_from_group(struct translator *t, const struct instruction *
             decorate(t, in->operands[i], step == 2 ? in->operands[i + 1] : WHOLE_OBJECT, d->kind, d->operand);
 }
 
+static SpvExecutionModel execution_model(VkShaderStageFlagBits stage)
+{
+    return stage == VK_SHADER_STAGE_VERTEX_BIT     ? SpvExecutionModelVertex
+           : stage == VK_SHADER_STAGE_FRAGMENT_BIT ? SpvExecutionModelFragment
+                                                   : SpvExecutionModelGLCompute;
+}
+
 /* Everything that comes before the types. */
 static void read_preamble(struct translator *t, const struct instruction *in)
 {
@@ -60,9 +67,12 @@ static void read_preamble(struct translator *t, const struct instruction *in)
     case SpvOpCapability:
         if (!spirv_capability_is_supported(source->description, operands[0]))
             FAIL(t, "the device does not support the SPIR-V capability %s", SpvCapabilityToString(operands[0]));
+        t->has_clip_distances |= operands[0] == SpvCapabilityClipDistance;
+        t->has_cull_distances |= operands[0] == SpvCapabilityCullDistance;
         break;
     case SpvOpEntryPoint:
-        if (operands[0] == SpvExecutionModelGLCompute && strcmp((const char *)&operands[2], source->entry_point) == 0)
+        if (operands[0] == execution_model(source->stage) &&
+            strcmp((const char *)&operands[2], source->entry_point) == 0)
             t->entry_point = operands[1];
         break;
     case SpvOpDecorate:
@@ -108,7 +118,16 @@ static void apply_execution_mode(struct translator *t, const struct instruction 
     case SpvExecutionModeSignedZeroInfNanPreserve:
         t->ir->orders_zeroes = true;
         break;
+    case SpvExecutionModeEarlyFragmentTests:
+        t->ir->info->facts.tests_early = true;
+        break;
+    /* These only promise what the shader does. */
+    case SpvExecutionModeDepthReplacing:
+    case SpvExecutionModeDepthGreater:
+    case SpvExecutionModeDepthLess:
+    case SpvExecutionModeDepthUnchanged:
     /* Tuff always behaves so. */
+    case SpvExecutionModeOriginUpperLeft:
     case SpvExecutionModeDenormPreserve:
     case SpvExecutionModeRoundingModeRTE:
     case SpvExecutionModeSubgroupUniformControlFlowKHR:
@@ -135,6 +154,10 @@ static void find_group_size(struct translator *t)
                 size[i] = (uint32_t)value_of(t, in.id)->leaves[i]->bits;
     }
 
+    if (source->stage != VK_SHADER_STAGE_COMPUTE_BIT) {
+        memcpy(size, (uint32_t[]){t->compilation->lanes, 1, 1}, sizeof(uint32_t[3]));
+        t->ir->shared_B = is_fragment_shader(t) ? sizeof(struct fragment_io) : sizeof(struct vertex_io);
+    }
     uint32_t max = source->description->properties.limits.maxComputeWorkGroupInvocations;
     uint64_t total = size_mul((uint64_t)size[0] * size[1], size[2]);
     if (total == 0 || total > max)
@@ -153,13 +176,28 @@ static void read_module(struct translator *t)
         words = in.end;
     }
     if (!t->entry_point)
-        FAIL(t, "the module has no compute entry point named '%s'", source->entry_point);
+        FAIL(t, "the module has no %s entry point named '%s'",
+             SpvExecutionModelToString(execution_model(source->stage)), source->entry_point);
     FOR_EACH_INSTRUCTION (in, source) {
         if (in.op == SpvOpFunction)
             break;
         read_declaration(t, &in);
     }
     find_group_size(t);
+}
+
+/* Variables come into being at their first use, but an output may have no other than its initialiser. */
+static void use_initialized_outputs(struct translator *t)
+{
+    FOR_EACH_INSTRUCTION (in, t->compilation->source) {
+        if (in.op != SpvOpEntryPoint || in.operands[1] != t->entry_point)
+            continue;
+        for (const uint32_t *id = in.operands + 3 + strlen((const char *)&in.operands[2]) / 4; id < in.end; id++) {
+            struct instruction variable = decode_instruction(t->ids[*id].words);
+            if (variable.operands[0] == SpvStorageClassOutput && variable.operand_count > 1)
+                value_of(t, *id);
+        }
+    }
 }
 
 struct ir_shader *spirv_translate(struct compilation *compilation)
@@ -182,6 +220,11 @@ struct ir_shader *spirv_translate(struct compilation *compilation)
     ir_begin_block(t.ir, t.setup);
     ir_jump(t.ir, body);
     ir_begin_block(t.ir, body);
+    t.exit = ir_block_create(t.ir);
     inline_function(&t, t.entry_point, NULL);
+    use_initialized_outputs(&t);
+    write_outputs(&t);
+    ir_jump(t.ir, t.exit);
+    ir_begin_block(t.ir, t.exit);
     return t.ir;
 }

@@ -26,7 +26,13 @@ static void read_modify_write(struct translator *t, const struct instruction *in
     struct ir_value *value = in->op == SpvOpAtomicIIncrement   ? ir_constant(t->ir, result->type->scalar, 1)
                              : in->op == SpvOpAtomicIDecrement ? ir_constant(t->ir, result->type->scalar, UINT64_MAX)
                                                                : operand(t, in, op == IR_EQ ? 4 : 3)->leaves[0];
-    result->leaves[0] = ir_atomic(t->ir, &address, op, value, op == IR_EQ ? operand(t, in, 5)->leaves[0] : NULL);
+    struct ir_value *comparator = op == IR_EQ ? operand(t, in, 5)->leaves[0] : NULL;
+    struct value *kept = new_private(t, result->type);
+    struct ir_block *after = begin_side_effect(t);
+    result->leaves[0] = ir_atomic(t->ir, &address, op, value, comparator);
+    store_value(t, kept, result);
+    end_side_effect(t, after);
+    t->ids[in->id].value = load_value(t, kept);
 }
 
 static void memory_barrier(struct translator *t, uint32_t scope_id, uint32_t semantics_id)

@@ -43,11 +43,13 @@ struct member {
 /* A value of any type is a flat list of scalars, its leaves. */
 struct type {
     enum type_kind kind;
+
     enum ir_type scalar; /* also of vectors and matrices */
     bool is_signed;
     const struct type *element; /* a component, a column, an element, a pointee or an image */
     uint32_t length;            /* of elements or members; 0 in a run-time array */
     struct member *members;
+    uint32_t id; /* of a structure */
     uint32_t leaf_count, depth;
     uint32_t natural_size_B, natural_alignment_B; /* in memory whose layout is Tuff's to choose */
     uint32_t stride_B;                            /* ArrayStride, or 0 */
@@ -78,6 +80,7 @@ struct value {
     const struct set_binding *buffers; /* it points to an array of descriptors, so it is no pointer to a buffer yet */
     uint32_t set;
     struct ir_value *texel; /* it points to a texel, whose address this call gave */
+    uint32_t interface_id;  /* it points into this input or output variable */
 };
 
 struct decoration {
@@ -110,7 +113,11 @@ struct translator {
     uint64_t instructions_left;
     uint64_t shared_used_B; /* without padding */
     bool has_explicit_shared_layout;
-    bool has_coherent_memory; /* other workgroups may change memory while the shader watches it */
+    bool has_coherent_memory;    /* other workgroups may change memory while the shader watches it */
+    struct ir_block *exit;       /* where invocations go that have terminated */
+    struct pointer_list outputs; /* of pointers to the variables */
+    bool has_clip_distances, has_cull_distances;
+    struct ir_value *weights[2][2][2]; /* of interpolation: by linearity, by centroid, and by vertex */
 };
 
 #define FAIL(t, ...) compilation_fail((t)->compilation, __VA_ARGS__)
@@ -154,6 +161,35 @@ struct value *global_variable(struct translator *t, const struct instruction *in
 /* A pointer to new private memory. */
 struct value *new_private(struct translator *t, const struct type *pointee);
 void resolve_buffer(struct translator *t, struct value *pointer, struct ir_value *index);
+
+struct ir_value *builtin_component(struct translator *t, SpvBuiltIn builtin, uint32_t i);
+
+/* interface.c. Offsets are in the structure of shader/stage_io.h. */
+struct ir_value *load_io(struct translator *t, enum ir_type type, size_t offset_B);
+struct ir_value *load_io_row(struct translator *t, enum ir_type type, size_t offset_B);
+void store_io_row(struct translator *t, size_t offset_B, struct ir_value *value);
+/* Of a variable. `position` is where in the pixel to interpolate, or NULL for where its decorations say. */
+struct value *input_value(struct translator *t, uint32_t id, struct ir_value *const *position);
+void write_outputs(struct translator *t);
+
+/* fragment.c */
+struct qualifiers {
+    bool is_flat, is_linear, is_centroid;
+};
+
+bool is_fragment_shader(const struct translator *t);
+struct ir_value *interpolate(struct translator *t, uint32_t row, enum ir_type type, struct qualifiers qualifiers,
+                             struct ir_value *const *position);
+struct ir_value *fragment_builtin(struct translator *t, SpvBuiltIn builtin, uint32_t i);
+/* Turns an offset into the coordinates in an input attachment. */
+void find_own_texel(struct translator *t, struct ir_value *coordinates[3]);
+void translate_interpolation(struct translator *t, const struct instruction *in);
+bool translate_fragment(struct translator *t, const struct instruction *in);
+void demote(struct translator *t);
+bool is_helper_flag(const struct translator *t, const struct value *pointer);
+/* Helper invocations skip what lies between these two. */
+struct ir_block *begin_side_effect(struct translator *t);
+void end_side_effect(struct translator *t, struct ir_block *after);
 
 /* memory.c */
 bool translate_memory(struct translator *t, const struct instruction *in);

@@ -74,6 +74,7 @@ static struct type struct_type(struct translator *t, const struct instruction *i
 {
     struct type type = {
         .kind = TYPE_STRUCT,
+        .id = in->id,
         .length = in->operand_count,
         .members = NEW_ARRAY(t->compilation, struct member, in->operand_count),
         .natural_alignment_B = 1,

@@ -65,7 +65,7 @@ static struct ir_value *lane_mask(struct translator *t, SpvBuiltIn builtin)
                                                  : lane_range(ir, zero, lane);
 }
 
-static struct ir_value *builtin_component(struct translator *t, SpvBuiltIn builtin, uint32_t i)
+struct ir_value *builtin_component(struct translator *t, SpvBuiltIn builtin, uint32_t i)
 {
     struct ir_shader *ir = t->ir;
     const uint32_t *size = ir->info->group_size;
@@ -101,41 +101,23 @@ static struct ir_value *builtin_component(struct translator *t, SpvBuiltIn built
     case SpvBuiltInDeviceIndex:
         return ir_constant(ir, IR_I32, 0);
     default:
-        FAIL(t, "a compute shader has no built-in %s", SpvBuiltInToString(builtin));
+        FAIL(t, "this stage has no input %s", SpvBuiltInToString(builtin));
     }
-}
-
-static void set_builtin(struct translator *t, struct ir_value **leaves, const struct type *type,
-                        const struct decoration *builtin)
-{
-    if (!builtin || type->scalar != IR_I32)
-        FAIL(t, "an input of a compute shader must be a built-in of 32-bit integers");
-    for (uint32_t i = 0; i < type->leaf_count; i++)
-        leaves[i] = builtin_component(t, builtin->operand, i);
-}
-
-static struct value *input_value(struct translator *t, const struct instruction *in, const struct type *type)
-{
-    struct value *value = new_value(t, type);
-    if (type->kind != TYPE_STRUCT) {
-        set_builtin(t, value->leaves, type, find_decoration(t, in->id, WHOLE_OBJECT, SpvDecorationBuiltIn));
-        return value;
-    }
-    uint32_t struct_id = decode_instruction(t->ids[in->type_id].words).operands[1];
-    for (uint32_t i = 0; i < type->length; i++)
-        set_builtin(t, value->leaves + type->members[i].first_leaf, type->members[i].type,
-                    find_decoration(t, struct_id, i, SpvDecorationBuiltIn));
-    return value;
 }
 
 static struct value *private_variable(struct translator *t, const struct instruction *in, const struct type *pointee)
 {
+    SpvStorageClass storage = in->operands[0];
     struct value *pointer = new_private(t, pointee);
     t->ir->cursor = t->setup;
-    if (in->operands[0] == SpvStorageClassInput)
-        store_value(t, pointer, input_value(t, in, pointee));
-    else if (in->operand_count > 1)
-        store_value(t, pointer, operand(t, in, 1));
+    if (storage == SpvStorageClassInput)
+        store_value(t, pointer, input_value(t, in->id, NULL));
+    else if (in->operand_count > 1 || storage == SpvStorageClassOutput)
+        store_value(t, pointer, in->operand_count > 1 ? operand(t, in, 1) : null_value(t, pointee));
+    pointer->type = type_of(t, in->type_id);
+    pointer->interface_id = storage == SpvStorageClassPrivate ? 0 : in->id;
+    if (storage == SpvStorageClassOutput)
+        pointer_list_add(t->compilation, &t->outputs, pointer);
     return pointer;
 }
 
@@ -191,6 +173,8 @@ static bool suits_descriptor(const struct type *type, VkDescriptorType descripto
         return descriptor_type_has_sampler(descriptor);
     if (image->kind == TYPE_IMAGE && image->image.dimension == SpvDimBuffer)
         return is_texel_buffer(descriptor);
+    if (image->kind == TYPE_IMAGE && image->image.dimension == SpvDimSubpassData)
+        return descriptor == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT;
     if (type->kind == TYPE_SAMPLED_IMAGE)
         return descriptor == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER;
     return type->kind == TYPE_IMAGE && descriptor >= VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER &&
@@ -280,6 +264,7 @@ struct value *global_variable(struct translator *t, const struct instruction *in
     switch (in->operands[0]) {
     case SpvStorageClassPrivate:
     case SpvStorageClassInput:
+    case SpvStorageClassOutput:
         pointer = private_variable(t, in, pointer->type->element);
         break;
     case SpvStorageClassWorkgroup:
@@ -298,7 +283,7 @@ struct value *global_variable(struct translator *t, const struct instruction *in
         bind_resource(t, in, pointer);
         break;
     default:
-        FAIL(t, "a compute shader has no variables of the storage class %s", SpvStorageClassToString(in->operands[0]));
+        FAIL(t, "variables of the storage class %s are not supported", SpvStorageClassToString(in->operands[0]));
     }
     t->ir->cursor = cursor;
     return pointer;

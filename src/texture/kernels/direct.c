@@ -139,6 +139,10 @@ ALWAYS_INLINE void store_large_texels(uint8_t *data, vu32 offsets_B, const struc
     }
 }
 
+#define written_texels(request)                                                                    \
+    (&(const struct texels){{request_row(request, ROW_TEXEL), request_row(request, ROW_TEXEL + 1), \
+                             request_row(request, ROW_TEXEL + 2), request_row(request, ROW_TEXEL + 3)}})
+
 ALWAYS_INLINE uint8_t *lane_texel(const struct view_level *level, const struct place *place, uint32_t lane)
 {
     return surface_at(&level->surface, place->x_px[lane], place->y_px[lane], place->slice[lane], place->sample[lane]);
@@ -151,7 +155,7 @@ __attribute__((noinline)) static void write_lane_by_lane(const struct texture_re
     const struct view_level *level = view->storage_level;
     struct place place = requested_place(request, key, view);
     struct texels words;
-    pack_texels(&words, level, request);
+    pack_texels(&words, level, written_texels(request));
     FOR_EACH_BIT (bit, lanes) {
         uint32_t lane = first_lane(bit);
         uint32_t texel[4] = {words.rows[0][lane], words.rows[1][lane], words.rows[2][lane], words.rows[3][lane]};
@@ -177,7 +181,7 @@ __attribute__((noinline)) static void write_any_view(const struct texture_reques
     uint8_t *data = level->surface.data;
     vu32 offsets_B = place_offsets_B(level, &place);
     struct texels words;
-    pack_texels(&words, level, request);
+    pack_texels(&words, level, written_texels(request));
     if (level->block_log2 == 2)
         store_small_texels(data, offsets_B, words.rows[0], 4, lanes);
     else if (level->block_log2 == 0)
@@ -201,7 +205,7 @@ void write_texels(struct texture_request *request, uint32_t key, const struct sh
     uint32_t lanes =
         request->active_lanes & vlanes_below(x_px, level.extent_px[0]) & vlanes_below(y_px, level.extent_px[1]);
     store_small_texels(level.surface.data, column_offsets_B(&level, x_px) + row_offsets_B(&level, y_px),
-                       pack_bytes(view->levels, request), 4, lanes);
+                       pack_bytes(view->levels, written_texels(request)), 4, lanes);
 }
 
 void address_texels(struct texture_request *request, uint32_t key, const struct shader_view *view)

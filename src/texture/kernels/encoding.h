@@ -61,37 +61,35 @@ ALWAYS_INLINE void unpack_texels(struct texels *out, const struct view_level *le
     }
 }
 
-ALWAYS_INLINE vu32 pack_bytes(const struct view_level *level, const struct texture_request *request)
+ALWAYS_INLINE vu32 pack_bytes(const struct view_level *level, const struct texels *given)
 {
     const struct format_channel *channels = level->texel_format->channels, byte = {NUMERIC_UNORM, 8};
     vu32 word = {0};
 #pragma GCC unroll 4
     for (uint32_t c = 0; c < 4; c++)
         if (channels[c].bits)
-            word |= (vu32)encode_channel(request_row(request, ROW_TEXEL + c), byte, 255) << channels[c].shift;
+            word |= (vu32)encode_channel(given->rows[c], byte, 255) << channels[c].shift;
     return word;
 }
 
-/* The texels that a request writes. */
-ALWAYS_INLINE void pack_texels(struct texels *words, const struct view_level *level,
-                               const struct texture_request *request)
+ALWAYS_INLINE void pack_texels(struct texels *words, const struct view_level *level, const struct texels *given)
 {
     const struct format_channel *channels = level->texel_format->channels;
     clear_texels(words);
     if (level->encoding == ENCODING_UNORM8) {
-        words->rows[0] = pack_bytes(level, request);
+        words->rows[0] = pack_bytes(level, given);
     } else if (level->encoding == ENCODING_WORDS) {
 #pragma GCC unroll 4
         for (uint32_t c = 0; c < 4; c++)
-            words->rows[c] = request_row(request, ROW_TEXEL + c);
+            words->rows[c] = given->rows[c];
     } else if (level->encoding == ENCODING_HALVES) {
 #pragma GCC unroll 4
         for (uint32_t c = 0; c < 4; c++)
             if (c < level->channel_count)
-                words->rows[c / 2] |= float_to_half(request_row(request, ROW_TEXEL + c)) << c % 2 * 16;
+                words->rows[c / 2] |= float_to_half(given->rows[c]) << c % 2 * 16;
     } else {
         for (uint32_t c = 0; c < 4; c++) {
-            vu32 field = channels[c].bits ? pack_channel(request_row(request, ROW_TEXEL + c), channels[c]) : vsplat(0);
+            vu32 field = channels[c].bits ? pack_channel(given->rows[c], channels[c]) : vsplat(0);
             if (channels[c].shift < 32)
                 words->rows[0] |= field;
             else

@@ -6,8 +6,6 @@
 
 #define ALL_CHANNELS 15u
 #define LUMA_CHANNEL 2u
-/* Of the bytes in a texel that count. */
-#define MAX_PIECES 4
 
 static uint32_t channels_behind(const uint8_t swizzle[4], uint32_t results)
 {
@@ -37,29 +35,19 @@ static void observe_places(const struct texture_request *request, const struct v
     bool has_offsets = level->has_vector_addressing && level->packing == PACKING_PLAIN;
     uint32_t offsets_B[LANES], slice;
     vstore(offsets_B, has_offsets ? place_offsets_B(level, place) : vsplat(0));
-    struct interval pieces[MAX_PIECES], runs[MAX_PIECES * LANES];
-    uint32_t piece_count = 0;
-    for (uint64_t rest = bytes; rest && piece_count < MAX_PIECES; rest &= rest + (rest & -rest))
-        pieces[piece_count++] = (struct interval){__builtin_ctzll(rest), __builtin_ctzll(rest + (rest & -rest))};
-
-    for (lanes &= bytes ? lanes_inside(level, place) : 0; lanes;) {
-        uint32_t count = 0;
-        FOR_EACH_BIT (bit, take_equal_lanes(&lanes, place->slice, &slice)) {
+    for (lanes &= lanes_inside(level, place) & watch_alive_lanes(request->watch, LANES); lanes;) {
+        uint64_t blocks[LANES];
+        uint32_t alike = take_equal_lanes(&lanes, place->slice, &slice);
+        FOR_EACH_BIT (bit, alike) {
             uint32_t lane = first_lane(bit);
-            uint64_t block = (uintptr_t)surface->data + offsets_B[lane];
+            blocks[lane] = (uintptr_t)surface->data + offsets_B[lane];
             if (!has_offsets) /* the chroma of a packed format is placed in blocks already */
-                block = (uintptr_t)surface_at(
+                blocks[lane] = (uintptr_t)surface_at(
                     surface,
                     place->x_px[lane] / (level->packing == PACKING_PLAIN ? 1 : surface->format->block_width_px),
                     place->y_px[lane] / surface->format->block_height_px, slice, place->sample[lane]);
-            for (uint32_t i = 0; i < piece_count; i++) {
-                if (count && runs[count - 1].end == block + pieces[i].start)
-                    runs[count - 1].end = block + pieces[i].end;
-                else
-                    runs[count++] = (struct interval){block + pieces[i].start, block + pieces[i].end};
-            }
         }
-        touch_runs(request->touch, runs, count);
+        touch_blocks(request->touch, blocks, alike, bytes);
     }
 }
 
@@ -145,7 +133,8 @@ static void check_texel_bounds(const struct texture_request *request, uint32_t k
         return;
     vu32 x_px = request_row(request, ROW_COORDINATES) +
                 (key & TEXTURE_HAS_OFFSET ? request_row(request, ROW_OFFSET) : vsplat(0));
-    uint32_t outside = request->active_lanes & ~vlanes_below(x_px, view->level.extent_px[0]);
+    uint32_t outside = request->active_lanes & watch_alive_lanes(request->watch, LANES) &
+                       ~vlanes_below(x_px, view->level.extent_px[0]);
     uint64_t texel_B = view->level.surface.layout.tiling.block_B;
     if (outside && view->shader.level_count)
         shader_run_leave_bounds(request->watch->run, &view->buffer->base, mode_of(key),

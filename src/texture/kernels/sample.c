@@ -1,4 +1,5 @@
 /* Sampling and gathering: from a request to probes of single levels, and from their results to the answer. */
+#include "device/engine_support.h"
 #include "format/numeric.h"
 #include "texture/kernels/cube.h"
 #include "texture/kernels/filter.h"
@@ -105,12 +106,34 @@ static vf32 squared_scale(const struct probe *probe, const vf32 gradient[3])
     return sum;
 }
 
+/* `step` is 1 across a quad, and 2 down it. */
+ALWAYS_INLINE vf32 quad_difference(vf32 value, uint32_t step)
+{
+    vu32 first = vlane_index() & ~3u;
+    return (vf32)vpermute2((vu32)value, (vu32)value, first + step) - (vf32)vpermute2((vu32)value, (vu32)value, first);
+}
+
+ALWAYS_INLINE void find_gradients(struct gradients *gradients, const struct probe *probe)
+{
+    if (!(probe->key & TEXTURE_HAS_QUADS)) {
+        load_vector(gradients->along_x, probe->request, ROW_GRADIENT_X, probe->view);
+        load_vector(gradients->along_y, probe->request, ROW_GRADIENT_Y, probe->view);
+        return;
+    }
+    vf32 coordinates[3];
+    load_vector(coordinates, probe->request, ROW_COORDINATES, probe->view);
+#pragma GCC unroll 3
+    for (uint32_t axis = 0; axis < 3; axis++) {
+        gradients->along_x[axis] = quad_difference(coordinates[axis], 1);
+        gradients->along_y[axis] = quad_difference(coordinates[axis], 2);
+    }
+}
+
 /* The level of detail before bias and clamps. */
 static vf32 lod_from_gradients(const struct probe *probe, struct probe_line *line)
 {
     struct gradients gradients;
-    load_vector(gradients.along_x, probe->request, ROW_GRADIENT_X, probe->view);
-    load_vector(gradients.along_y, probe->request, ROW_GRADIENT_Y, probe->view);
+    find_gradients(&gradients, probe);
     vf32 x = squared_scale(probe, gradients.along_x), y = squared_scale(probe, gradients.along_y), major = vmaxf(x, y);
     if (probe->sampler->max_anisotropy == 1)
         return 0.5f * approximate_log2(major);
@@ -127,7 +150,9 @@ static vf32 lod_from_gradients(const struct probe *probe, struct probe_line *lin
 ALWAYS_INLINE vf32 adjusted_lod(const struct probe *probe, vf32 lod)
 {
     const struct sampler *sampler = probe->sampler;
-    lod += sampler->lod_bias;
+    lod += probe->key & TEXTURE_HAS_BIAS
+               ? vclampf((vf32)request_row(probe->request, ROW_LOD) + sampler->lod_bias, -MAX_LOD_BIAS, MAX_LOD_BIAS)
+               : vsplatf(sampler->lod_bias);
     if (probe->key & TEXTURE_HAS_MIN_LOD)
         lod = vmaxf(lod, (vf32)request_row(probe->request, ROW_MIN_LOD));
     return vclampf(lod, sampler->min_lod, sampler->max_lod);
@@ -199,9 +224,9 @@ static void filter_along_line(struct texels *out, struct probe *probe, const str
 static void filter_with_lod(struct texels *out, struct probe *probe)
 {
     struct probe_line line = {.count = vsplatf(1)};
-    vf32 lod = probe->key & TEXTURE_HAS_GRADIENTS ? lod_from_gradients(probe, &line)
-               : probe->key & TEXTURE_HAS_LOD     ? (vf32)request_row(probe->request, ROW_LOD)
-                                                  : vsplatf(0);
+    vf32 lod = probe->key & (TEXTURE_HAS_GRADIENTS | TEXTURE_HAS_QUADS) ? lod_from_gradients(probe, &line)
+               : probe->key & TEXTURE_HAS_LOD                           ? (vf32)request_row(probe->request, ROW_LOD)
+                                                                        : vsplatf(0);
     lod = adjusted_lod(probe, lod);
     probe->linear_lanes = linear_lanes(probe, vlane_bits(lod > 0));
     struct level_choice choice = choose_levels(probe, lod);
@@ -221,8 +246,8 @@ __attribute__((noinline)) static void sample_any_view(struct texture_request *re
     struct probe probe;
     struct texels texels;
     init_probe(&probe, request, key, view);
-    bool lod_matters =
-        view->level_count > 1 || sampler->min_filter != sampler->mag_filter || (key & TEXTURE_HAS_GRADIENTS);
+    bool lod_matters = view->level_count > 1 || sampler->min_filter != sampler->mag_filter ||
+                       (sampler->max_anisotropy > 1 && (key & (TEXTURE_HAS_GRADIENTS | TEXTURE_HAS_QUADS)));
     if (lod_matters || view->plane_count > 1) {
         filter_with_lod(&texels, &probe);
     } else {
@@ -241,6 +266,8 @@ ALWAYS_INLINE bool takes_only_first_level(const struct texture_request *request,
     const struct sampler *sampler = request->sampler;
     if (view->level_count == 1)
         return true;
+    if (key & TEXTURE_HAS_QUADS)
+        return false;
     vf32 lod = key & TEXTURE_HAS_LOD ? (vf32)request_row(request, ROW_LOD) : vsplatf(0);
     return view->min_lod == 0 && sampler->min_lod <= 0 &&
            has_all(vlane_bits(lod + sampler->lod_bias <= 0), request->active_lanes);
@@ -250,8 +277,8 @@ void sample_texels(struct texture_request *request, uint32_t key, const struct s
 {
     const uint32_t other_operands =
         TEXTURE_HAS_GRADIENTS | TEXTURE_HAS_MIN_LOD | TEXTURE_HAS_REFERENCE | TEXTURE_HAS_OFFSET | TEXTURE_IS_OBSERVED;
-    bool is_plain =
-        HAS_INTERIOR_FILTER && view->is_plain_rgba8 && request->sampler->is_plain_bilinear && !(key & other_operands);
+    bool is_plain = HAS_INTERIOR_FILTER && view->is_plain_rgba8 && request->sampler->is_plain_bilinear &&
+                    !(key & other_operands) && (request->sampler->max_anisotropy == 1 || !(key & TEXTURE_HAS_QUADS));
     if (!is_plain || !takes_only_first_level(request, key, view) || !sample_rgba8_interior(request, view))
         sample_any_view(request, key, view);
 }
@@ -277,4 +304,15 @@ void gather_texels(struct texture_request *request, uint32_t key, const struct s
 
     for (uint32_t c = 0; c < 4; c++)
         vstore(request->rows[ROW_TEXEL + c], swizzled(&taps[order[c]], source, view->is_integer));
+}
+
+void query_lod(struct texture_request *request, uint32_t key, const struct shader_view *view)
+{
+    struct probe probe;
+    struct probe_line line;
+    init_probe(&probe, request, key, view);
+    vf32 lod = lod_from_gradients(&probe, &line);
+    struct level_choice choice = choose_levels(&probe, adjusted_lod(&probe, lod));
+    vstore(request->rows[ROW_TEXEL], (vu32)(vto_float((vi32)choice.first) + weight_to_float(choice.weight)));
+    vstore(request->rows[ROW_TEXEL + 1], (vu32)(lod + request->sampler->lod_bias));
 }

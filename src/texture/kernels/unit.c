@@ -27,13 +27,13 @@ void AT_THIS_LEVEL(serve_request)(struct texture_request *request, uint32_t key)
     static operation_function *const operations[] = {
         [TEXTURE_SAMPLE] = sample_texels, [TEXTURE_GATHER] = gather_texels,   [TEXTURE_READ] = read_texels,
         [TEXTURE_WRITE] = write_texels,   [TEXTURE_ADDRESS] = address_texels, [TEXTURE_SIZE] = query_size,
-        [TEXTURE_LEVELS] = query_levels,  [TEXTURE_SAMPLES] = query_samples,
+        [TEXTURE_LEVELS] = query_levels,  [TEXTURE_SAMPLES] = query_samples,  [TEXTURE_LOD] = query_lod,
     };
     uint32_t operation = key & TEXTURE_OPERATION_MASK;
     const struct shader_view *view = !request->view            ? NULL
                                      : key & TEXTURE_IS_BUFFER ? &((const struct buffer_view *)request->view)->shader
                                                                : &((const struct image_view *)request->view)->shader;
-    bool needs_sampler = operation == TEXTURE_SAMPLE || operation == TEXTURE_GATHER;
+    bool needs_sampler = operation == TEXTURE_SAMPLE || operation == TEXTURE_GATHER || operation == TEXTURE_LOD;
     if (view && view->level_count && (request->sampler || !needs_sampler))
         operations[operation](request, key, view);
     else

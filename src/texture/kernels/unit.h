@@ -30,6 +30,7 @@ struct place {
 #define query_size AT_THIS_LEVEL(query_size)
 #define sample_texels AT_THIS_LEVEL(sample_texels)
 #define observe_direct AT_THIS_LEVEL(observe_direct)
+#define query_lod AT_THIS_LEVEL(query_lod)
 #define gather_texels AT_THIS_LEVEL(gather_texels)
 
 /* The channels of `tap_count` vectors of texels, before the swizzle. Those of `lanes[tap]` lie inside the level. */
@@ -40,7 +41,7 @@ void fetch_compressed_texels(struct texels *out, const struct view_level *level,
 
 /* The operations of texture.h, on a view that has texels. */
 typedef void operation_function(struct texture_request *request, uint32_t key, const struct shader_view *view);
-operation_function read_texels, write_texels, address_texels, query_size, sample_texels, gather_texels;
+operation_function read_texels, write_texels, address_texels, query_size, sample_texels, gather_texels, query_lod;
 
 /* With TEXTURE_IS_OBSERVED, this comes before a read, a write or an address. Lanes may lie outside the level. */
 void observe_direct(const struct texture_request *request, uint32_t key, const struct shader_view *view,

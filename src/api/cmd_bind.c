@@ -1,8 +1,8 @@
-/* Binding for compute pipelines, and dispatches. What is bound for graphics is dropped, since nothing draws. */
+/* Binding pipelines, descriptors and push constants. */
 #include "api/api.h"
 #include "api/descriptor_update.h"
 #include "api/recording.h"
-#include "exec/compute.h"
+#include "exec/bindings.h"
 
 static VkShaderStageFlags stages_of(VkPipelineBindPoint point)
 {
@@ -11,16 +11,13 @@ static VkShaderStageFlags stages_of(VkPipelineBindPoint point)
 
 void tuff_CmdBindPipeline(VkCommandBuffer commandBuffer, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline)
 {
-    if (pipelineBindPoint == VK_PIPELINE_BIND_POINT_COMPUTE)
-        record_bind_pipeline(command_buffer_from_handle(commandBuffer), pipeline_from_handle(pipeline));
+    record_bind_pipeline(command_buffer_from_handle(commandBuffer), pipelineBindPoint, pipeline_from_handle(pipeline));
 }
 
 static void bind_sets(struct recording recording, const VkBindDescriptorSetsInfo *info)
 {
     if (recording_checks(&recording, NULL, NULL))
         check_dynamic_offsets(&recording.transfer.call, recording.transfer.info, info);
-    if (!(info->stageFlags & VK_SHADER_STAGE_COMPUTE_BIT))
-        return;
     for (uint32_t i = 0, offsets_used = 0; i < info->descriptorSetCount && info->firstSet + i < MAX_SETS; i++) {
         const struct descriptor_set *set = descriptor_set_from_handle(info->pDescriptorSets[i]);
         if (!set)
@@ -29,7 +26,7 @@ static void bind_sets(struct recording recording, const VkBindDescriptorSetsInfo
         for (uint32_t k = 0;
              k < MIN(set->layout->dynamic_count, MAX_DYNAMIC_BUFFERS) && offsets_used < info->dynamicOffsetCount; k++)
             bound.dynamic_offsets[k] = info->pDynamicOffsets[offsets_used++];
-        record_bind_set(recording.commands, &bound);
+        record_bind_set(recording.commands, info->stageFlags, &bound);
     }
 }
 
@@ -52,8 +49,7 @@ void tuff_CmdBindDescriptorSets(VkCommandBuffer commandBuffer, VkPipelineBindPoi
 void tuff_CmdPushConstants(VkCommandBuffer commandBuffer, VkPipelineLayout layout, VkShaderStageFlags stageFlags,
                            uint32_t offset, uint32_t size, const void *pValues)
 {
-    if (stageFlags & VK_SHADER_STAGE_COMPUTE_BIT)
-        record_push_constants(command_buffer_from_handle(commandBuffer), offset, size, pValues);
+    record_push_constants(command_buffer_from_handle(commandBuffer), stageFlags, offset, size, pValues);
 }
 
 void tuff_CmdPushConstants2(VkCommandBuffer commandBuffer, const VkPushConstantsInfo *pPushConstantsInfo)
@@ -63,12 +59,13 @@ void tuff_CmdPushConstants2(VkCommandBuffer commandBuffer, const VkPushConstants
 }
 
 /* Binds a copy of what was pushed before, for the caller to write to. False where there is nothing to write. */
-static bool begin_push(VkCommandBuffer handle, const char *command, VkShaderStageFlags stages, VkPipelineLayout layout,
+static bool begin_push(VkCommandBuffer handle, const char *command, VkPipelineBindPoint point, VkPipelineLayout layout,
                        uint32_t set, struct descriptor_array *array)
 {
     struct command_buffer *commands = command_buffer_from_handle(handle);
     const struct set_layout *set_layout = set < MAX_SETS ? pipeline_layout_from_handle(layout)->sets[set] : NULL;
-    if (!(stages & VK_SHADER_STAGE_COMPUTE_BIT) || !set_layout)
+    struct pushed_descriptors *pushed = &commands->pushed[point == VK_PIPELINE_BIND_POINT_COMPUTE];
+    if (!set_layout)
         return false;
     uint32_t count = set_layout->descriptor_count;
     *array = (struct descriptor_array){set_layout,
@@ -77,12 +74,11 @@ static bool begin_push(VkCommandBuffer handle, const char *command, VkShaderStag
                                        {.device = commands->device, .command = command}};
     if (!array->descriptors)
         return false;
-    for (uint32_t i = 0; i < MIN(count, commands->pushed_count); i++)
-        array->descriptors[i] = commands->pushed[i];
+    for (uint32_t i = 0; i < MIN(count, pushed->count); i++)
+        array->descriptors[i] = pushed->descriptors[i];
     set_layout_write_immutable_samplers(set_layout, array->descriptors, count);
-    commands->pushed = array->descriptors;
-    commands->pushed_count = count;
-    record_bind_set(commands, &(struct bound_set){set, array->descriptors, count});
+    *pushed = (struct pushed_descriptors){array->descriptors, count};
+    record_bind_set(commands, stages_of(point), &(struct bound_set){set, array->descriptors, count});
     return true;
 }
 
@@ -90,9 +86,11 @@ void tuff_CmdPushDescriptorSet2(VkCommandBuffer commandBuffer, const VkPushDescr
 {
     const VkPushDescriptorSetInfo *info = pPushDescriptorSetInfo;
     struct descriptor_array array;
-    if (begin_push(commandBuffer, "vkCmdPushDescriptorSet", info->stageFlags, info->layout, info->set, &array))
-        for (uint32_t i = 0; i < info->descriptorWriteCount; i++)
-            descriptors_write(&array, &info->pDescriptorWrites[i]);
+    for (VkPipelineBindPoint point = VK_PIPELINE_BIND_POINT_GRAPHICS; point <= VK_PIPELINE_BIND_POINT_COMPUTE; point++)
+        if ((info->stageFlags & stages_of(point)) &&
+            begin_push(commandBuffer, "vkCmdPushDescriptorSet", point, info->layout, info->set, &array))
+            for (uint32_t i = 0; i < info->descriptorWriteCount; i++)
+                descriptors_write(&array, &info->pDescriptorWrites[i]);
 }
 
 void tuff_CmdPushDescriptorSet(VkCommandBuffer commandBuffer, VkPipelineBindPoint pipelineBindPoint,
@@ -109,8 +107,7 @@ void tuff_CmdPushDescriptorSetWithTemplate(VkCommandBuffer commandBuffer,
 {
     const struct update_template *template = update_template_from_handle(descriptorUpdateTemplate);
     struct descriptor_array array;
-    if (begin_push(commandBuffer, "vkCmdPushDescriptorSetWithTemplate", stages_of(template->bind_point), layout, set,
-                   &array))
+    if (begin_push(commandBuffer, "vkCmdPushDescriptorSetWithTemplate", template->bind_point, layout, set, &array))
         descriptors_write_by_template(&array, template, pData);
 }
 
@@ -120,34 +117,4 @@ void tuff_CmdPushDescriptorSetWithTemplate2(
     const VkPushDescriptorSetWithTemplateInfo *info = pPushDescriptorSetWithTemplateInfo;
     tuff_CmdPushDescriptorSetWithTemplate(commandBuffer, info->descriptorUpdateTemplate, info->layout, info->set,
                                           info->pData);
-}
-
-static void dispatch(VkCommandBuffer handle, const char *command, const struct dispatch *groups)
-{
-    struct command_buffer *commands = command_buffer_from_handle(handle);
-    command_buffer_begin_call(commands, command);
-    record_dispatch(commands, groups);
-}
-
-void tuff_CmdDispatchBase(VkCommandBuffer commandBuffer, uint32_t baseGroupX, uint32_t baseGroupY, uint32_t baseGroupZ,
-                          uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ)
-{
-    dispatch(commandBuffer, "vkCmdDispatchBase",
-             &(struct dispatch){{baseGroupX, baseGroupY, baseGroupZ}, {groupCountX, groupCountY, groupCountZ}});
-}
-
-void tuff_CmdDispatch(VkCommandBuffer commandBuffer, uint32_t groupCountX, uint32_t groupCountY, uint32_t groupCountZ)
-{
-    dispatch(commandBuffer, "vkCmdDispatch", &(struct dispatch){.count = {groupCountX, groupCountY, groupCountZ}});
-}
-
-void tuff_CmdDispatchIndirect(VkCommandBuffer commandBuffer, VkBuffer buffer, VkDeviceSize offset)
-{
-    struct recording recording = RECORDING(commandBuffer, "DispatchIndirect", "");
-    if (!recording_checks(&recording, buffer, NULL) ||
-        check_indirect_dispatch(&recording.transfer.call, buffer_from_handle(buffer), offset))
-        record_dispatch(recording.commands,
-                        &(struct dispatch){.indirect = {use_of(buffer, ANY_LAYOUT),
-                                                        .data = buffer_from_handle(buffer)->binding.data + offset,
-                                                        .size_B = sizeof(VkDispatchIndirectCommand)}});
 }

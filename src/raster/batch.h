@@ -1,0 +1,199 @@
+/* The draws between two flushes, as the parts of the rasterizer share them. */
+#pragma once
+
+#include "raster/rasterizer.h"
+
+#define SUBPIXEL_ONE (1 << SUBPIXEL_BITS)
+#define TILE_LOG2 6
+#define TILE_PX (1 << TILE_LOG2)
+/* Vertices lie within these, so that an edge changes by less than 2^30 across a tile. */
+#define GUARD_LOW_PX (-8000)
+#define GUARD_HIGH_PX 24000
+#define CHUNK_PRIMITIVES 512
+
+/* The ends are the first pixels outside. */
+struct rect {
+    int32_t x0, y0, x1, y1;
+};
+
+static inline struct rect rect_common(struct rect a, struct rect b)
+{
+    return (struct rect){MAX(a.x0, b.x0), MAX(a.y0, b.y0), MIN(a.x1, b.x1), MIN(a.y1, b.y1)};
+}
+
+static inline bool rect_is_empty(struct rect rect)
+{
+    return rect.x0 >= rect.x1 || rect.y0 >= rect.y1;
+}
+
+/* One aspect of an attachment. */
+struct target {
+    struct view_level level; /* without data where there is none */
+    struct use use;
+    bool is_read, is_written; /* by any draw */
+    bool is_observed;         /* the checks must hear of each pixel */
+};
+
+struct viewport {
+    float scale[3], offset[3];
+    float guard[2][2]; /* by axis: the low and the high bound of x / w */
+    float depth_range[2];
+    struct rect scissor, triangle_scissor;
+};
+
+/* A colour attachment that a draw writes. */
+struct color_output {
+    uint32_t slot, location;
+    const VkPipelineColorBlendAttachmentState *blend; /* NULL where it is off */
+    bool has_logic_op, keeps_bits;
+    uint32_t channels;
+    uint32_t kept_bits[4]; /* of each word of a texel */
+};
+
+/* What follows from a pipeline, the dynamic state and the attachments. */
+struct plan {
+    const struct pipeline *pipeline;
+    const struct graphics_state *fixed;
+    struct dynamic_state state;
+    uint32_t row_count; /* of a subgroup of vertices */
+    bool tests_depth, writes_depth, tests_bounds, tests_stencil, writes_stencil;
+    bool has_shader;
+    enum {
+        TESTS_EARLY,
+        TESTS_TWICE, /* early without writing, to spare shading */
+        TESTS_LATE,
+    } order;
+    bool shades_samples;
+    uint32_t output_count;
+    struct color_output outputs[MAX_COLOR_ATTACHMENTS];
+    uint32_t viewport_count;
+    struct viewport viewports[];
+};
+
+/* Where one attribute of a draw lies. */
+struct attribute_source {
+    const uint8_t *data;
+    uint32_t stride_B;
+    uint32_t last_index; /* that lies in the buffer */
+    bool is_empty;
+    bool has_whole_words; /* the last one has room for them too, within 2 GiB */
+    /* For the checks */
+    const struct bound_range *range;
+    struct touch *touch; /* NULL where it needs no reports */
+};
+
+struct draw_checks {
+    struct draw_checks *next;
+    struct tracker tracker;
+    struct shader_run run;
+    const struct plan *plan;
+    struct touch *reads[ATTACHMENT_SLOT_COUNT], *writes[ATTACHMENT_SLOT_COUNT]; /* of targets that are observed */
+};
+
+struct draw {
+    const struct plan *plan;
+    const struct shader_environment *environment;
+    struct draw_call call;
+    const uint8_t *indices;        /* from the draw's first on */
+    uint32_t index_B, index_count; /* those past the count are 0 */
+    atomic_uint_fast64_t *samples_passed;
+    struct draw_checks *checks; /* NULL while they are off */
+    struct attribute_source sources[];
+};
+
+/* Primitives of one instance and view, from a strip or list that begins at the element `start`. */
+struct segment {
+    const struct draw *draw;
+    uint32_t instance, view;
+    uint32_t start, first_primitive, primitive_count;
+};
+
+/* A point is inside where a * x + b * y + c is not negative, in subpixels. */
+struct edge {
+    int32_t a, b;
+    int64_t c;
+};
+
+/* A convex shape on the screen. */
+struct primitive {
+    const struct draw *draw;
+    struct rect bounds;
+    uint32_t edge_count;
+    bool covers_whole_pixels;
+    struct edge edges[4];
+    struct interpolants interpolants;
+};
+
+/* Memory that is kept from flush to flush. */
+struct growing {
+    void *data;
+    size_t capacity_B;
+};
+
+/* Keeps the first `kept_B`. NULL where memory ran out. */
+void *growing_reserve(struct growing *array, size_t size_B, size_t kept_B);
+
+struct chunk {
+    uint32_t segment_count, input_count;
+    struct segment segments[CHUNK_PRIMITIVES / 4];
+    struct growing vertices, primitives, bins;
+    uint32_t primitive_count;
+    /* The tiles that it reaches. For each, `starts` tells where in `binned` the indices of its primitives begin. */
+    struct rect tiles;
+    const uint32_t *starts, *binned;
+};
+
+/* What one thread has for itself. */
+struct worker {
+    struct stage_runner runner;
+    const struct draw *draw; /* that the runner is ready for */
+};
+
+struct batch {
+    struct device *device;
+    uint32_t lanes;
+    struct rect area;
+    uint32_t layer_count;
+    struct target targets[ATTACHMENT_SLOT_COUNT];
+    uint32_t chunk_count;
+    struct chunk *chunks;
+    atomic_bool lacked_memory;
+};
+
+/* Readies a worker for one stage of a draw. */
+static inline bool worker_begin(struct worker *worker, struct batch *batch, const struct draw *draw, uint32_t stage)
+{
+    if (worker->draw == draw)
+        return true;
+    bool is_ready = stage_runner_begin(&worker->runner, &draw->plan->pipeline->stages[stage], draw->environment,
+                                       draw->checks ? &draw->checks->run : NULL);
+    worker->draw = is_ready ? draw : NULL;
+    if (!is_ready)
+        batch->lacked_memory = true;
+    return is_ready;
+}
+
+/* plan.c. `plan` has room for plan_viewport_count() viewports. */
+uint32_t plan_viewport_count(const struct pipeline *pipeline);
+void plan_init(struct plan *plan, struct batch *batch, const struct draw_bindings *bindings);
+
+/* draw_checks.c */
+void draw_checks_begin(struct draw_checks *checks, struct tracker *tracker, const struct plan *plan);
+/* False where the buffer is gone. */
+bool draw_checks_indices(struct draw *draw, const struct bound_range *range);
+bool draw_checks_attribute(struct draw *draw, struct attribute_source *source);
+/* Comes before the fragments. False where an attachment is gone. */
+bool draw_checks_targets(struct batch *batch, struct draw_checks *first);
+
+/* geometry.c: shades a chunk's vertices, and sets its primitives up and into bins. */
+void process_chunk(struct batch *batch, struct worker *worker, struct chunk *chunk);
+
+/* The kernels, which are compiled for each SIMD level. */
+struct raster_kernels {
+    /* Writes the rows of as many subgroups as the vertices fill. */
+    void (*run_vertices)(struct worker *worker, const struct segment *segment, const uint32_t *indices, uint32_t count,
+                         uint8_t *outputs);
+    void (*paint_tile)(struct batch *batch, struct worker *worker, int32_t tile_x, int32_t tile_y);
+};
+
+const struct raster_kernels *raster_kernels(enum simd_level level);

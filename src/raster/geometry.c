@@ -1,0 +1,190 @@
+/* A chunk's way from indices to bins. */
+#include "raster/setup.h"
+#include "raster/topology.h"
+
+#define MAX_VERTICES (3 * CHUNK_PRIMITIVES)
+#define CACHE_SIZE 1024
+
+/* The vertices of a segment, most of them without repeats. */
+struct vertex_list {
+    uint32_t count;
+    uint32_t indices[MAX_VERTICES + MAX_LANES];
+    uint16_t recent[CACHE_SIZE]; /* places in the list, by a hash of the index; any value will do at first */
+    struct {
+        uint16_t places[3];
+        uint16_t provoking;
+    } primitives[CHUNK_PRIMITIVES];
+};
+
+static uint16_t place_in_list(struct vertex_list *list, uint32_t index)
+{
+    uint16_t *recent = &list->recent[index * 0x9e3779b1u >> 22];
+    if (*recent >= list->count || list->indices[*recent] != index) {
+        *recent = list->count;
+        list->indices[list->count++] = index;
+    }
+    return *recent;
+}
+
+static void list_vertices(struct vertex_list *list, const struct segment *segment, uint32_t corner_count)
+{
+    const struct draw *draw = segment->draw;
+    list->count = 0;
+    for (uint32_t i = 0; i < segment->primitive_count; i++) {
+        struct assembled assembled = topology_assemble(draw->plan->state.topology, segment->first_primitive + i,
+                                                       draw->plan->fixed->is_last_provoking);
+        for (uint32_t k = 0; k < 3; k++) {
+            uint32_t element = segment->start + assembled.elements[k];
+            list->primitives[i].places[k] =
+                k >= corner_count
+                    ? list->primitives[i].places[0]
+                    : place_in_list(list, draw->call.is_indexed
+                                              ? draw_index_at(draw, element) + (uint32_t)draw->call.vertex_offset
+                                              : draw->call.first + element);
+        }
+        list->primitives[i].provoking = assembled.provoking;
+    }
+}
+
+/* Returns how many there are. */
+static uint32_t find_corners(const struct setup *setup, uint32_t vertex_count, struct corner corners[MAX_CORNERS])
+{
+    uint32_t any = 0, all = UINT32_MAX;
+    for (uint32_t v = 0; v < 3; v++) {
+        any |= vertex_word(setup, v, PROJECTED_OUTSIDE);
+        all &= vertex_word(setup, v, PROJECTED_OUTSIDE);
+    }
+    if (all & ~OUTSIDE_GUARD)
+        return 0;
+    bool is_filled = vertex_count == 3 && setup->draw->plan->fixed->polygon_mode == VK_POLYGON_MODE_FILL;
+    if (setup->common.viewport ||
+        (any & (OUTSIDE_DEPTH | OUTSIDE_GUARD | OUTSIDE_CLIP | (is_filled ? 0 : OUTSIDE_VIEW))))
+        return clip_primitive(setup, vertex_count, corners);
+    for (uint32_t v = 0; v < 3; v++)
+        corners[v] = (struct corner){(int32_t)vertex_word(setup, v, PROJECTED_X),
+                                     (int32_t)vertex_word(setup, v, PROJECTED_Y),
+                                     vertex_float(setup, v, PROJECTED_DEPTH),
+                                     vertex_float(setup, v, PROJECTED_INVERSE_W),
+                                     {v == 1, v == 2}};
+    return vertex_count;
+}
+
+static void set_up(struct setup *setup, uint32_t vertex_count)
+{
+    const struct plan *plan = setup->draw->plan;
+    const struct stage_facts *facts = &plan->pipeline->stages[VERTEX_STAGE].facts;
+    struct interpolants *common = &setup->common;
+    common->layer = facts->writes_layer ? vertex_word(setup, 3, VERTEX_LAYER) : 0;
+    common->viewport = facts->writes_viewport ? vertex_word(setup, 3, VERTEX_VIEWPORT) % MAX_VIEWPORTS : 0;
+    if ((uint64_t)common->layer + common->view_index >= setup->batch->layer_count)
+        return;
+    setup->viewport = &plan->viewports[common->viewport];
+    common->w[0] = vertex_float(setup, 1, VERTEX_POSITION + 3);
+    common->w[1] = vertex_float(setup, 2, VERTEX_POSITION + 3);
+
+    struct corner corners[MAX_CORNERS];
+    uint32_t count = find_corners(setup, vertex_count, corners);
+    if (count && vertex_count == 3)
+        setup_polygon(setup, corners, count);
+    else if (count && vertex_count == 2)
+        setup_line(setup, &corners[0], &corners[1]);
+    else if (count)
+        setup_point(setup, corners);
+}
+
+static size_t subgroup_size_B(const struct batch *batch, const struct draw *draw)
+{
+    return (size_t)draw->plan->row_count * batch->lanes * sizeof(uint32_t);
+}
+
+/* Returns the end of the outputs that it used. */
+static uint8_t *process_segment(struct setup *setup, struct worker *worker, const struct segment *segment,
+                                struct vertex_list *list, uint8_t *outputs)
+{
+    struct batch *batch = setup->batch;
+    const struct draw *draw = setup->draw = segment->draw;
+    uint32_t corner_count = topology_corner_count(draw->plan->state.topology), lane_bits = log2_floor(batch->lanes);
+    size_t subgroup_B = subgroup_size_B(batch, draw);
+    if (!worker_begin(worker, batch, draw, VERTEX_STAGE))
+        return outputs;
+    list_vertices(list, segment, corner_count);
+    raster_kernels(batch->device->simd)->run_vertices(worker, segment, list->indices, list->count, outputs);
+
+    setup->common = (struct interpolants){.is_front = true, .view_index = segment->view};
+    for (uint32_t i = 0; i < segment->primitive_count && !draw->plan->state.discards_all; i++) {
+        for (uint32_t k = 0; k < 3; k++) {
+            uint32_t place = list->primitives[i].places[k];
+            setup->common.vertices[k] =
+                outputs + (place >> lane_bits) * subgroup_B + (place & (batch->lanes - 1)) * sizeof(uint32_t);
+        }
+        setup->common.vertices[3] = setup->common.vertices[list->primitives[i].provoking];
+        set_up(setup, corner_count);
+    }
+    return outputs + div_round_up(list->count, batch->lanes) * subgroup_B;
+}
+
+static struct rect tiles_of(const struct primitive *primitive)
+{
+    const struct rect *bounds = &primitive->bounds;
+    return (struct rect){bounds->x0 >> TILE_LOG2, bounds->y0 >> TILE_LOG2, ((bounds->x1 - 1) >> TILE_LOG2) + 1,
+                         ((bounds->y1 - 1) >> TILE_LOG2) + 1};
+}
+
+/* A counting sort. Each tile's count first grows to its end, and then shrinks to its start. */
+static bool fill_bins(struct chunk *chunk)
+{
+    const struct primitive *primitives = chunk->primitives.data;
+    struct rect all = {INT32_MAX, INT32_MAX, 0, 0};
+    size_t entry_count = 0;
+    for (uint32_t i = 0; i < chunk->primitive_count; i++) {
+        struct rect own = tiles_of(&primitives[i]);
+        all = (struct rect){MIN(all.x0, own.x0), MIN(all.y0, own.y0), MAX(all.x1, own.x1), MAX(all.y1, own.y1)};
+        entry_count += (size_t)(own.x1 - own.x0) * (own.y1 - own.y0);
+    }
+    int32_t width = all.x1 - all.x0;
+    size_t tile_count = (size_t)width * (all.y1 - all.y0);
+    uint32_t *starts = growing_reserve(&chunk->bins, (tile_count + 1 + entry_count) * sizeof(uint32_t), 0);
+    if (!starts)
+        return false;
+    uint32_t *binned = starts + tile_count + 1;
+    memset(starts, 0, (tile_count + 1) * sizeof(uint32_t));
+    for (int is_placing = 0; is_placing < 2; is_placing++) {
+        for (size_t tile = 1; is_placing && tile <= tile_count; tile++)
+            starts[tile] += starts[tile - 1];
+        for (uint32_t i = chunk->primitive_count; i-- > 0;) {
+            struct rect own = tiles_of(&primitives[i]);
+            for (int32_t y = own.y0; y < own.y1; y++) {
+                for (int32_t x = own.x0; x < own.x1; x++) {
+                    uint32_t *start = &starts[(y - all.y0) * width + x - all.x0];
+                    if (is_placing)
+                        binned[--*start] = i;
+                    else
+                        ++*start;
+                }
+            }
+        }
+    }
+    chunk->tiles = all;
+    chunk->starts = starts;
+    chunk->binned = binned;
+    return true;
+}
+
+void process_chunk(struct batch *batch, struct worker *worker, struct chunk *chunk)
+{
+    const struct segment *end = chunk->segments + chunk->segment_count;
+    size_t most_B = 0;
+    for (const struct segment *segment = chunk->segments; segment < end; segment++)
+        most_B += div_round_up(3 * segment->primitive_count, batch->lanes) * subgroup_size_B(batch, segment->draw);
+    uint8_t *outputs = growing_reserve(&chunk->vertices, most_B, 0);
+    struct setup setup = {batch, chunk};
+    struct vertex_list list;
+    memset(list.recent, 0, sizeof(list.recent));
+    chunk->primitive_count = 0;
+    for (const struct segment *segment = chunk->segments; outputs && segment < end; segment++)
+        outputs = process_segment(&setup, worker, segment, &list, outputs);
+    if (!outputs || (chunk->primitive_count && !fill_bins(chunk))) {
+        batch->lacked_memory = true;
+        chunk->primitive_count = 0;
+    }
+}

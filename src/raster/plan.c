@@ -1,0 +1,129 @@
+#include <math.h>
+
+#include "raster/batch.h"
+
+uint32_t plan_viewport_count(const struct pipeline *pipeline)
+{
+    return pipeline->stages[VERTEX_STAGE].facts.writes_viewport ? MAX_VIEWPORTS : 1;
+}
+
+/* The first pixel whose centre is not before a position. */
+static int32_t pixel_from(float position_px)
+{
+    return (int32_t)ceilf(fminf(fmaxf(position_px - 0.5f, GUARD_LOW_PX), GUARD_HIGH_PX));
+}
+
+static struct viewport plan_viewport(const struct plan *plan, const struct batch *batch, const VkViewport *given,
+                                     VkRect2D scissor)
+{
+    float near = given->minDepth, far = given->maxDepth,
+          depth_scale = plan->fixed->has_signed_depth ? (far - near) / 2 : far - near;
+    struct viewport viewport = {
+        .scale = {given->width / 2, given->height / 2, depth_scale},
+        .offset = {given->x + given->width / 2, given->y + given->height / 2,
+                   plan->fixed->has_signed_depth ? (near + far) / 2 : near},
+        .depth_range = {0, 1},
+    };
+    for (int axis = 0; axis < 2; axis++) {
+        float a = (GUARD_LOW_PX - viewport.offset[axis]) / viewport.scale[axis],
+              b = (GUARD_HIGH_PX - viewport.offset[axis]) / viewport.scale[axis];
+        viewport.guard[axis][0] = fmaxf(fminf(a, b), -1e9f);
+        viewport.guard[axis][1] = fminf(fmaxf(a, b), 1e9f);
+    }
+    if (plan->fixed->clamps_depth) {
+        viewport.depth_range[0] = fmaxf(fminf(near, far), 0);
+        viewport.depth_range[1] = fminf(fmaxf(near, far), 1);
+    }
+    viewport.scissor = rect_common(
+        batch->area, (struct rect){scissor.offset.x, scissor.offset.y,
+                                   (int32_t)MIN((int64_t)scissor.offset.x + scissor.extent.width, INT32_MAX),
+                                   (int32_t)MIN((int64_t)scissor.offset.y + scissor.extent.height, INT32_MAX)});
+    float top = fminf(given->y, given->y + given->height), bottom = fmaxf(given->y, given->y + given->height);
+    viewport.triangle_scissor =
+        rect_common(viewport.scissor, (struct rect){pixel_from(given->x), pixel_from(top),
+                                                    pixel_from(given->x + given->width), pixel_from(bottom)});
+    return viewport;
+}
+
+static bool can_reach(const struct plan *plan, const struct target *target)
+{
+    return target->level.surface.data && target->level.surface.layout.sample_count == plan->fixed->sample_count;
+}
+
+static void plan_depth_stencil(struct plan *plan, struct batch *batch)
+{
+    const struct dynamic_state *state = &plan->state;
+    struct target *depth = &batch->targets[DEPTH_SLOT], *stencil = &batch->targets[STENCIL_SLOT];
+    plan->tests_depth = state->tests_depth && can_reach(plan, depth);
+    plan->writes_depth = plan->tests_depth && state->writes_depth;
+    plan->tests_bounds = state->tests_bounds && can_reach(plan, depth);
+    plan->tests_stencil = state->tests_stencil && can_reach(plan, stencil);
+    for (int face = 0; plan->tests_stencil && face < 2; face++) {
+        const struct stencil_ops *ops = &state->stencil.ops[face];
+        plan->writes_stencil |= (state->stencil.write_masks[face] & 0xff) &&
+                                (ops->fail | ops->pass | ops->depth_fail) != VK_STENCIL_OP_KEEP;
+    }
+    depth->is_read |= plan->tests_depth || plan->tests_bounds;
+    depth->is_written |= plan->writes_depth;
+    stencil->is_read |= plan->tests_stencil;
+    stencil->is_written |= plan->writes_stencil;
+}
+
+static void plan_output(struct plan *plan, struct target *target, uint32_t slot)
+{
+    const struct format *format = target->level.texel_format;
+    const VkPipelineColorBlendAttachmentState *blend = &plan->fixed->blends[slot];
+    struct color_output output = {slot, plan->state.locations[slot]};
+    for (uint32_t c = 0; c < 4; c++) {
+        struct format_channel channel = format->channels[c];
+        if (channel.bits && (blend->colorWriteMask >> c & 1))
+            output.channels |= 1u << c;
+        else if (channel.bits)
+            output.kept_bits[channel.shift / 32] |= UINT32_MAX >> (32 - channel.bits) << channel.shift % 32;
+        output.keeps_bits |= channel.bits && !(blend->colorWriteMask >> c & 1);
+    }
+    bool is_real =
+        format->numeric == NUMERIC_SFLOAT || format->numeric == NUMERIC_UFLOAT || format->numeric == NUMERIC_SRGB;
+    output.has_logic_op = plan->fixed->has_logic_op && !is_real;
+    output.blend = blend->blendEnable && !plan->fixed->has_logic_op && !format_is_integer(format) ? blend : NULL;
+    if (output.channels)
+        plan->outputs[plan->output_count++] = output;
+    target->is_written |= output.channels != 0;
+}
+
+void plan_init(struct plan *plan, struct batch *batch, const struct draw_bindings *bindings)
+{
+    const struct pipeline *pipeline = bindings->pipeline;
+    const struct stage_facts *facts = &pipeline->stages[FRAGMENT_STAGE].facts;
+    const struct graphics_state *fixed = pipeline->graphics;
+    plan->pipeline = pipeline;
+    plan->fixed = fixed;
+    plan->state = bindings->state;
+    plan->row_count = VERTEX_VARYINGS + MAX(pipeline->stages[VERTEX_STAGE].facts.varying_count, facts->varying_count);
+    plan->viewport_count = plan_viewport_count(pipeline);
+    for (uint32_t i = 0; i < plan->viewport_count; i++)
+        plan->viewports[i] = plan_viewport(plan, batch, &plan->state.viewports[i], plan->state.scissors[i]);
+    if (plan->state.discards_all)
+        return;
+
+    plan_depth_stencil(plan, batch);
+    for (uint32_t slot = 0; slot < MAX_COLOR_ATTACHMENTS; slot++) {
+        uint32_t location = plan->state.locations[slot];
+        if (can_reach(plan, &batch->targets[slot]) && location < MAX_COLOR_ATTACHMENTS &&
+            (facts->color_outputs >> location & 1))
+            plan_output(plan, &batch->targets[slot], slot);
+    }
+    bool removes_samples =
+        facts->discards || facts->writes_sample_mask || (fixed->has_alpha_to_coverage && (facts->color_outputs & 1));
+    bool sees_tests =
+        facts->writes_depth || facts->has_side_effects ||
+        ((facts->reads_attachments || fixed->has_feedback_loop) && (plan->writes_depth || plan->writes_stencil));
+    plan->has_shader = plan->output_count || removes_samples || facts->writes_depth || facts->has_side_effects;
+    plan->shades_samples = fixed->sample_count > 1 && (fixed->shades_samples || facts->runs_per_sample);
+    if (facts->tests_early || (!removes_samples && !sees_tests && !facts->reads_coverage && !facts->reads_centroids))
+        plan->order = TESTS_EARLY;
+    else
+        plan->order = sees_tests || plan->writes_stencil || facts->reads_coverage || facts->reads_centroids
+                          ? TESTS_LATE
+                          : TESTS_TWICE;
+}

@@ -1,0 +1,231 @@
+#include "raster/setup.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#define HALF_PIXEL (SUBPIXEL_ONE / 2)
+
+struct spot {
+    int32_t x, y;
+};
+
+/* How the shares of the second and the third corner change across the screen. */
+struct slopes {
+    float per_x[2], per_y[2];
+};
+
+/* Twice the area, and positive where the corners go clockwise on the screen. */
+static int64_t turn(struct spot a, struct spot b, struct spot c)
+{
+    return (int64_t)(b.x - a.x) * (c.y - a.y) - (int64_t)(c.x - a.x) * (b.y - a.y);
+}
+
+static struct spot spot_of(const struct corner *corner)
+{
+    return (struct spot){corner->x, corner->y};
+}
+
+/* A point on an edge belongs to the shape that has it at its top or on its left. */
+static struct edge edge_between(struct spot from, struct spot to)
+{
+    int32_t a = from.y - to.y, b = to.x - from.x;
+    return (struct edge){a, b, -(int64_t)a * from.x - (int64_t)b * from.y - !(a > 0 || (a == 0 && b > 0))};
+}
+
+/* The spots go clockwise. NULL where the shape covers no sample. */
+ALWAYS_INLINE struct primitive *add_shape(struct setup *setup, const struct spot *spots, uint32_t count,
+                                          struct rect scissor, bool covers_whole_pixels)
+{
+    struct rect extent = {spots[0].x, spots[0].y, spots[0].x, spots[0].y};
+    for (uint32_t i = 1; i < count; i++)
+        extent = (struct rect){MIN(extent.x0, spots[i].x), MIN(extent.y0, spots[i].y), MAX(extent.x1, spots[i].x),
+                               MAX(extent.y1, spots[i].y)};
+    int32_t inset = covers_whole_pixels || setup->draw->plan->fixed->sample_count == 1 ? HALF_PIXEL : 0;
+    struct rect bounds = rect_common(scissor, (struct rect){(extent.x0 + MAX(inset - 1, 0)) >> SUBPIXEL_BITS,
+                                                            (extent.y0 + MAX(inset - 1, 0)) >> SUBPIXEL_BITS,
+                                                            ((extent.x1 - inset) >> SUBPIXEL_BITS) + 1,
+                                                            ((extent.y1 - inset) >> SUBPIXEL_BITS) + 1});
+    if (rect_is_empty(bounds))
+        return NULL;
+    struct chunk *chunk = setup->chunk;
+    size_t used_B = chunk->primitive_count * sizeof(struct primitive);
+    if (used_B + sizeof(struct primitive) > chunk->primitives.capacity_B &&
+        !growing_reserve(&chunk->primitives, used_B + sizeof(struct primitive), used_B)) {
+        setup->batch->lacked_memory = true;
+        return NULL;
+    }
+    struct primitive *primitive = (struct primitive *)chunk->primitives.data + chunk->primitive_count++;
+    primitive->draw = setup->draw;
+    primitive->bounds = bounds;
+    primitive->edge_count = count;
+    primitive->covers_whole_pixels = covers_whole_pixels;
+    for (uint32_t i = 0; i < count; i++)
+        primitive->edges[i] = edge_between(spots[i], spots[i + 1 < count ? i + 1 : 0]);
+    primitive->interpolants = setup->common;
+    return primitive;
+}
+
+ALWAYS_INLINE struct plane plane_through(const struct slopes *slopes, float a, float b, float c)
+{
+    return (struct plane){a, (b - a) * slopes->per_x[0] + (c - a) * slopes->per_x[1],
+                          (b - a) * slopes->per_y[0] + (c - a) * slopes->per_y[1]};
+}
+
+ALWAYS_INLINE void set_planes(struct interpolants *out, const struct slopes *slopes, const struct corner *a,
+                              const struct corner *b, const struct corner *c)
+{
+    out->origin_px[0] = (float)a->x / SUBPIXEL_ONE;
+    out->origin_px[1] = (float)a->y / SUBPIXEL_ONE;
+    out->depth = plane_through(slopes, a->depth, b->depth, c->depth);
+    out->inverse_w = plane_through(slopes, a->inverse_w, b->inverse_w, c->inverse_w);
+    for (int i = 0; i < 2; i++)
+        out->weights[i] = plane_through(slopes, a->weights[i] * a->inverse_w, b->weights[i] * b->inverse_w,
+                                        c->weights[i] * c->inverse_w);
+}
+
+ALWAYS_INLINE struct slopes triangle_slopes(const struct corner *a, const struct corner *b, const struct corner *c,
+                                            int64_t area)
+{
+    float scale = SUBPIXEL_ONE / (float)area;
+    return (struct slopes){{(float)(c->y - a->y) * scale, (float)(a->y - b->y) * scale},
+                           {(float)(a->x - c->x) * scale, (float)(b->x - a->x) * scale}};
+}
+
+void setup_point(struct setup *setup, const struct corner *corner)
+{
+    float size_px = 1;
+    if (setup->draw->plan->pipeline->stages[VERTEX_STAGE].facts.writes_point_size) {
+        float given_px = vertex_float(setup, 0, VERTEX_POINT_SIZE);
+        /* The vertices of a polygon may have sizes of their own. */
+        size_px = given_px + corner->weights[0] * (vertex_float(setup, 1, VERTEX_POINT_SIZE) - given_px) +
+                  corner->weights[1] * (vertex_float(setup, 2, VERTEX_POINT_SIZE) - given_px);
+        size_px = fminf(fmaxf(size_px, 1), MAX_POINT_SIZE_PX);
+    }
+    int32_t half = (int32_t)(size_px * HALF_PIXEL + 0.5f), x = corner->x, y = corner->y;
+    struct spot square[] = {{x - half, y - half}, {x + half, y - half}, {x + half, y + half}, {x - half, y + half}};
+    struct primitive *primitive = add_shape(setup, square, 4, setup->viewport->scissor, false);
+    if (!primitive)
+        return;
+    set_planes(&primitive->interpolants, &(struct slopes){0}, corner, corner, corner);
+    primitive->interpolants.inverse_point_size = 1 / size_px;
+}
+
+/* A line of Bresenham's has a fragment for each diamond around a pixel's centre that it leaves. So where an end lies in
+ * one, past its centre, it counts as lying just before. Takes and gives the position along the major axis. */
+static int32_t end_by_diamond(int32_t major, int32_t minor, int32_t direction)
+{
+    int32_t past = (major & (SUBPIXEL_ONE - 1)) - HALF_PIXEL, aside = (minor & (SUBPIXEL_ONE - 1)) - HALF_PIXEL;
+    return past * direction >= 0 && abs(past) + abs(aside) < HALF_PIXEL ? major - past - direction : major;
+}
+
+static void outline_bresenham(struct spot spots[4], struct spot from, struct spot to, float width_px)
+{
+    bool is_steep = abs(to.y - from.y) > abs(to.x - from.x);
+    struct spot ends[] = {is_steep ? (struct spot){from.y, from.x} : from, is_steep ? (struct spot){to.y, to.x} : to};
+    struct spot step = {ends[1].x - ends[0].x, ends[1].y - ends[0].y};
+    int32_t half = (int32_t)fmaxf(roundf(width_px), 1) * HALF_PIXEL;
+    /* A wide line is a thin one, moved to its low side and repeated. */
+    for (int i = 0; i < 2; i++) {
+        int32_t major = end_by_diamond(ends[i].x, ends[i].y - half + HALF_PIXEL, step.x > 0 ? 1 : -1);
+        int32_t minor = ends[i].y + (int32_t)((int64_t)(major - ends[i].x) * step.y / step.x);
+        spots[i] = is_steep ? (struct spot){minor - half, major} : (struct spot){major, minor - half};
+        spots[3 - i] = is_steep ? (struct spot){minor + half, major} : (struct spot){major, minor + half};
+    }
+}
+
+static void outline_rectangle(struct spot spots[4], struct spot from, struct spot to, float width_px)
+{
+    float x = (float)(to.x - from.x), y = (float)(to.y - from.y), scale = width_px * HALF_PIXEL / sqrtf(x * x + y * y);
+    struct spot aside = {(int32_t)lrintf(y * scale), (int32_t)lrintf(-x * scale)};
+    spots[0] = (struct spot){from.x + aside.x, from.y + aside.y};
+    spots[1] = (struct spot){to.x + aside.x, to.y + aside.y};
+    spots[2] = (struct spot){to.x - aside.x, to.y - aside.y};
+    spots[3] = (struct spot){from.x - aside.x, from.y - aside.y};
+}
+
+void setup_line(struct setup *setup, const struct corner *from, const struct corner *to)
+{
+    const struct plan *plan = setup->draw->plan;
+    float x = (float)(to->x - from->x), y = (float)(to->y - from->y);
+    float width_px = fminf(fmaxf(plan->state.line_width, 1), MAX_LINE_WIDTH_PX);
+    if (x == 0 && y == 0)
+        return;
+    struct spot spots[4];
+    (plan->fixed->has_bresenham_lines ? outline_bresenham : outline_rectangle)(spots, spot_of(from), spot_of(to),
+                                                                               width_px);
+    int64_t area = turn(spots[0], spots[1], spots[2]);
+    if (area < 0) {
+        struct spot second = spots[1];
+        spots[1] = spots[3];
+        spots[3] = second;
+    }
+    struct primitive *primitive =
+        area ? add_shape(setup, spots, 4, setup->viewport->scissor, plan->fixed->has_bresenham_lines) : NULL;
+    float scale = SUBPIXEL_ONE / (x * x + y * y);
+    if (primitive)
+        set_planes(&primitive->interpolants, &(struct slopes){{x * scale}, {y * scale}}, from, to, to);
+}
+
+static float depth_bias(const struct setup *setup, const struct corner *corners, uint32_t count)
+{
+    const struct depth_bias *bias = &setup->draw->plan->state.depth_bias;
+    const struct format *format = setup->batch->targets[DEPTH_SLOT].level.texel_format;
+    /* The largest part of the polygon gives the best slope. */
+    uint32_t best = 1;
+    int64_t best_area = 0;
+    float farthest = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        int64_t area = i && i + 1 < count ? turn(spot_of(corners), spot_of(corners + i), spot_of(corners + i + 1)) : 0;
+        best = llabs(area) > llabs(best_area) ? i : best;
+        best_area = llabs(area) > llabs(best_area) ? area : best_area;
+        farthest = fmaxf(farthest, fabsf(corners[i].depth));
+    }
+    struct slopes slopes =
+        best_area ? triangle_slopes(corners, corners + best, corners + best + 1, best_area) : (struct slopes){0};
+    struct plane depth = plane_through(&slopes, corners[0].depth, corners[best].depth, corners[best + 1].depth);
+    int exponent;
+    frexpf(farthest, &exponent);
+    float unit = format && format->numeric == NUMERIC_UNORM ? 1 / (ldexpf(1, format->channels[0].bits) - 1)
+                                                            : ldexpf(1, exponent - 24);
+    float offset = fmaxf(fabsf(depth.per_x), fabsf(depth.per_y)) * bias->slope + unit * bias->constant;
+    return bias->clamp > 0 ? fminf(offset, bias->clamp) : bias->clamp < 0 ? fmaxf(offset, bias->clamp) : offset;
+}
+
+static void fill_triangle(struct setup *setup, const struct corner *a, const struct corner *b, const struct corner *c,
+                          bool is_clockwise)
+{
+    int64_t area = turn(spot_of(a), spot_of(b), spot_of(c));
+    if (!area || (area > 0) != is_clockwise)
+        return;
+    struct spot spots[] = {spot_of(a), spot_of(is_clockwise ? b : c), spot_of(is_clockwise ? c : b)};
+    struct primitive *primitive = add_shape(setup, spots, 3, setup->viewport->triangle_scissor, false);
+    if (!primitive)
+        return;
+    struct slopes slopes = triangle_slopes(a, b, c, area);
+    set_planes(&primitive->interpolants, &slopes, a, b, c);
+}
+
+void setup_polygon(struct setup *setup, const struct corner *corners, uint32_t count)
+{
+    const struct plan *plan = setup->draw->plan;
+    int64_t area = 0;
+    for (uint32_t i = 1; i + 1 < count; i++)
+        area += turn(spot_of(corners), spot_of(corners + i), spot_of(corners + i + 1));
+    setup->common.is_front = plan->state.front_face == VK_FRONT_FACE_CLOCKWISE ? area > 0 : area < 0;
+    if (plan->state.cull_mode & (setup->common.is_front ? VK_CULL_MODE_FRONT_BIT : VK_CULL_MODE_BACK_BIT))
+        return;
+
+    uint32_t first = setup->chunk->primitive_count;
+    for (uint32_t i = 0; i < count; i++) {
+        if (plan->fixed->polygon_mode == VK_POLYGON_MODE_POINT)
+            setup_point(setup, &corners[i]);
+        else if (plan->fixed->polygon_mode == VK_POLYGON_MODE_LINE)
+            setup_line(setup, &corners[i], &corners[(i + 1) % count]);
+        else if (i + 2 < count)
+            fill_triangle(setup, corners, corners + i + 1, corners + i + 2, area > 0);
+    }
+    float bias =
+        plan->state.has_depth_bias && first < setup->chunk->primitive_count ? depth_bias(setup, corners, count) : 0;
+    for (uint32_t i = first; bias != 0 && i < setup->chunk->primitive_count; i++)
+        ((struct primitive *)setup->chunk->primitives.data)[i].interpolants.depth.at_origin += bias;
+}
