@@ -14,7 +14,7 @@ static bool is_wanted(const char *name, int argc, char **argv)
 
 int main(int argc, char **argv)
 {
-    static const struct workload *const lists[] = {kernel_workloads, transfer_workloads};
+    static const struct workload *const lists[] = {kernel_workloads, transfer_workloads, scene_workloads};
     gpu_open(
         &(struct gpu_options){.api_version = VK_API_VERSION_1_3, .without_features = true, .without_extensions = true});
     VkPhysicalDeviceDriverProperties driver = {STYPE(PHYSICAL_DEVICE_DRIVER_PROPERTIES)};

@@ -10,7 +10,7 @@ struct workload {
 };
 
 /* Each list ends with a null name. */
-extern const struct workload transfer_workloads[], kernel_workloads[];
+extern const struct workload transfer_workloads[], kernel_workloads[], scene_workloads[];
 
 double now_s(void);
 /* The best of several runs, after one to warm up. */

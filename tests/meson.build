@@ -13,7 +13,7 @@ glsl = generator(
 )
 
 gpu_support = declare_dependency(
-  link_with: static_library('gpu', 'support/compute.c', 'support/gpu.c', dependencies: registry),
+  link_with: static_library('gpu', 'support/compute.c', 'support/drawing.c', 'support/gpu.c', dependencies: registry),
   include_directories: '.',
   dependencies: [registry, libm],
 )

@@ -15,9 +15,9 @@ VkDescriptorSetLayout kernel_set_layout(const VkDescriptorSetLayoutCreateInfo *i
     return layout;
 }
 
-VkPipelineLayout kernel_layout(uint32_t set_count, const VkDescriptorSetLayout *sets)
+static VkPipelineLayout layout_for(VkShaderStageFlags stages, uint32_t set_count, const VkDescriptorSetLayout *sets)
 {
-    VkPushConstantRange constants = {VK_SHADER_STAGE_COMPUTE_BIT, 0, 128};
+    VkPushConstantRange constants = {stages, 0, 128};
     VkPipelineLayoutCreateInfo info = {STYPE(PIPELINE_LAYOUT_CREATE_INFO), NULL, 0, set_count, sets, 1, &constants};
     VkPipelineLayout layout;
     MUST(vkCreatePipelineLayout(gpu.device, &info, NULL, &layout));
@@ -25,12 +25,17 @@ VkPipelineLayout kernel_layout(uint32_t set_count, const VkDescriptorSetLayout *
     return layout;
 }
 
+VkPipelineLayout kernel_layout(uint32_t set_count, const VkDescriptorSetLayout *sets)
+{
+    return layout_for(VK_SHADER_STAGE_COMPUTE_BIT, set_count, sets);
+}
+
 VkDescriptorSet kernel_set(VkDescriptorSetLayout layout, uint32_t variable_count)
 {
-    VkDescriptorPoolSize sizes[VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT + 1];
+    VkDescriptorPoolSize sizes[VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT + 2];
     for (uint32_t i = 0; i < COUNT(sizes); i++)
         sizes[i] = (VkDescriptorPoolSize){
-            i < VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT ? i : VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK, POOL_SIZE};
+            i <= VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT ? i : VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK, POOL_SIZE};
     VkDescriptorPoolInlineUniformBlockCreateInfo blocks = {STYPE(DESCRIPTOR_POOL_INLINE_UNIFORM_BLOCK_CREATE_INFO),
                                                            NULL, 1};
     VkDescriptorSetVariableDescriptorCountAllocateInfo counts = {
@@ -47,14 +52,16 @@ VkDescriptorSet kernel_set(VkDescriptorSetLayout layout, uint32_t variable_count
     return set;
 }
 
-struct kernel kernel_bind(uint32_t count, const struct kernel_binding *bindings)
+struct kernel kernel_bind_for(VkShaderStageFlags stages, uint32_t count, const struct kernel_binding *bindings)
 {
     VkDescriptorSetLayoutBinding slots[MAX_KERNEL_BINDINGS];
     for (uint32_t i = 0; i < count; i++)
-        slots[i] = (VkDescriptorSetLayoutBinding){i, bindings[i].type, 1, VK_SHADER_STAGE_COMPUTE_BIT};
+        slots[i] = (VkDescriptorSetLayoutBinding){
+            i, bindings[i].type, 1,
+            bindings[i].type == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT ? VK_SHADER_STAGE_FRAGMENT_BIT : stages};
     VkDescriptorSetLayout layout = kernel_set_layout(
         &(VkDescriptorSetLayoutCreateInfo){STYPE(DESCRIPTOR_SET_LAYOUT_CREATE_INFO), NULL, 0, count, slots});
-    struct kernel kernel = {kernel_layout(1, &layout), kernel_set(layout, 0)};
+    struct kernel kernel = {layout_for(stages, 1, &layout), kernel_set(layout, 0)};
     for (uint32_t i = 0; i < count; i++) {
         const struct kernel_binding *b = &bindings[i];
         vkUpdateDescriptorSets(gpu.device, 1,
@@ -63,6 +70,11 @@ struct kernel kernel_bind(uint32_t count, const struct kernel_binding *bindings)
                                0, NULL);
     }
     return kernel;
+}
+
+struct kernel kernel_bind(uint32_t count, const struct kernel_binding *bindings)
+{
+    return kernel_bind_for(VK_SHADER_STAGE_COMPUTE_BIT, count, bindings);
 }
 
 VkResult kernel_compile(struct kernel *kernel, const uint32_t *code, size_t size, const struct kernel_options *options)

@@ -31,6 +31,7 @@ VkDescriptorSet kernel_set(VkDescriptorSetLayout layout, uint32_t variable_count
 
 /* The layout and the set, without a pipeline. */
 struct kernel kernel_bind(uint32_t count, const struct kernel_binding *bindings);
+struct kernel kernel_bind_for(VkShaderStageFlags stages, uint32_t count, const struct kernel_binding *bindings);
 
 struct kernel_options {
     const VkSpecializationInfo *specialization;
