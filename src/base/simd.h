@@ -151,6 +151,15 @@ ALWAYS_INLINE vu16 vmultiply_high(vu16 a, vu16 b)
 #endif
 }
 
+ALWAYS_INLINE vu16 vmin_halves(vu16 a, vu16 b)
+{
+#if VECTOR_B > 16
+    return (vu16)NATIVE(min_epu16)((native_int)a, (native_int)b);
+#else
+    return (a & (vu16)(a < b)) | (b & ~(vu16)(a < b));
+#endif
+}
+
 ALWAYS_INLINE vf32 vto_float(vi32 value)
 {
     return __builtin_convertvector(value, vf32);
@@ -283,5 +292,15 @@ ALWAYS_INLINE vu32 vselect_lanes(uint32_t lanes, vu32 if_set, vu32 if_clear)
     return (vu32)_mm512_mask_mov_epi32((__m512i)if_clear, (__mmask16)lanes, (__m512i)if_set);
 #else
     return vselect(vlane_mask(lanes), if_set, if_clear);
+#endif
+}
+
+/* As vpermute2() where `a` equals `b`. The other lanes keep their indices. */
+ALWAYS_INLINE vu32 vpermute2_where_equal(vu32 a, vu32 b, vu32 low, vu32 high, vu32 indices)
+{
+#if VECTOR_B == 64
+    return (vu32)_mm512_mask2_permutex2var_epi32((__m512i)low, (__m512i)indices, vlanes_equal(a, b), (__m512i)high);
+#else
+    return vselect(a == b, vpermute2(low, high, indices), indices);
 #endif
 }

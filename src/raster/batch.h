@@ -30,8 +30,9 @@ static inline bool rect_is_empty(struct rect rect)
 struct target {
     struct view_level level; /* without data where there is none */
     struct use use;
-    bool is_read, is_written; /* by any draw */
-    bool is_observed;         /* the checks must hear of each pixel */
+    uint32_t columns_B[TILE_PX / 2], rows_B[TILE_PX / 2], row_step_B; /* of each second pixel, from its tile's first */
+    bool is_read, is_written;                                         /* by any draw */
+    bool is_observed;                                                 /* the checks must hear of each pixel */
 };
 
 struct viewport {
@@ -41,12 +42,42 @@ struct viewport {
     struct rect scissor, triangle_scissor;
 };
 
+/* What a blend factor may follow. The first three have four channels. */
+enum blend_operand {
+    OPERAND_SRC = 0,
+    OPERAND_DST = 4,
+    OPERAND_SECOND = 8,
+    OPERAND_SATURATED = 12,
+    OPERAND_ZERO,
+    OPERAND_COUNT
+};
+
+struct blend_factor {
+    uint32_t operand;
+    float scale, offset;
+};
+
+/* Of one channel. A subtraction is part of the factors. */
+struct blend_equation {
+    VkBlendOp op;
+    struct blend_factor src, dst;
+};
+
+struct blending {
+    bool is_enabled, has_rare_operands;
+    bool is_clamped;
+    float low; /* where it is clamped */
+    struct blend_equation equations[4];
+};
+
 /* A colour attachment that a draw writes. */
 struct color_output {
     uint32_t slot, location;
-    const VkPipelineColorBlendAttachmentState *blend; /* NULL where it is off */
+    struct blending blending;
     bool has_logic_op, keeps_bits;
     uint32_t channels;
+    bool is_rgba8;         /* all four of 8-bit UNORM are written, with no logic */
+    uint32_t shifts[4];    /* of those */
     uint32_t kept_bits[4]; /* of each word of a texel */
 };
 
@@ -64,6 +95,7 @@ struct plan {
         TESTS_LATE,
     } order;
     bool shades_samples;
+    bool is_plain; /* at most a depth test, and then the shader once for each pixel */
     uint32_t output_count;
     struct color_output outputs[MAX_COLOR_ATTACHMENTS];
     uint32_t viewport_count;

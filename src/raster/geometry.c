@@ -16,7 +16,7 @@ struct vertex_list {
     } primitives[CHUNK_PRIMITIVES];
 };
 
-static uint16_t place_in_list(struct vertex_list *list, uint32_t index)
+ALWAYS_INLINE uint16_t place_in_list(struct vertex_list *list, uint32_t index)
 {
     uint16_t *recent = &list->recent[index * 0x9e3779b1u >> 22];
     if (*recent >= list->count || list->indices[*recent] != index) {
@@ -33,6 +33,7 @@ static void list_vertices(struct vertex_list *list, const struct segment *segmen
     for (uint32_t i = 0; i < segment->primitive_count; i++) {
         struct assembled assembled = topology_assemble(draw->plan->state.topology, segment->first_primitive + i,
                                                        draw->plan->fixed->is_last_provoking);
+#pragma GCC unroll 3
         for (uint32_t k = 0; k < 3; k++) {
             uint32_t element = segment->start + assembled.elements[k];
             list->primitives[i].places[k] =
@@ -46,44 +47,32 @@ static void list_vertices(struct vertex_list *list, const struct segment *segmen
     }
 }
 
-/* Returns how many there are. */
-static uint32_t find_corners(const struct setup *setup, uint32_t vertex_count, struct corner corners[MAX_CORNERS])
-{
-    uint32_t any = 0, all = UINT32_MAX;
-    for (uint32_t v = 0; v < 3; v++) {
-        any |= vertex_word(setup, v, PROJECTED_OUTSIDE);
-        all &= vertex_word(setup, v, PROJECTED_OUTSIDE);
-    }
-    if (all & ~OUTSIDE_GUARD)
-        return 0;
-    bool is_filled = vertex_count == 3 && setup->draw->plan->fixed->polygon_mode == VK_POLYGON_MODE_FILL;
-    if (setup->common.viewport ||
-        (any & (OUTSIDE_DEPTH | OUTSIDE_GUARD | OUTSIDE_CLIP | (is_filled ? 0 : OUTSIDE_VIEW))))
-        return clip_primitive(setup, vertex_count, corners);
-    for (uint32_t v = 0; v < 3; v++)
-        corners[v] = (struct corner){(int32_t)vertex_word(setup, v, PROJECTED_X),
-                                     (int32_t)vertex_word(setup, v, PROJECTED_Y),
-                                     vertex_float(setup, v, PROJECTED_DEPTH),
-                                     vertex_float(setup, v, PROJECTED_INVERSE_W),
-                                     {v == 1, v == 2}};
-    return vertex_count;
-}
-
 static void set_up(struct setup *setup, uint32_t vertex_count)
 {
     const struct plan *plan = setup->draw->plan;
     const struct stage_facts *facts = &plan->pipeline->stages[VERTEX_STAGE].facts;
     struct interpolants *common = &setup->common;
+    const uint32_t outside[] = {vertex_word(setup, 0, PROJECTED_OUTSIDE), vertex_word(setup, 1, PROJECTED_OUTSIDE),
+                                vertex_word(setup, 2, PROJECTED_OUTSIDE)};
     common->layer = facts->writes_layer ? vertex_word(setup, 3, VERTEX_LAYER) : 0;
     common->viewport = facts->writes_viewport ? vertex_word(setup, 3, VERTEX_VIEWPORT) % MAX_VIEWPORTS : 0;
-    if ((uint64_t)common->layer + common->view_index >= setup->batch->layer_count)
+    if ((outside[0] & outside[1] & outside[2] & ~OUTSIDE_GUARD) ||
+        (uint64_t)common->layer + common->view_index >= setup->batch->layer_count)
         return;
     setup->viewport = &plan->viewports[common->viewport];
-    common->w[0] = vertex_float(setup, 1, VERTEX_POSITION + 3);
-    common->w[1] = vertex_float(setup, 2, VERTEX_POSITION + 3);
+    bool is_filled = vertex_count == 3 && plan->fixed->polygon_mode == VK_POLYGON_MODE_FILL;
+    bool needs_clipping =
+        common->viewport || ((outside[0] | outside[1] | outside[2]) &
+                             (OUTSIDE_DEPTH | OUTSIDE_GUARD | OUTSIDE_CLIP | (is_filled ? 0 : OUTSIDE_VIEW)));
+    if (is_filled && !needs_clipping && !plan->state.has_depth_bias) {
+        setup_plain_triangle(setup);
+        return;
+    }
 
     struct corner corners[MAX_CORNERS];
-    uint32_t count = find_corners(setup, vertex_count, corners);
+    uint32_t count = needs_clipping ? clip_primitive(setup, vertex_count, corners) : vertex_count;
+    for (uint32_t v = 0; !needs_clipping && v < vertex_count; v++)
+        corners[v] = projected_corner(setup, v);
     if (count && vertex_count == 3)
         setup_polygon(setup, corners, count);
     else if (count && vertex_count == 2)
@@ -112,6 +101,7 @@ static uint8_t *process_segment(struct setup *setup, struct worker *worker, cons
 
     setup->common = (struct interpolants){.is_front = true, .view_index = segment->view};
     for (uint32_t i = 0; i < segment->primitive_count && !draw->plan->state.discards_all; i++) {
+#pragma GCC unroll 3
         for (uint32_t k = 0; k < 3; k++) {
             uint32_t place = list->primitives[i].places[k];
             setup->common.vertices[k] =

@@ -69,6 +69,55 @@ static void plan_depth_stencil(struct plan *plan, struct batch *batch)
     stencil->is_written |= plan->writes_stencil;
 }
 
+static struct blend_factor plan_factor(const struct plan *plan, struct blending *blending, VkBlendFactor given,
+                                       uint32_t c, float sign)
+{
+#define FACTORS(name, operand) \
+    [VK_BLEND_FACTOR_##name] = {operand, 1, 0}, [VK_BLEND_FACTOR_ONE_MINUS_##name] = { operand, -1, 1 }
+    const uint32_t constant = OPERAND_COUNT;
+    const struct blend_factor factors[] = {
+        [VK_BLEND_FACTOR_ZERO] = {OPERAND_ZERO},
+        [VK_BLEND_FACTOR_ONE] = {OPERAND_ZERO, 0, 1},
+        [VK_BLEND_FACTOR_SRC_ALPHA_SATURATE] = {c < 3 ? OPERAND_SATURATED : OPERAND_ZERO, 1, c == 3},
+        FACTORS(SRC_COLOR, OPERAND_SRC + c),
+        FACTORS(SRC_ALPHA, OPERAND_SRC + 3),
+        FACTORS(DST_COLOR, OPERAND_DST + c),
+        FACTORS(DST_ALPHA, OPERAND_DST + 3),
+        FACTORS(SRC1_COLOR, OPERAND_SECOND + c),
+        FACTORS(SRC1_ALPHA, OPERAND_SECOND + 3),
+        FACTORS(CONSTANT_COLOR, constant + c),
+        FACTORS(CONSTANT_ALPHA, constant + 3),
+    };
+#undef FACTORS
+    struct blend_factor factor = factors[(uint32_t)given < ARRAY_LEN(factors) ? given : 0];
+    if (factor.operand >= constant) {
+        float value = plan->state.blend_constants[factor.operand - constant];
+        factor = (struct blend_factor){
+            OPERAND_ZERO, 0,
+            factor.offset + factor.scale * (blending->is_clamped ? fminf(fmaxf(value, blending->low), 1) : value)};
+    }
+    blending->has_rare_operands |= factor.operand >= OPERAND_SECOND && factor.operand < OPERAND_ZERO;
+    return (struct blend_factor){factor.operand, sign * factor.scale, sign * factor.offset};
+}
+
+static struct blending plan_blending(const struct plan *plan, const VkPipelineColorBlendAttachmentState *given,
+                                     const struct format *format)
+{
+    struct blending blending = {true,
+                                .is_clamped = format->numeric != NUMERIC_SFLOAT && format->numeric != NUMERIC_UFLOAT,
+                                .low = format->numeric == NUMERIC_SNORM ? -1 : 0};
+    for (uint32_t c = 0; c < 4; c++) {
+        struct blend_equation *equation = &blending.equations[c];
+        VkBlendOp op = c < 3 ? given->colorBlendOp : given->alphaBlendOp;
+        equation->op = op == VK_BLEND_OP_MIN || op == VK_BLEND_OP_MAX ? op : VK_BLEND_OP_ADD;
+        equation->src = plan_factor(plan, &blending, c < 3 ? given->srcColorBlendFactor : given->srcAlphaBlendFactor, c,
+                                    op == VK_BLEND_OP_REVERSE_SUBTRACT ? -1 : 1);
+        equation->dst = plan_factor(plan, &blending, c < 3 ? given->dstColorBlendFactor : given->dstAlphaBlendFactor, c,
+                                    op == VK_BLEND_OP_SUBTRACT ? -1 : 1);
+    }
+    return blending;
+}
+
 static void plan_output(struct plan *plan, struct target *target, uint32_t slot)
 {
     const struct format *format = target->level.texel_format;
@@ -85,7 +134,12 @@ static void plan_output(struct plan *plan, struct target *target, uint32_t slot)
     bool is_real =
         format->numeric == NUMERIC_SFLOAT || format->numeric == NUMERIC_UFLOAT || format->numeric == NUMERIC_SRGB;
     output.has_logic_op = plan->fixed->has_logic_op && !is_real;
-    output.blend = blend->blendEnable && !plan->fixed->has_logic_op && !format_is_integer(format) ? blend : NULL;
+    if (blend->blendEnable && !plan->fixed->has_logic_op && !format_is_integer(format))
+        output.blending = plan_blending(plan, blend, format);
+    output.is_rgba8 = target->level.encoding == ENCODING_UNORM8 && format->block_B == 4 && output.channels == 15 &&
+                      !output.has_logic_op;
+    for (uint32_t c = 0; c < 4; c++)
+        output.shifts[c] = format->channels[c].shift;
     if (output.channels)
         plan->outputs[plan->output_count++] = output;
     target->is_written |= output.channels != 0;
@@ -126,4 +180,7 @@ void plan_init(struct plan *plan, struct batch *batch, const struct draw_binding
         plan->order = sees_tests || plan->writes_stencil || facts->reads_coverage || facts->reads_centroids
                           ? TESTS_LATE
                           : TESTS_TWICE;
+    plan->is_plain = plan->order == TESTS_EARLY && !plan->tests_stencil && !plan->tests_bounds &&
+                     !plan->shades_samples && !removes_samples && !fixed->has_alpha_to_one && !facts->reads_coverage &&
+                     !facts->reads_centroids && (~fixed->sample_mask & ((1u << fixed->sample_count) - 1)) == 0;
 }

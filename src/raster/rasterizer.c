@@ -159,6 +159,11 @@ static void begin_batch(struct batch *batch, const struct rendering *rendering)
         struct surface surface = image_view_surface(used_view(view), slot_aspect(slot));
         if (!view_level_init_plain(&target->level, &surface) || !is_power_of_two(surface.format->block_B))
             target->level.surface.data = NULL;
+        for (uint32_t i = 0; i < TILE_PX / 2; i++) {
+            target->columns_B[i] = surface_column_offset_B(&surface.layout, 2 * i);
+            target->rows_B[i] = surface_row_offset_B(&surface.layout, 2 * i, 0, 0);
+        }
+        target->row_step_B = surface_row_step_B(&surface.layout);
         batch->area = rect_common(
             batch->area, (struct rect){0, 0, (int32_t)surface.layout.width_el, (int32_t)surface.layout.height_el});
         batch->layer_count = MIN(batch->layer_count, surface.layout.slice_count);

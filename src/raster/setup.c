@@ -37,6 +37,7 @@ ALWAYS_INLINE struct primitive *add_shape(struct setup *setup, const struct spot
                                           struct rect scissor, bool covers_whole_pixels)
 {
     struct rect extent = {spots[0].x, spots[0].y, spots[0].x, spots[0].y};
+#pragma GCC unroll 4
     for (uint32_t i = 1; i < count; i++)
         extent = (struct rect){MIN(extent.x0, spots[i].x), MIN(extent.y0, spots[i].y), MAX(extent.x1, spots[i].x),
                                MAX(extent.y1, spots[i].y)};
@@ -59,9 +60,22 @@ ALWAYS_INLINE struct primitive *add_shape(struct setup *setup, const struct spot
     primitive->bounds = bounds;
     primitive->edge_count = count;
     primitive->covers_whole_pixels = covers_whole_pixels;
+#pragma GCC unroll 4
     for (uint32_t i = 0; i < count; i++)
         primitive->edges[i] = edge_between(spots[i], spots[i + 1 < count ? i + 1 : 0]);
-    primitive->interpolants = setup->common;
+    /* Member by member, since the caller has just written them so. */
+    const volatile struct interpolants *common = &setup->common;
+    struct interpolants *own = &primitive->interpolants;
+    own->w[0] = vertex_float(setup, 1, VERTEX_POSITION + 3);
+    own->w[1] = vertex_float(setup, 2, VERTEX_POSITION + 3);
+    own->is_front = common->is_front;
+    own->layer = common->layer;
+    own->viewport = common->viewport;
+    own->view_index = common->view_index;
+#pragma GCC unroll 4
+    for (uint32_t i = 0; i < 4; i++)
+        own->vertices[i] = common->vertices[i];
+    own->inverse_point_size = 0;
     return primitive;
 }
 
@@ -78,6 +92,7 @@ ALWAYS_INLINE void set_planes(struct interpolants *out, const struct slopes *slo
     out->origin_px[1] = (float)a->y / SUBPIXEL_ONE;
     out->depth = plane_through(slopes, a->depth, b->depth, c->depth);
     out->inverse_w = plane_through(slopes, a->inverse_w, b->inverse_w, c->inverse_w);
+#pragma GCC unroll 2
     for (int i = 0; i < 2; i++)
         out->weights[i] = plane_through(slopes, a->weights[i] * a->inverse_w, b->weights[i] * b->inverse_w,
                                         c->weights[i] * c->inverse_w);
@@ -191,8 +206,8 @@ static float depth_bias(const struct setup *setup, const struct corner *corners,
     return bias->clamp > 0 ? fminf(offset, bias->clamp) : bias->clamp < 0 ? fmaxf(offset, bias->clamp) : offset;
 }
 
-static void fill_triangle(struct setup *setup, const struct corner *a, const struct corner *b, const struct corner *c,
-                          bool is_clockwise)
+ALWAYS_INLINE void fill_triangle(struct setup *setup, const struct corner *a, const struct corner *b,
+                                 const struct corner *c, bool is_clockwise)
 {
     int64_t area = turn(spot_of(a), spot_of(b), spot_of(c));
     if (!area || (area > 0) != is_clockwise)
@@ -205,14 +220,29 @@ static void fill_triangle(struct setup *setup, const struct corner *a, const str
     set_planes(&primitive->interpolants, &slopes, a, b, c);
 }
 
+/* Sets the facing. */
+ALWAYS_INLINE bool is_culled(struct setup *setup, int64_t area)
+{
+    const struct dynamic_state *state = &setup->draw->plan->state;
+    setup->common.is_front = state->front_face == VK_FRONT_FACE_CLOCKWISE ? area > 0 : area < 0;
+    return state->cull_mode & (setup->common.is_front ? VK_CULL_MODE_FRONT_BIT : VK_CULL_MODE_BACK_BIT);
+}
+
+void setup_plain_triangle(struct setup *setup)
+{
+    const struct corner a = projected_corner(setup, 0), b = projected_corner(setup, 1), c = projected_corner(setup, 2);
+    int64_t area = turn(spot_of(&a), spot_of(&b), spot_of(&c));
+    if (!is_culled(setup, area))
+        fill_triangle(setup, &a, &b, &c, area > 0);
+}
+
 void setup_polygon(struct setup *setup, const struct corner *corners, uint32_t count)
 {
     const struct plan *plan = setup->draw->plan;
     int64_t area = 0;
     for (uint32_t i = 1; i + 1 < count; i++)
         area += turn(spot_of(corners), spot_of(corners + i), spot_of(corners + i + 1));
-    setup->common.is_front = plan->state.front_face == VK_FRONT_FACE_CLOCKWISE ? area > 0 : area < 0;
-    if (plan->state.cull_mode & (setup->common.is_front ? VK_CULL_MODE_FRONT_BIT : VK_CULL_MODE_BACK_BIT))
+    if (is_culled(setup, area))
         return;
 
     uint32_t first = setup->chunk->primitive_count;

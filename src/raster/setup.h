@@ -54,6 +54,15 @@ static inline float vertex_float(const struct setup *setup, uint32_t vertex, uin
     return real;
 }
 
+ALWAYS_INLINE struct corner projected_corner(const struct setup *setup, uint32_t vertex)
+{
+    return (struct corner){(int32_t)vertex_word(setup, vertex, PROJECTED_X),
+                           (int32_t)vertex_word(setup, vertex, PROJECTED_Y),
+                           vertex_float(setup, vertex, PROJECTED_DEPTH),
+                           vertex_float(setup, vertex, PROJECTED_INVERSE_W),
+                           {vertex == 1, vertex == 2}};
+}
+
 #define MAX_CORNERS (3 + 6 + MAX_CLIP_DISTANCES)
 
 /* clip.c. Of a point, a line or a triangle, whose vertices the setup has. Returns the corners that are left. */
@@ -63,3 +72,5 @@ uint32_t clip_primitive(const struct setup *setup, uint32_t vertex_count, struct
 void setup_point(struct setup *setup, const struct corner *corner);
 void setup_line(struct setup *setup, const struct corner *from, const struct corner *to);
 void setup_polygon(struct setup *setup, const struct corner *corners, uint32_t count);
+/* One that is filled, and needs neither clipping nor a bias. */
+void setup_plain_triangle(struct setup *setup);

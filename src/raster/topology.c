@@ -32,7 +32,7 @@ uint32_t topology_primitive_count(VkPrimitiveTopology topology, uint32_t element
     return (element_count - shapes[topology].first_size) / shapes[topology].step + 1;
 }
 
-struct assembled topology_assemble(VkPrimitiveTopology topology, uint32_t primitive, bool is_last_provoking)
+struct assembled topology_assemble_any(VkPrimitiveTopology topology, uint32_t primitive, bool is_last_provoking)
 {
     const struct shape *shape = &shapes[topology];
     uint32_t first = primitive * shape->step + shape->first_corner, second = first + shape->corner_step,

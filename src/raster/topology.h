@@ -13,7 +13,15 @@ struct assembled {
 /* 1, 2 or 3. Adjacent vertices do not count. */
 uint32_t topology_corner_count(VkPrimitiveTopology topology);
 uint32_t topology_primitive_count(VkPrimitiveTopology topology, uint32_t element_count);
-struct assembled topology_assemble(VkPrimitiveTopology topology, uint32_t primitive, bool is_last_provoking);
+struct assembled topology_assemble_any(VkPrimitiveTopology topology, uint32_t primitive, bool is_last_provoking);
+
+static inline struct assembled topology_assemble(VkPrimitiveTopology topology, uint32_t primitive,
+                                                 bool is_last_provoking)
+{
+    if (topology == VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST)
+        return (struct assembled){{3 * primitive, 3 * primitive + 1, 3 * primitive + 2}, 2 * is_last_provoking};
+    return topology_assemble_any(topology, primitive, is_last_provoking);
+}
 
 /* Before the vertex offset is added. */
 static inline uint32_t draw_index_at(const struct draw *draw, uint32_t element)

@@ -14,16 +14,6 @@ static bool shrinks_by(const struct blit_axis *axis, int32_t factor)
     return axis->src[1] - axis->src[0] == factor * (axis->dst[1] - axis->dst[0]) && axis->src[0] % factor == 0;
 }
 
-static bool has_byte_channels(const struct format *format, uint32_t count)
-{
-    if (format->block_B != count || (format->numeric != NUMERIC_UNORM && format->numeric != NUMERIC_SRGB))
-        return false;
-    for (uint32_t c = 0; c < count; c++)
-        if (format->channels[c].bits != 8)
-            return false;
-    return true;
-}
-
 /* Runs every code through the general conversion, so that the shortcut agrees with it. */
 static void fill_table(uint8_t table[256], const struct texel_kernels *kernels, const struct format *dst,
                        const struct format *src)

@@ -38,6 +38,8 @@ struct byte_kernels {
     void (*map)(const struct piece *piece, const struct byte_order *map);
     /* Averages each 2x2 texels of 1, 2 or 4 one-byte channels. */
     void (*halve)(const struct piece *piece, uint32_t block_B);
+    /* Averages the samples of one-byte channels, which lie `sample_B` apart. */
+    void (*average)(const struct piece *piece, uint32_t sample_B, uint32_t count_log2);
     void (*stream_fence)(void);
 };
 
@@ -63,3 +65,14 @@ struct texel_kernels {
 
 const struct byte_kernels *byte_kernels(enum simd_level level);
 const struct texel_kernels *texel_kernels(enum simd_level level);
+
+/* Whether the format has just `count` channels, of one normalised byte each. */
+static inline bool has_byte_channels(const struct format *format, uint32_t count)
+{
+    if (format->block_B != count || (format->numeric != NUMERIC_UNORM && format->numeric != NUMERIC_SRGB))
+        return false;
+    for (uint32_t c = 0; c < count; c++)
+        if (format->channels[c].bits != 8)
+            return false;
+    return true;
+}

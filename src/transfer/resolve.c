@@ -47,12 +47,30 @@ static void resolve_part(const void *context, const struct box *part)
     }
 }
 
+struct byte_average {
+    const struct byte_kernels *kernels;
+    const struct surface_layout *src;
+};
+
+static void average_piece(const void *context, const struct piece *piece)
+{
+    const struct byte_average *job = context;
+    job->kernels->average(piece, job->src->tiling.sample_B, log2_floor(job->src->sample_count));
+}
+
 void transfer_resolve(struct device *device, const struct resolve *resolve)
 {
     const struct surface_pair *pair = &resolve->pair;
     if (resolve->mode == VK_RESOLVE_MODE_SAMPLE_ZERO_BIT) {
         /* A copy visits only the samples that the destination has. */
         transfer_copy(device, pair);
+        return;
+    }
+    const struct format *format = pair->src.format;
+    if (resolve->mode == VK_RESOLVE_MODE_AVERAGE_BIT && format == pair->dst.format &&
+        format->numeric == NUMERIC_UNORM && format->block_B <= 4 && has_byte_channels(format, format->block_B)) {
+        write_pair_in_pieces(device, pair, 0, average_piece,
+                             &(struct byte_average){byte_kernels(device->simd), &pair->src.layout});
         return;
     }
     struct resolve_job job = {resolve, texel_kernels(device->simd)};

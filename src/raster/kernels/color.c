@@ -1,117 +1,73 @@
 #include "raster/kernels/color.h"
 
-#include <math.h>
-
-#define FACTOR(name) VK_BLEND_FACTOR_##name
-
-struct blend_inputs {
-    vf32 src[4], dst[4];
-    const struct fragment_io *io;
-    const float *constants;
-    float low, high; /* of the values that the attachment can hold */
+/* By enum blend_operand. */
+struct operands {
+    vf32 values[OPERAND_COUNT];
 };
 
-ALWAYS_INLINE vf32 in_range(const struct blend_inputs *in, vf32 value)
+ALWAYS_INLINE vf32 in_range(const struct blending *blending, vf32 value)
 {
-    return in->high == 1 ? vclampf(value, in->low, 1) : value;
+    return blending->is_clamped ? vclampf(value, blending->low, 1) : value;
 }
 
-ALWAYS_INLINE vf32 blend_factor(const struct blend_inputs *in, VkBlendFactor factor, uint32_t c)
+ALWAYS_INLINE vf32 factor_of(const struct operands *in, const struct blend_factor *factor)
 {
-    switch (factor) {
-    case FACTOR(ONE):
-        return vsplatf(1);
-    case FACTOR(SRC_COLOR):
-        return in->src[c];
-    case FACTOR(ONE_MINUS_SRC_COLOR):
-        return 1 - in->src[c];
-    case FACTOR(DST_COLOR):
-        return in->dst[c];
-    case FACTOR(ONE_MINUS_DST_COLOR):
-        return 1 - in->dst[c];
-    case FACTOR(SRC_ALPHA):
-        return in->src[3];
-    case FACTOR(ONE_MINUS_SRC_ALPHA):
-        return 1 - in->src[3];
-    case FACTOR(DST_ALPHA):
-        return in->dst[3];
-    case FACTOR(ONE_MINUS_DST_ALPHA):
-        return 1 - in->dst[3];
-    case FACTOR(CONSTANT_COLOR):
-    case FACTOR(CONSTANT_ALPHA):
-        return in_range(in, vsplatf(in->constants[factor == FACTOR(CONSTANT_COLOR) ? c : 3]));
-    case FACTOR(ONE_MINUS_CONSTANT_COLOR):
-    case FACTOR(ONE_MINUS_CONSTANT_ALPHA):
-        return 1 - in_range(in, vsplatf(in->constants[factor == FACTOR(ONE_MINUS_CONSTANT_COLOR) ? c : 3]));
-    case FACTOR(SRC_ALPHA_SATURATE):
-        return c == 3 ? vsplatf(1) : vminf(in->src[3], 1 - in->dst[3]);
-    case FACTOR(SRC1_COLOR):
-    case FACTOR(SRC1_ALPHA):
-        return in_range(in, (vf32)vload(in->io->colors[SECOND_SOURCE][factor == FACTOR(SRC1_COLOR) ? c : 3]));
-    case FACTOR(ONE_MINUS_SRC1_COLOR):
-    case FACTOR(ONE_MINUS_SRC1_ALPHA):
-        return 1 -
-               in_range(in, (vf32)vload(in->io->colors[SECOND_SOURCE][factor == FACTOR(ONE_MINUS_SRC1_COLOR) ? c : 3]));
-    default:
-        return vsplatf(0);
+    return in->values[factor->operand] * factor->scale + factor->offset;
+}
+
+/* Sets all but the destination and what follows from it. */
+ALWAYS_INLINE void load_sources(struct operands *in, const struct color_output *output, const struct fragment_io *io)
+{
+#pragma GCC unroll 4
+    for (uint32_t c = 0; c < 4; c++)
+        in->values[OPERAND_SRC + c] = in_range(&output->blending, (vf32)vload(io->colors[output->location][c]));
+    for (uint32_t c = 0; output->blending.has_rare_operands && c < 4; c++)
+        in->values[OPERAND_SECOND + c] = in_range(&output->blending, (vf32)vload(io->colors[SECOND_SOURCE][c]));
+    in->values[OPERAND_ZERO] = vsplatf(0);
+}
+
+ALWAYS_INLINE void blend_channels(struct texels *out, struct operands *in, const struct blending *blending,
+                                  bool is_unorm)
+{
+    if (blending->has_rare_operands)
+        in->values[OPERAND_SATURATED] = vminf(in->values[OPERAND_SRC + 3], 1 - in->values[OPERAND_DST + 3]);
+#pragma GCC unroll 4
+    for (uint32_t c = 0; c < 4; c++) {
+        const struct blend_equation *equation = &blending->equations[c];
+        vf32 src = in->values[OPERAND_SRC + c], dst = in->values[OPERAND_DST + c];
+        vf32 src_factor = factor_of(in, &equation->src), dst_factor = factor_of(in, &equation->dst);
+        if (equation->op != VK_BLEND_OP_ADD)
+            out->rows[c] = (vu32)(equation->op == VK_BLEND_OP_MIN ? vminf(src, dst) : vmaxf(src, dst));
+        else if (is_unorm)
+            out->rows[c] = (vu32)(src * src_factor + dst * dst_factor);
+        else if (blending->is_clamped)
+            out->rows[c] = (vu32)(src * vclampf(src_factor, -1, 1) + dst * vclampf(dst_factor, -1, 1));
+        else /* without weight, what was there has no say, even if it is not finite */
+            out->rows[c] = (vu32)(src * src_factor + vselectf(dst_factor == 0, vsplatf(0), dst * dst_factor));
     }
-}
-
-struct equation {
-    VkBlendOp op;
-    VkBlendFactor src, dst;
-};
-
-ALWAYS_INLINE struct equation equation_of(const VkPipelineColorBlendAttachmentState *blend, uint32_t c)
-{
-    return c < 3 ? (struct equation){blend->colorBlendOp, blend->srcColorBlendFactor, blend->dstColorBlendFactor}
-                 : (struct equation){blend->alphaBlendOp, blend->srcAlphaBlendFactor, blend->dstAlphaBlendFactor};
-}
-
-ALWAYS_INLINE vf32 blend_channel(const struct blend_inputs *in, struct equation equation, uint32_t c)
-{
-    if (equation.op == VK_BLEND_OP_MIN || equation.op == VK_BLEND_OP_MAX)
-        return equation.op == VK_BLEND_OP_MIN ? vminf(in->src[c], in->dst[c]) : vmaxf(in->src[c], in->dst[c]);
-    vf32 src_factor = blend_factor(in, equation.src, c), dst_factor = blend_factor(in, equation.dst, c);
-    if (in->low == -1) {
-        src_factor = vminf(src_factor, vsplatf(1));
-        dst_factor = vminf(dst_factor, vsplatf(1));
-    }
-    vf32 src = in->src[c] * src_factor, dst = in->dst[c] * dst_factor;
-    /* Without weight, what was there has no say, even if it is not finite. */
-    if (in->high != 1)
-        dst = vselectf(dst_factor == 0, vsplatf(0), dst);
-    return equation.op == VK_BLEND_OP_ADD ? src + dst : equation.op == VK_BLEND_OP_SUBTRACT ? src - dst : dst - src;
 }
 
 /* The channels of the attachment that a factor is made of. */
-static uint32_t channels_in_factor(VkBlendFactor factor, uint32_t c)
+static uint32_t channels_in_factor(const struct blend_factor *factor)
 {
-    if (factor == FACTOR(DST_COLOR) || factor == FACTOR(ONE_MINUS_DST_COLOR))
-        return 1u << c;
-    return factor == FACTOR(DST_ALPHA) || factor == FACTOR(ONE_MINUS_DST_ALPHA) ||
-                   (factor == FACTOR(SRC_ALPHA_SATURATE) && c < 3)
-               ? 8
-               : 0;
+    return factor->operand == OPERAND_SATURATED ? 8 : 1u << factor->operand >> OPERAND_DST & 15;
 }
 
 /* Reports only what has a say in the result: an opaque fragment may be blended over anything. */
-static void observe_blend(const struct block *block, const struct color_output *output, const struct blend_inputs *in,
+static void observe_blend(const struct block *block, const struct color_output *output, const struct operands *in,
                           const struct texel_rows *rows, uint32_t lanes)
 {
     uint32_t lanes_of[4] = {0};
     FOR_EACH_BIT (bit, output->channels) {
-        uint32_t c = first_lane(bit);
-        struct equation equation = equation_of(output->blend, c);
-        bool is_weighted = equation.op != VK_BLEND_OP_MIN && equation.op != VK_BLEND_OP_MAX;
-        uint32_t in_factors =
-            is_weighted ? channels_in_factor(equation.src, c) | channels_in_factor(equation.dst, c) : bit;
-        FOR_EACH_BIT (channel, in_factors)
+        const struct blend_equation *equation = &output->blending.equations[first_lane(bit)];
+        bool is_weighted = equation->op == VK_BLEND_OP_ADD;
+        FOR_EACH_BIT (channel,
+                      is_weighted ? channels_in_factor(&equation->src) | channels_in_factor(&equation->dst) : 0)
             lanes_of[first_lane(channel)] = lanes;
-        if (is_weighted && !channels_in_factor(equation.dst, c))
-            lanes_of[c] |= lanes & ~vlane_bits(blend_factor(in, equation.dst, c) == 0);
-        else if (is_weighted)
-            lanes_of[c] = lanes;
+        if (is_weighted && !channels_in_factor(&equation->dst))
+            lanes_of[first_lane(bit)] |= lanes & ~vlane_bits(factor_of(in, &equation->dst) == 0);
+        else
+            lanes_of[first_lane(bit)] = lanes;
     }
     for (uint32_t c = 0, channels = 0; c < 4; c++) {
         channels |= 1u << c;
@@ -123,38 +79,20 @@ static void observe_blend(const struct block *block, const struct color_output *
 }
 
 ALWAYS_INLINE void blend(struct texels *words, const struct block *block, const struct color_output *output,
-                         const struct fragment_io *io, const struct texel_rows *rows, uint32_t lanes)
+                         struct operands *in, const struct texel_rows *rows, uint32_t lanes)
 {
     const struct target *target = &block->batch->targets[output->slot];
-    const struct format *format = target->level.texel_format;
-    bool is_real = format->numeric == NUMERIC_SFLOAT || format->numeric == NUMERIC_UFLOAT;
-    struct blend_inputs in;
-    in.io = io;
-    in.constants = block->draw->plan->state.blend_constants;
-    in.low = format->numeric == NUMERIC_SNORM ? -1 : 0;
-    in.high = is_real ? INFINITY : 1;
-#pragma GCC unroll 4
-    for (uint32_t c = 0; c < 4; c++)
-        in.src[c] = in.dst[c] = in_range(&in, (vf32)vload(io->colors[output->location][c]));
     if (target->is_observed)
-        observe_blend(block, output,
-                      &(struct blend_inputs){{in.src[0], in.src[1], in.src[2], in.src[3]},
-                                             .io = io,
-                                             .constants = in.constants,
-                                             .low = in.low,
-                                             .high = in.high},
-                      rows, lanes);
-
+        observe_blend(block, output, in, rows, lanes);
     struct texels stored, channels;
     clear_texels(&stored);
     load_pixels(&stored, rows, lanes);
     unpack_texels(&channels, &target->level, &stored);
 #pragma GCC unroll 4
     for (uint32_t c = 0; c < 4; c++)
-        in.dst[c] = format->channels[c].bits ? (vf32)channels.rows[c] : vsplatf(c == 3);
-#pragma GCC unroll 4
-    for (uint32_t c = 0; c < 4; c++)
-        channels.rows[c] = (vu32)blend_channel(&in, equation_of(output->blend, c), c);
+        in->values[OPERAND_DST + c] =
+            target->level.texel_format->channels[c].bits ? (vf32)channels.rows[c] : vsplatf(c == 3);
+    blend_channels(&channels, in, &output->blending, false);
     pack_texels(words, &target->level, &channels);
 }
 
@@ -190,23 +128,68 @@ ALWAYS_INLINE void write_sample(const struct block *block, const struct color_ou
     store_pixels(rows, &words, lanes);
 }
 
+ALWAYS_INLINE struct texels given_color(const struct color_output *output, const struct fragment_io *io)
+{
+    const uint32_t(*color)[MAX_LANES] = io->colors[output->location];
+    return (struct texels){{vload(color[0]), vload(color[1]), vload(color[2]), vload(color[3])}};
+}
+
+ALWAYS_INLINE vu32 pack_rgba8(const struct color_output *output, struct texels channels)
+{
+    vu32 word = {0};
+#pragma GCC unroll 4
+    for (uint32_t c = 0; c < 4; c++)
+        word |= (vu32)encode_channel(channels.rows[c], (struct format_channel){NUMERIC_UNORM, 8}, 255)
+                << output->shifts[c];
+    return word;
+}
+
+ALWAYS_INLINE vu32 blend_rgba8(const struct color_output *output, const struct fragment_io *io, vu32 stored)
+{
+    struct operands in;
+    struct texels channels;
+    load_sources(&in, output, io);
+#pragma GCC unroll 4
+    for (uint32_t c = 0; c < 4; c++)
+        in.values[OPERAND_DST + c] = normalized_to_float((vi32)(stored >> output->shifts[c] & 255), 255);
+    blend_channels(&channels, &in, &output->blending, true);
+    return pack_rgba8(output, channels);
+}
+
+__attribute__((noinline)) static void write_any_color(const struct block *block, const struct color_output *output,
+                                                      const struct fragment_io *io, const uint32_t *covered,
+                                                      uint32_t first, uint32_t count)
+{
+    const struct view_level *level = &block->batch->targets[output->slot].level;
+    struct texels words, color = given_color(output, io);
+    struct operands in;
+    if (output->blending.is_enabled)
+        load_sources(&in, output, io);
+    else
+        pack_texels(&words, level, &color);
+    for (uint32_t i = 0; i < count; i++) {
+        struct texel_rows rows = texel_rows_of(block, output->slot, first + i);
+        if (covered[i] && output->blending.is_enabled)
+            blend(&words, block, output, &in, &rows, covered[i]);
+        if (covered[i])
+            write_sample(block, output, &rows, &words, covered[i]);
+    }
+}
+
 void write_color(const struct block *block, const struct color_output *output, const struct fragment_io *io,
                  const uint32_t *covered, uint32_t first, uint32_t count)
 {
-    const struct view_level *level = &block->batch->targets[output->slot].level;
-    struct texel_rows rows = texel_rows_of(block, output->slot, first);
-    struct texels words;
-    if (!output->blend) {
-        const uint32_t(*color)[MAX_LANES] = io->colors[output->location];
-        pack_texels(&words, level,
-                    &(struct texels){{vload(color[0]), vload(color[1]), vload(color[2]), vload(color[3])}});
+    const struct target *target = &block->batch->targets[output->slot];
+    if (!output->is_rgba8 || !block->is_whole || target->is_observed) {
+        write_any_color(block, output, io, covered, first, count);
+        return;
     }
-    for (uint32_t i = 0; i < count; i++) {
-        if (covered[i] && output->blend)
-            blend(&words, block, output, io, &rows, covered[i]);
-        if (covered[i])
-            write_sample(block, output, &rows, &words, covered[i]);
-        rows.top += level->surface.layout.tiling.sample_B;
-        rows.bottom += level->surface.layout.tiling.sample_B;
+    struct texel_rows rows = texel_rows_of(block, output->slot, first);
+    const bool blends = output->blending.is_enabled;
+    const uint32_t sample_B = target->level.surface.layout.tiling.sample_B;
+    vu32 words = blends ? vsplat(0) : pack_rgba8(output, given_color(output, io));
+    for (uint32_t i = 0; i < count; i++, rows.top += sample_B, rows.bottom += sample_B) {
+        vu32 stored = load_32(&rows);
+        store_32(&rows, vselect_lanes(covered[i], blends ? blend_rgba8(output, io, stored) : words, stored));
     }
 }

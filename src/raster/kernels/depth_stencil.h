@@ -7,6 +7,8 @@
 ALWAYS_INLINE uint32_t passing_lanes(VkCompareOp op, vf32 given, vf32 stored)
 {
     uint32_t less = vlanes_less(given, stored), greater = vlanes_less(stored, given);
+    if (op == VK_COMPARE_OP_LESS || op == VK_COMPARE_OP_LESS_OR_EQUAL)
+        return op == VK_COMPARE_OP_LESS ? less : ~greater;
     return (op & VK_COMPARE_OP_LESS ? less : 0) | (op & VK_COMPARE_OP_GREATER ? greater : 0) |
            (op & VK_COMPARE_OP_EQUAL ? ~(less | greater) : 0);
 }

@@ -14,11 +14,13 @@ struct painter {
     struct worker *worker;
     struct fragment_io *io;
     uint64_t samples_passed;
+    bool is_plain; /* the plan is, and the checks need not hear of depths */
 };
 
 ALWAYS_INLINE uint32_t any_sample(const uint32_t *covered, uint32_t count)
 {
     uint32_t lanes = 0;
+#pragma GCC unroll 4
     for (uint32_t i = 0; i < count; i++)
         lanes |= covered[i];
     return lanes;
@@ -90,6 +92,17 @@ static void set_alphas_to_one(const struct painter *painter)
     vstore(painter->io->colors[SECOND_SOURCE][3], (vu32)vsplatf(1));
 }
 
+/* For the quads that have one of the lanes. */
+ALWAYS_INLINE void run_shader(const struct painter *painter, uint32_t lanes)
+{
+    struct fragment_io *io = painter->io;
+    uint32_t quads = (lanes | lanes >> 1 | lanes >> 2 | lanes >> 3) & QUAD_STARTS;
+    vstore(io->is_alive, (vu32)vlane_mask(lanes));
+    io->first_px[0] = painter->block.x_px;
+    io->first_px[1] = painter->block.y_px;
+    painter->stage->code.run(painter->worker->runner.environment, (uint8_t *)io, quads * 15, 0, 0, 1);
+}
+
 /* Runs the shader once for `count` samples from `first` on. */
 ALWAYS_INLINE void shade_samples(struct painter *painter, uint32_t *covered, uint32_t first, uint32_t count)
 {
@@ -99,13 +112,9 @@ ALWAYS_INLINE void shade_samples(struct painter *painter, uint32_t *covered, uin
     uint32_t lanes = any_sample(covered, count);
     if (!lanes)
         return;
-    uint32_t quads = (lanes | lanes >> 1 | lanes >> 2 | lanes >> 3) & QUAD_STARTS;
-    vstore(io->is_alive, (vu32)vlane_mask(lanes));
-    io->first_px[0] = painter->block.x_px;
-    io->first_px[1] = painter->block.y_px;
     if (facts->reads_coverage || facts->reads_centroids)
         describe_coverage(io, covered, first, count);
-    painter->stage->code.run(painter->worker->runner.environment, (uint8_t *)io, quads * 15, 0, 0, 1);
+    run_shader(painter, lanes);
 
     if (facts->discards || facts->writes_sample_mask || plan->fixed->has_alpha_to_coverage)
         apply_shader_coverage(painter, covered, first, count);
@@ -136,4 +145,38 @@ ALWAYS_INLINE void paint_block(struct painter *painter, uint32_t *covered, uint3
         shade_each_sample(painter, covered, sample_count);
     else if (plan->has_shader)
         shade_samples(painter, covered, 0, sample_count);
+}
+
+/* The same for a whole block where the painter is plain. `sample_count` is a constant. */
+ALWAYS_INLINE void paint_plain_block(struct painter *painter, uint32_t *covered, uint32_t sample_count)
+{
+    const struct plan *plan = painter->plan;
+    const struct block *block = &painter->block;
+    if (plan->tests_depth) {
+        const struct target *target = &block->batch->targets[DEPTH_SLOT];
+        const float *range = plan->viewports[block->primitive->viewport].depth_range;
+        const uint32_t bits = target->level.texel_format->channels[0].bits,
+                       sample_B = target->level.surface.layout.tiling.sample_B;
+        const VkCompareOp compare = plan->state.depth_compare;
+        const bool writes = plan->writes_depth;
+        struct texel_rows rows = texel_rows_of(block, DEPTH_SLOT, 0);
+#pragma GCC unroll 8
+        for (uint32_t i = 0; i < sample_count; i++) {
+            struct depths stored = stored_depths(bits == 16 ? load_16(&rows) : load_32(&rows), bits);
+            struct depths given =
+                encoded_depths(vclampf(depth_at(block, painter->io->sample_positions[i]), range[0], range[1]), bits);
+            covered[i] &= passing_lanes(compare, given.real, stored.real);
+            if (writes)
+                store_pixel_words(&(struct texel_rows){rows.top, rows.bottom, bits == 16 ? 2 : 4, true},
+                                  vselect_lanes(covered[i], given.words, stored.words), ALL_LANES);
+            rows.top += sample_B;
+            rows.bottom += sample_B;
+        }
+    }
+    uint32_t lanes = any_sample(covered, sample_count);
+    if (!lanes || !plan->has_shader)
+        return;
+    run_shader(painter, lanes);
+    for (uint32_t i = 0; i < plan->output_count; i++)
+        write_color(block, &plan->outputs[i], painter->io, covered, 0, sample_count);
 }

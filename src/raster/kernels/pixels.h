@@ -23,7 +23,8 @@ struct block {
     const struct batch *batch;
     const struct draw *draw;
     const struct interpolants *primitive;
-    uint32_t x_px, y_px, layer;
+    uint32_t x_px, y_px;
+    uint8_t *tile_starts[ATTACHMENT_SLOT_COUNT]; /* in the present layer */
     /* It lies within the render area, so that its texels can be moved as rows, whichever lanes count. */
     bool is_whole;
 };
@@ -47,10 +48,11 @@ struct texel_rows {
 
 ALWAYS_INLINE struct texel_rows texel_rows_of(const struct block *block, uint32_t slot, uint32_t sample)
 {
-    const struct surface *surface = &block->batch->targets[slot].level.surface;
-    uint8_t *top = surface_at(surface, block->x_px, block->y_px, block->layer, sample);
-    return (struct texel_rows){top, top + surface_row_step_B(&surface->layout), surface->layout.tiling.block_B,
-                               block->is_whole};
+    const struct target *target = &block->batch->targets[slot];
+    const struct tiling *tiling = &target->level.surface.layout.tiling;
+    uint8_t *top = block->tile_starts[slot] + target->columns_B[block->x_px % TILE_PX / 2] +
+                   target->rows_B[block->y_px % TILE_PX / 2] + (size_t)sample * tiling->sample_B;
+    return (struct texel_rows){top, top + target->row_step_B, tiling->block_B, block->is_whole};
 }
 
 ALWAYS_INLINE uint8_t *texel_of_lane(const struct texel_rows *rows, uint32_t lane)

@@ -1,7 +1,7 @@
 /* The bilinear filter in its commonest case: the lanes lie close together, and away from the edges of a tiled level.
  *
- * Nothing wraps there, so the four texels are neighbours. They are picked from windows: parts of two rows of a tile,
- * whose addresses are scalars. */
+ * Nothing wraps there, so the four texels are neighbours. They are picked from windows: two vectors of a row, whose
+ * addresses are scalars. The windows cover the box around all lanes, row by row. */
 #include "texture/kernels/addressing.h"
 #include "texture/kernels/encoding.h"
 #include "texture/kernels/mix_bytes.h"
@@ -9,54 +9,74 @@
 /* A cell is a texel's y and x in the halves of a word. */
 #define CELL_BITS 16
 
-/* A row of a tile of 1- or 2-byte texels may be as short as one vector. */
-ALWAYS_INLINE uint32_t window_width_px(uint32_t block_log2)
+/* Beyond this many windows, gathers are faster. */
+#define MAX_WINDOWS (LANES + LANES / 2)
+
+ALWAYS_INLINE uint32_t word_count_of(uint32_t block_log2)
 {
-    return (block_log2 < 2 ? VECTOR_B : 2 * VECTOR_B) >> block_log2;
+    return block_log2 < 2 ? 1 : 1u << (block_log2 - 2);
 }
 
-ALWAYS_INLINE void pick_from_row(vu32 *words, const uint8_t *row, vu32 within_px, uint32_t block_log2, uint32_t lanes)
+/* `words` hold indices at first, which the texels replace. */
+ALWAYS_INLINE void pick_from_window(struct texels *words, vu32 low, vu32 high, uint32_t block_log2, vu32 places,
+                                    vu32 window)
 {
-    vu32 low = vload(row), high = block_log2 < 2 ? low : vload(row + VECTOR_B);
-    if (block_log2 < 2) {
-        vu32 found = vpermute2(low, high, within_px >> (2 - block_log2)) >> 8 * (within_px << block_log2 & 3);
-        words[0] = vselect_lanes(lanes, found, words[0]);
-        return;
-    }
-    uint32_t word_count = 1u << (block_log2 - 2);
 #pragma GCC unroll 4
-    for (uint32_t word = 0; word < word_count; word++)
-        words[word] = vselect_lanes(lanes, vpermute2(low, high, within_px * word_count + word), words[word]);
+    for (uint32_t word = 0; word < word_count_of(block_log2); word++)
+        words->rows[word] = vpermute2_where_equal(places, window, low, high, words->rows[word]);
 }
 
-/* `cells` are the upper left texels. False once the windows have served under two lanes each. */
+/* Of x and of y, each by itself. */
+ALWAYS_INLINE uint32_t least_cell(vu32 cells, uint32_t lanes)
+{
+    cells = vselect_lanes(lanes, cells, vsplat(UINT32_MAX));
+#pragma GCC unroll 4
+    for (uint32_t step = LANES / 2; step; step /= 2)
+        cells = (vu32)vmin_halves((vu16)cells, (vu16)vpermute2(cells, cells, vlane_index() ^ step));
+    return cells[0];
+}
+
+/* `cells` are the upper left texels. False where they lie too far apart. */
 ALWAYS_INLINE bool load_quads(struct texels quad[4], const struct view_level *level, uint32_t slice, vu32 cells,
                               uint32_t block_log2, uint32_t lanes)
 {
     const struct view_level tiled = with_constant_tiling(level, block_log2);
-    const struct surface *surface = &tiled.surface;
-    uint32_t width_px = window_width_px(block_log2), pending = lanes | lanes << LANES;
+    const struct surface_layout *layout = &tiled.surface.layout;
+    const uint32_t vector_px = VECTOR_B >> block_log2, first = least_cell(cells, lanes) & -vector_px,
+                   last = ~least_cell(~cells, lanes);
+    const uint32_t left_px = (uint16_t)first, right_px = (uint16_t)last + 1, top_px = first >> CELL_BITS,
+                   bottom_px = (last >> CELL_BITS) + 1;
+    if (((right_px - left_px) / (2 * vector_px) + 1) * (bottom_px - top_px + 1) > MAX_WINDOWS)
+        return false;
+    /* A permutation ignores the high bits, which name the window. */
+    const uint32_t window_log2 = log2_floor(2 * vector_px), row_step = 1u << (CELL_BITS - window_log2);
+    vu32 within_px[] = {cells - first, cells - first + 1}, places[4];
 #pragma GCC unroll 4
-    for (uint32_t tap = 0; tap < 4; tap++)
-        clear_texels(&quad[tap]);
-    for (uint32_t windows = 0; pending; windows++) {
-        if (windows >= 4 && __builtin_popcount(pending) + 4 * windows > 2 * LANES)
-            return false;
-        uint32_t first = first_lane(pending), start = (cells[first % LANES] + first / LANES) & -width_px;
-        uint32_t x_px = start % (1u << CELL_BITS), y_px = start >> CELL_BITS;
-        const uint8_t *top = surface_at(surface, x_px, y_px, slice, 0);
-        const uint8_t *bottom = surface_regular_height_el(&surface->layout, y_px) > 1
-                                    ? top + surface->layout.tiling.row_B
-                                    : surface_at(surface, x_px, y_px + 1, slice, 0);
-#pragma GCC unroll 2
-        for (uint32_t column = 0; column < 2; column++) {
-            vu32 within_px = cells + column - start;
-            uint32_t served = vlanes_below(within_px, width_px);
-            pick_from_row(quad[column].rows, top, within_px, block_log2, served);
-            pick_from_row(quad[column + 2].rows, bottom, within_px, block_log2, served);
-            pending &= ~(served << column * LANES);
+    for (uint32_t tap = 0; tap < 4; tap++) {
+        places[tap] = (within_px[tap % 2] >> window_log2) + tap / 2 * row_step;
+#pragma GCC unroll 4
+        for (uint32_t word = 0; word < 4; word++)
+            quad[tap].rows[word] = (within_px[tap % 2] << block_log2 >> 2) + word;
+    }
+    for (uint32_t x_px = left_px; x_px <= right_px; x_px += 2 * vector_px) {
+        const uint8_t *row = surface_at(&tiled.surface, x_px, top_px, slice, 0);
+        size_t high_B = x_px + vector_px > right_px
+                            ? 0
+                            : surface_column_offset_B(layout, x_px + vector_px) - surface_column_offset_B(layout, x_px);
+        vu32 window = vsplat((x_px - left_px) >> window_log2);
+        for (uint32_t y_px = top_px; y_px <= bottom_px; y_px++, window += row_step) {
+            vu32 low = vload(row), high = vload(row + high_B);
+#pragma GCC unroll 4
+            for (uint32_t tap = 0; tap < 4; tap++)
+                pick_from_window(&quad[tap], low, high, block_log2, places[tap], window);
+            row += layout->tiling.row_B +
+                   (surface_regular_height_el(layout, y_px) > 1 ? 0 : layout->tile_row_pitch_B - layout->tiling.tile_B);
         }
     }
+#pragma GCC unroll 4
+    for (uint32_t tap = 0; tap < 4; tap++)
+        if (block_log2 < 2)
+            quad[tap].rows[0] >>= 8 * (within_px[tap % 2] << block_log2 & 3);
     return true;
 }
 
@@ -109,6 +129,16 @@ ALWAYS_INLINE uint32_t place_interior(struct interior *at, const struct view_lev
            vlanes_below(y, (level->extent_px[1] - 1) * WEIGHT_ONE);
 }
 
+/* Where the sampler repeats, it is moved into the first period. */
+ALWAYS_INLINE vi32 interior_position(const struct probe *probe, const struct view_level *level, uint32_t axis)
+{
+    if (probe->sampler->address_modes[axis] != VK_SAMPLER_ADDRESS_MODE_REPEAT)
+        return fixed_position(probe, level, axis, probe->coordinates[axis], ALL_LANES);
+    vi32 fixed = fixed_position(probe, level, axis, without_periods(probe->coordinates[axis]), ALL_LANES);
+    return modulo(fixed >> FILTER_WEIGHT_BITS, level->extent_px[axis]) << FILTER_WEIGHT_BITS |
+           (fixed & (WEIGHT_ONE - 1));
+}
+
 bool sample_rgba8_interior(struct texture_request *request, const struct shader_view *view)
 {
     const struct view_level *level = view->levels;
@@ -132,8 +162,8 @@ bool filter_interior(struct texels *out, const struct probe *probe, const struct
     if (!level->has_plain_tiles || (lanes & ~probe->linear_lanes) || (probe->key & TEXTURE_HAS_OFFSET))
         return false;
     struct interior at;
-    uint32_t inside = place_interior(&at, level, fixed_position(probe, level, 0, probe->coordinates[0], ALL_LANES),
-                                     fixed_position(probe, level, 1, probe->coordinates[1], ALL_LANES));
+    uint32_t inside =
+        place_interior(&at, level, interior_position(probe, level, 0), interior_position(probe, level, 1));
     if (probe->view->is_array) {
         uint32_t others = lanes;
         inside &= take_equal_lanes(&others, probe->slice, &at.slice);

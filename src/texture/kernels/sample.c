@@ -259,6 +259,38 @@ __attribute__((noinline)) static void sample_any_view(struct texture_request *re
         convert_ycbcr(request, &sampler->ycbcr);
 }
 
+/* What a fragment shader mostly asks for, with the same bits as sample_any_view(). */
+__attribute__((noinline)) static void sample_plain_quads(struct texture_request *request, uint32_t key,
+                                                         const struct shader_view *view)
+{
+    struct probe probe;
+    init_probe(&probe, request, key, view);
+    probe.linear_lanes = ALL_LANES;
+    vf32 scales[2] = {0};
+#pragma GCC unroll 4
+    for (uint32_t i = 0; i < 4; i++) {
+        vf32 step_px = quad_difference(probe.coordinates[i % 2], 1 + i / 2) * (float)view->levels[0].extent_px[i % 2];
+        scales[i / 2] += step_px * step_px;
+    }
+    struct level_choice choice =
+        choose_levels(&probe, adjusted_lod(&probe, 0.5f * approximate_log2(vmaxf(scales[0], scales[1]))));
+    uint32_t lanes = request->active_lanes, others = lanes, level;
+    uint32_t between_levels = lanes & ~vlanes_equal(choice.weight, vsplat(0));
+    struct texels texels, next;
+    take_equal_lanes(&others, choice.first, &level);
+    if (others) {
+        filter_mipmap(&texels, &probe, &choice, lanes);
+    } else {
+        filter_level(&texels, &probe, &view->levels[level], lanes);
+        if (between_levels) {
+            filter_level(&next, &probe, &view->levels[level + 1], between_levels);
+            reduce(&texels, &next, weight_to_float(choice.weight), VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE,
+                   view->levels[0].channel_count);
+        }
+    }
+    return_swizzled(request, view, &texels);
+}
+
 /* Of a sampler whose filter does not depend on the LOD. */
 ALWAYS_INLINE bool takes_only_first_level(const struct texture_request *request, uint32_t key,
                                           const struct shader_view *view)
@@ -277,10 +309,17 @@ void sample_texels(struct texture_request *request, uint32_t key, const struct s
 {
     const uint32_t other_operands =
         TEXTURE_HAS_GRADIENTS | TEXTURE_HAS_MIN_LOD | TEXTURE_HAS_REFERENCE | TEXTURE_HAS_OFFSET | TEXTURE_IS_OBSERVED;
-    bool is_plain = HAS_INTERIOR_FILTER && view->is_plain_rgba8 && request->sampler->is_plain_bilinear &&
-                    !(key & other_operands) && (request->sampler->max_anisotropy == 1 || !(key & TEXTURE_HAS_QUADS));
-    if (!is_plain || !takes_only_first_level(request, key, view) || !sample_rgba8_interior(request, view))
-        sample_any_view(request, key, view);
+    const struct sampler *sampler = request->sampler;
+    bool is_plain = sampler->is_plain_bilinear && !(key & other_operands) &&
+                    (sampler->max_anisotropy == 1 || !(key & TEXTURE_HAS_QUADS));
+    if (HAS_INTERIOR_FILTER && is_plain && view->is_plain_rgba8 && takes_only_first_level(request, key, view) &&
+        sample_rgba8_interior(request, view))
+        return;
+    bool is_plain_2d = view->dimensions == 2 && !(view->is_cube | view->is_corner_sampled | view->is_integer) &&
+                       view->plane_count == 1;
+    (is_plain && is_plain_2d && (key & TEXTURE_HAS_QUADS) && view->level_count > 1
+         ? sample_plain_quads
+         : sample_any_view)(request, key, view);
 }
 
 void gather_texels(struct texture_request *request, uint32_t key, const struct shader_view *view)

@@ -224,10 +224,32 @@ static void halve(const struct piece *piece, uint32_t block_B)
         write_piece(piece, 2, 4, halved, &(struct halve_state){piece->src_step_B, 4});
 }
 
+struct average_state {
+    uint32_t sample_B, count_log2;
+};
+
+ALWAYS_INLINE vu32 averaged(const uint8_t *src, uint64_t at_B, uint32_t valid_B, const void *context)
+{
+    const struct average_state *state = context;
+    vu16 even = (vu16){0} + (uint16_t)(1 << state->count_log2 >> 1), odd = even;
+    for (size_t sample = 0; sample >> state->count_log2 == 0; sample++) {
+        vu16 bytes = (vu16)vload_part(src + at_B + sample * state->sample_B, valid_B);
+        even += bytes & 255;
+        odd += bytes >> 8;
+    }
+    return (vu32)(even >> state->count_log2 | odd >> state->count_log2 << 8);
+}
+
+static void average(const struct piece *piece, uint32_t sample_B, uint32_t count_log2)
+{
+    write_piece(piece, 1, 1, averaged, &(struct average_state){sample_B, count_log2});
+}
+
 const struct byte_kernels AT_THIS_LEVEL(byte_kernels) = {
     .copy = copy,
     .fill = fill,
     .map = map_bytes,
     .halve = halve,
+    .average = average,
     .stream_fence = stream_fence,
 };
