@@ -53,7 +53,7 @@ static bool find_region(struct tracker *tracker, const struct operand *operand, 
     struct storage *storage =
         resource ? storage_at(resource, operand->surface ? operand->surface->data : operand->data) : NULL;
     if (storage)
-        storage_prepare(tracker->checker, storage, resource);
+        contents_begin_access(tracker, storage, resource);
     if (operand->surface)
         *region = region_of_box(resource, storage, operand->surface, operand->box);
     else if (storage)
@@ -102,9 +102,9 @@ static void end_transfer(struct tracker *tracker, const struct transfer_access *
                          const struct region *dst)
 {
     if (access->find_taps && is_followed(dst))
-        carry_filter(tracker->checker, src, dst, access->find_taps, access->operation);
+        carry_filter(tracker, src, dst, access->find_taps, access->operation);
     else if (!dst->storage || is_followed(dst))
-        carry_copy(tracker->checker, src, dst);
+        carry_copy(tracker, src, dst);
     if (is_followed(dst))
         aliases_keep_clobbered(dst->storage);
     if (!cache_of(dst))
@@ -225,7 +225,7 @@ static void carry_out(struct tracker *tracker, const struct barrier *barrier)
     struct storage *storages[MAX_PLANES];
     for (uint32_t i = 0, count = resource ? storages_of(resource, storages) : 0; i < count; i++) {
         struct region region = barrier_region(barrier, resource, storages[i]);
-        if (!storage_prepare(tracker->checker, storages[i], resource))
+        if (!contents_begin_access(tracker, storages[i], resource))
             continue;
         if (resource->type == VK_OBJECT_TYPE_IMAGE)
             layouts_transition(tracker, (const struct image *)resource, storages[i], barrier);

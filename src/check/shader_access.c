@@ -124,7 +124,7 @@ static void begin_storage(struct touch *touch, struct touched_storage *touched)
     struct host_cache *cache = storage->shadow->memory->host_cache;
     bool writes = touch->mode & TOUCH_WRITES;
     touched->writers = cache && writes ? host_cache_writers(cache) : NULL;
-    if (!storage_prepare(tracker->checker, storage, touch->resource))
+    if (!contents_begin_access(tracker, storage, touch->resource))
         return;
     touched->has_claims = ownership_prepare_buffer(tracker->checker, storage);
     if (touched->has_claims && writes)

@@ -90,6 +90,88 @@ static void other_accesses_near_stale_bytes_are_no_stale_reads(void **state)
     IS_SILENT();
 }
 
+static void untransferred_bytes_keep_their_values_and_are_reported_on_their_way_to_the_host(void **state)
+{
+    for (uint32_t type = NON_COHERENT_TYPE; type <= COHERENT_TYPE; type++) {
+        for (int is_released = 0; is_released < 2; is_released++) {
+            VkDeviceMemory memory = gpu_allocate(512, DEVICE_LOCAL_TYPE);
+            VkBuffer first = owned_buffer_at(memory, 0, 256), second = owned_buffer_at(memory, 256, 256);
+            struct gpu_buffer result = gpu_buffer_in(256, type);
+            RUN(1, vkCmdFillBuffer(commands, first, 0, 256, 0x05050505));
+            if (is_released)
+                RUN(1, hand_over_buffer(commands, first, 0, 256, 1, 0));
+            RUN(0, vkCmdCopyBuffer(commands, first, second, 1, &(VkBufferCopy){0, 0, 256}));
+            IS_SILENT();
+            RUN(0, vkCmdCopyBuffer(commands, second, result.handle, 1, &(VkBufferCopy){0, 0, 256}));
+            is_released ? IS_SILENT() : RAISES("missing-ownership-transfer");
+            invalidate_all(result.memory);
+            assert_int_equal(peek(&result, 255) == 5, !is_released);
+        }
+    }
+}
+
+static void the_host_may_write_untransferred_values_again(void **state)
+{
+    probes_create();
+    for (uint32_t type = NON_COHERENT_TYPE; type <= COHERENT_TYPE; type++) {
+        struct gpu_buffer mapped = gpu_buffer_in(256, type);
+        VkBuffer buffer = owned_buffer_at(mapped.memory, 0, 256);
+        RUN(1, vkCmdFillBuffer(commands, buffer, 0, 256, 0x05050505));
+        invalidate_all(mapped.memory);
+        RUN(0, (hand_over_buffer(commands, buffer, 0, 256, 1, 0), probe_bytes(commands, buffer, 0, 256, false)));
+        RAISES("missing-ownership-transfer");
+        assert_int_equal(peek(&mapped, 255), 5);
+        memset(mapped.data, 5, 256);
+        flush_all(mapped.memory);
+        RUN(0, probe_bytes(commands, buffer, 0, 256, false));
+        IS_SILENT();
+    }
+}
+
+static VkImage image_for_the_host(uint32_t family)
+{
+    VkImageCreateInfo info = small_image();
+    info.usage |= USAGE(HOST_TRANSFER);
+    VkImage image = owned_image_at(gpu_allocate(PAGE, DEVICE_LOCAL_TYPE), 0, info);
+    RUN(family, transition(commands, image, 0, LAYOUT(UNDEFINED), GENERAL));
+    return image;
+}
+
+static void copy_to_host(VkImage image, uint32_t texels[64])
+{
+    VkImageToMemoryCopy region = {STYPE(IMAGE_TO_MEMORY_COPY), .pHostPointer = texels,
+                                  .imageSubresource = {COLOR, 0, 0, 1}, .imageExtent = {8, 8, 1}};
+    MUST(vkCopyImageToMemory(
+        gpu.device, &(VkCopyImageToMemoryInfo){STYPE(COPY_IMAGE_TO_MEMORY_INFO), NULL, 0, image, GENERAL, 1, &region}));
+}
+
+static void a_host_copy_reports_untransferred_texels(void **state)
+{
+    uint32_t texels[64];
+    VkImage image = image_for_the_host(1);
+    RUN(1, clear_level(commands, image, 0, GENERAL));
+    RUN(0, transition(commands, image, 0, GENERAL, LAYOUT(TRANSFER_SRC_OPTIMAL)));
+    RUN(0, transition(commands, image, 0, LAYOUT(TRANSFER_SRC_OPTIMAL), GENERAL));
+    IS_SILENT();
+    copy_to_host(image, texels);
+    RAISES("missing-ownership-transfer");
+    assert_int_equal(texels[63], 5);
+}
+
+static void the_host_and_a_command_copy_the_same_garbage(void **state)
+{
+    probes_create();
+    uint32_t texels[64];
+    VkImage image = image_for_the_host(0);
+    struct gpu_buffer copy = gpu_buffer(sizeof(texels));
+    RUN(0, probe_texels(commands, image, 0, (VkRect2D){{1, 2}, {3, 3}}, true));
+    RUN(0,
+        vkCmdCopyImageToBuffer(commands, image, GENERAL, copy.handle, 1,
+                               &(VkBufferImageCopy){.imageSubresource = {COLOR, 0, 0, 1}, .imageExtent = {8, 8, 1}}));
+    copy_to_host(image, texels);
+    assert_memory_equal(texels, copy.data, sizeof(texels));
+}
+
 static uint64_t resident_size(void)
 {
     char line[256], *end;
@@ -124,6 +206,10 @@ int main(void)
         ON_STRICT(data_that_is_partly_like_the_garbage_counts_as_written),
         ON_STRICT(a_stale_read_is_reported_at_the_next_call_on_the_memory),
         ON_STRICT(other_accesses_near_stale_bytes_are_no_stale_reads),
+        ON_STRICT(untransferred_bytes_keep_their_values_and_are_reported_on_their_way_to_the_host),
+        ON_STRICT(the_host_may_write_untransferred_values_again),
+        ON_STRICT(a_host_copy_reports_untransferred_texels),
+        ON_STRICT(the_host_and_a_command_copy_the_same_garbage),
         ON_STRICT(a_huge_block_that_is_barely_touched_stays_small),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

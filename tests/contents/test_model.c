@@ -8,8 +8,8 @@
 #define IMAGE_SIZE PAGE
 #define LEVELS 2
 #define ATOM 256
-#define NOBODY 9
-#define RELEASED 8
+#define NOBODY 7
+#define RELEASED 8 /* in a buffer, plus the family that did it */
 #define SEED_COUNT 12
 #define STEP_COUNT 900
 
@@ -20,6 +20,7 @@ enum cause {
     UNFLUSHED,
     UNFLUSHED_OVER_OLD,
     NOT_TRANSFERRED,
+    NOT_ACQUIRED,
     CLOBBERED,
     TOO_CLOSE,
     WRONG_LAYOUT,
@@ -32,6 +33,7 @@ static const char *const ids[CAUSE_COUNT] = {NULL,
                                              "missing-flush",
                                              "missing-flush",
                                              "missing-ownership-transfer",
+                                             "missing-ownership-transfer",
                                              "alias-clobber",
                                              "granularity-conflict",
                                              "wrong-layout"};
@@ -41,7 +43,7 @@ static struct memory {
     VkDeviceMemory handle;
     uint8_t *mapped;
     uint8_t causes[MEMORY_SIZE];
-    bool is_unflushed[MEMORY_SIZE];
+    bool is_unflushed[MEMORY_SIZE], is_from_host[MEMORY_SIZE];
 } memories[3];
 
 static struct buffer {
@@ -108,7 +110,7 @@ static enum cause cause_at(const struct buffer *buffer, uint32_t at)
 {
     enum cause cause = buffer->memory->causes[buffer->offset + at];
     return !buffer->memory->is_unflushed[buffer->offset + at] ? cause
-           : cause == DEFINED                                 ? UNFLUSHED_OVER_OLD
+           : cause == DEFINED || cause == NOT_TRANSFERRED     ? UNFLUSHED_OVER_OLD
                                                               : UNFLUSHED;
 }
 
@@ -117,7 +119,7 @@ static void take_byte(struct buffer *buffer, uint32_t at)
     if (buffer->owners[at] == NOBODY || buffer->owners[at] == family)
         return;
     if (cause_at(buffer, at) == DEFINED)
-        buffer->memory->causes[buffer->offset + at] = NOT_TRANSFERRED;
+        buffer->memory->causes[buffer->offset + at] = buffer->owners[at] >= RELEASED ? NOT_ACQUIRED : NOT_TRANSFERRED;
     buffer->owners[at] = NOBODY;
 }
 
@@ -131,8 +133,9 @@ static void write_byte(struct buffer *buffer, uint32_t at, enum cause cause)
 {
     /* Old values in coherent memory cannot be told from the host's. */
     bool passes_for_written = cause == UNFLUSHED_OVER_OLD && buffer->memory == &memories[COHERENT_TYPE];
+    expected[NOT_TRANSFERRED] |= cause == NOT_TRANSFERRED && buffer->memory->mapped;
     buffer->memory->causes[buffer->offset + at] = passes_for_written ? DEFINED : cause;
-    buffer->memory->is_unflushed[buffer->offset + at] = false;
+    buffer->memory->is_unflushed[buffer->offset + at] = buffer->memory->is_from_host[buffer->offset + at] = false;
     buffer->owners[at] = family;
     for (struct image *image = images; buffer->memory == memories && image < images + IMAGE_COUNT; image++)
         if (image->handle && image->offset / GRANULARITY == (buffer->offset + at) / GRANULARITY)
@@ -161,7 +164,7 @@ static void use_level(struct level *level, VkImageLayout named)
 {
     expected[WRONG_LAYOUT] |= named != LAYOUT(UNDEFINED) && named != level->layout && level->owner != RELEASED;
     if (level->owner != NOBODY && level->owner != family)
-        fill_level(level, NOT_TRANSFERRED, is_defined);
+        fill_level(level, level->owner == RELEASED ? NOT_ACQUIRED : NOT_TRANSFERRED, is_defined);
     level->owner = family;
 }
 
@@ -200,7 +203,7 @@ static void replace_buffer(struct buffer *buffer)
                     overlap(image->offset, IMAGE_SIZE, buffer->offset, buffer->size);
     for (uint8_t *cause = buffer->memory->causes + buffer->offset;
          !is_alias && cause < buffer->memory->causes + buffer->offset + buffer->size; cause++)
-        *cause = *cause == DEFINED ? DEFINED : NEVER_WRITTEN;
+        *cause = *cause == DEFINED || *cause == NOT_TRANSFERRED ? DEFINED : NEVER_WRITTEN;
 }
 
 static void replace_image(struct image *image)
@@ -276,6 +279,7 @@ static void write_by_host(void)
          at += 4) {
         host_value++;
         memcpy(memory->mapped + at, &host_value, 4);
+        memset(memory->is_from_host + at, true, 4);
         if (memory == &memories[COHERENT_TYPE])
             memset(memory->causes + at, DEFINED, 4);
         else
@@ -290,7 +294,9 @@ static void flush(void)
     MUST(vkFlushMappedMemoryRanges(
         gpu.device, 1, &(VkMappedMemoryRange){STYPE(MAPPED_MEMORY_RANGE), NULL, memory->handle, first, end - first}));
     for (uint32_t at = first; at < end; at++) {
-        memory->causes[at] = memory->is_unflushed[at] ? DEFINED : memory->causes[at];
+        /* The host may have written its old values again. */
+        bool may_be_rewritten = memory->is_from_host[at] && memory->causes[at] == NOT_TRANSFERRED;
+        memory->causes[at] = memory->is_unflushed[at] || may_be_rewritten ? DEFINED : memory->causes[at];
         memory->is_unflushed[at] = false;
     }
 }
@@ -303,8 +309,9 @@ static void hand_buffer_over(void)
     if (is_acquired)
         RUN(!family, hand_over_buffer(commands, range.buffer->handle, range.first, range.count, family, !family));
     for (uint32_t at = range.first; at < range.first + range.count; at++) {
-        take_byte(range.buffer, at);
-        range.buffer->owners[at] = is_acquired ? !family : RELEASED;
+        if (range.buffer->owners[at] != RELEASED + family)
+            take_byte(range.buffer, at);
+        range.buffer->owners[at] = is_acquired ? !family : RELEASED + family;
     }
 }
 
@@ -411,6 +418,14 @@ static void hand_image_over(void)
     part.level->owner = is_acquired ? !family : RELEASED;
 }
 
+/* Each step ends in a wait, after which the host could have written the same values again. */
+static void forget_untransferred(void)
+{
+    uint8_t *causes = memories[COHERENT_TYPE].causes;
+    for (uint8_t *cause = causes; (cause = memchr(cause, NOT_TRANSFERRED, causes + MEMORY_SIZE - cause));)
+        *cause = DEFINED;
+}
+
 static void replace_any(void)
 {
     if (roll(3))
@@ -463,6 +478,7 @@ static void run_program(uint32_t seed)
         family = roll(12) ? family : !family;
         operations[roll(COUNT(operations))]();
         compare_findings(seed, step);
+        forget_untransferred();
     }
     for (uint32_t i = 0; i < BUFFER_COUNT; i++)
         vkDestroyBuffer(gpu.device, buffers[i].handle, NULL);

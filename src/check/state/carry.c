@@ -3,23 +3,54 @@
 #include "base/garbage.h"
 
 struct carrier {
-    struct checker *checker;
+    struct tracker *tracker;
     const struct region *src, *dst;
     const struct loss *last, *last_as_read;
+    bool has_reported;
 };
 
 static const struct loss *as_read(struct carrier *carrier, const struct loss *loss)
 {
     if (loss && loss != carrier->last) {
         carrier->last = loss;
-        carrier->last_as_read = loss_as_read(carrier->checker, loss, carrier->src->storage, carrier->src->resource);
+        carrier->last_as_read =
+            loss_as_read(carrier->tracker->checker, loss, carrier->src->storage, carrier->src->resource);
     }
     return loss ? carrier->last_as_read : NULL;
 }
 
-static bool write_run(const struct region *region, struct interval run, void *loss)
+static void write_bytes(struct carrier *carrier, struct interval bytes, const struct loss *loss)
 {
-    contents_write(region->storage, run, loss);
+    const struct region *dst = carrier->dst;
+    contents_write(dst->storage, bytes, as_read(carrier, loss));
+    if (!loss_is_untransferred(loss) || carrier->has_reported || !dst->storage->is_linear ||
+        !memory_is_host_visible(dst->storage->shadow->memory))
+        return;
+    carrier->has_reported = true;
+    contents_note_untransferred(carrier->tracker, dst->storage, dst->hull);
+    loss_report(carrier->tracker, loss, dst->storage, dst->resource, bytes.start,
+                "a transfer brought lost contents into host-visible memory, in");
+}
+
+/* The pattern counts from the program's pointer, as it does from the start of an allocation. So a host copy gives the
+ * same bytes as a command does in a buffer there. */
+static void write_for_host(struct carrier *carrier, uint64_t from_B, const uint8_t *to, uint64_t size_B,
+                           const struct loss *loss)
+{
+    uint8_t *base = carrier->dst->surface->data;
+    if (loss_brings_garbage(loss))
+        garbage_fill(base, (struct interval){to - base, to - base + size_B});
+    if (!loss_is_untransferred(loss) || carrier->has_reported)
+        return;
+    carrier->has_reported = true;
+    loss_report(carrier->tracker, loss, carrier->src->storage, carrier->src->resource, from_B, "the host copied");
+}
+
+/* With the loss that was read last. */
+static bool write_run(const struct region *region, struct interval run, void *context)
+{
+    struct carrier *carrier = context;
+    write_bytes(carrier, run, carrier->last);
     return true;
 }
 
@@ -32,8 +63,8 @@ static bool carry_whole(struct carrier *carrier)
         return false;
     if (!dst->storage)
         return !loss;
-    if (loss)
-        region_visit(dst, write_run, (void *)as_read(carrier, loss));
+    if (as_read(carrier, loss))
+        region_visit(dst, write_run, carrier);
     else
         region_paint(dst, dst->storage->lost, NULL);
     return true;
@@ -47,15 +78,15 @@ static void carry_bytes(struct carrier *carrier, const uint8_t *from, uint8_t *t
         const struct loss *loss = contents_at(src, &run);
         uint8_t *run_to = to + (run.start - bytes.start);
         if (dst)
-            contents_write(dst, shadow_bytes(dst->shadow, run_to, interval_size_B(run)), as_read(carrier, loss));
-        else if (loss && loss->kind != LOSS_UNFLUSHED_OVER_OLD)
-            garbage_fill(run_to, (struct interval){0, interval_size_B(run)});
+            write_bytes(carrier, shadow_bytes(dst->shadow, run_to, interval_size_B(run)), loss);
+        else
+            write_for_host(carrier, run.start, run_to, interval_size_B(run), loss);
     }
 }
 
-void carry_copy(struct checker *checker, const struct region *src, const struct region *dst)
+void carry_copy(struct tracker *tracker, const struct region *src, const struct region *dst)
 {
-    struct carrier carrier = {checker, src, dst};
+    struct carrier carrier = {tracker, src, dst};
     if (carry_whole(&carrier))
         return;
     if (!dst->surface) {
@@ -116,16 +147,15 @@ static void write_texel(struct carrier *carrier, const uint8_t *texel, const str
     for (uint32_t c = 0; c < 4; c++) {
         uint32_t bytes = format_channel_bytes(format, 1u << c) & ~format_channel_bytes(format, defined_channels);
         if (bytes)
-            contents_write(storage,
-                           shadow_bytes(storage->shadow, texel + __builtin_ctz(bytes), __builtin_popcount(bytes)),
-                           as_read(carrier, losses[c]));
+            write_bytes(carrier, shadow_bytes(storage->shadow, texel + __builtin_ctz(bytes), __builtin_popcount(bytes)),
+                        losses[c]);
     }
 }
 
-void carry_filter(struct checker *checker, const struct region *src, const struct region *dst, tap_finder *find_taps,
+void carry_filter(struct tracker *tracker, const struct region *src, const struct region *dst, tap_finder *find_taps,
                   const void *operation)
 {
-    struct carrier carrier = {checker, src, dst};
+    struct carrier carrier = {tracker, src, dst};
     const struct box *box = &dst->box;
     bool fills_channels = false;
     for (uint32_t c = 0; c < 4; c++)

@@ -1,4 +1,6 @@
-/* Transfers move undefined contents along with their cause. These come after the transfer itself. */
+/* Transfers move undefined contents along with their cause. These come after the transfer itself.
+ *
+ * Untransferred contents look right to the host, so they are reported as they come within its reach. */
 #pragma once
 
 #include "check/state/contents.h"
@@ -7,7 +9,7 @@
 typedef void tap_finder(const void *operation, uint32_t axis, uint32_t dst, uint32_t taps[2]);
 
 /* A source that has no storage, or is not followed, counts as defined. */
-void carry_copy(struct checker *checker, const struct region *src, const struct region *dst);
+void carry_copy(struct tracker *tracker, const struct region *src, const struct region *dst);
 /* A channel of the result is undefined where it is in any tap or sample. */
-void carry_filter(struct checker *checker, const struct region *src, const struct region *dst, tap_finder *find_taps,
+void carry_filter(struct tracker *tracker, const struct region *src, const struct region *dst, tap_finder *find_taps,
                   const void *operation);

@@ -1,5 +1,7 @@
 #include "check/state/contents.h"
 
+#include <string.h>
+
 #include "base/garbage.h"
 
 /* Bounds the work of one look, since the next may have to repeat it. */
@@ -9,6 +11,43 @@ static bool holds_garbage_at_once(const struct storage *storage)
 {
     const struct memory *memory = storage->shadow->memory;
     return storage->is_linear && memory_is_host_visible(memory) && !memory->host_cache;
+}
+
+void contents_note_untransferred(const struct tracker *tracker, struct storage *storage, struct interval hull)
+{
+    struct shadow *shadow = storage->shadow;
+    if (!holds_garbage_at_once(storage))
+        return;
+    shadow->untransferred = interval_hull(shadow->untransferred, hull);
+    if (!shadow->untransferred_ticks[tracker->slot])
+        shadow->untransferred_ticks[tracker->slot] = tracker->tick;
+}
+
+/* The host may write only after it has waited for a command, and a queue sees that only by waiting in turn. */
+static bool may_host_have_rewritten(const struct tracker *tracker, const struct shadow *shadow)
+{
+    for (uint32_t slot = 0; shadow->was_mapped && slot < CLOCK_SLOT_COUNT; slot++) {
+        uint64_t tick = shadow->untransferred_ticks[slot];
+        if (tick && (tracker->family == NO_FAMILY || clock_has_seen(&tracker->known, slot, tick)))
+            return true;
+    }
+    return false;
+}
+
+static void forget_untransferred(struct shadow *shadow)
+{
+    FOR_EACH_RUN (run, shadow->untransferred)
+        if (loss_is_untransferred(byte_map_get(&shadow->lost, &run)))
+            byte_map_set(&shadow->lost, run, NULL);
+    shadow->untransferred = (struct interval){0};
+    memset(shadow->untransferred_ticks, 0, sizeof(shadow->untransferred_ticks));
+}
+
+bool contents_begin_access(const struct tracker *tracker, struct storage *storage, const struct object *resource)
+{
+    if (may_host_have_rewritten(tracker, storage->shadow))
+        forget_untransferred(storage->shadow);
+    return storage_prepare(tracker->checker, storage, resource);
 }
 
 /* A few bytes equal the garbage by chance too often. After data of the host's, they count as its end. */
@@ -35,13 +74,15 @@ const struct loss *contents_at(struct storage *storage, struct interval *run)
     if (!is_mapped)
         return loss;
     if (memory->host_cache) {
+        if (loss_is_untransferred(loss))
+            return host_cache_is_unflushed(memory->host_cache, run, false) ? &unflushed_over_old : loss;
         if (host_cache_is_unflushed(memory->host_cache, run, loss))
             return loss ? &unflushed : &unflushed_over_old;
         bool is_end =
             loss && may_end_host_data(*run) && host_cache_has_word(memory->host_cache, run->start - GARBAGE_WORD_B);
         return is_end ? NULL : loss;
     }
-    if (!loss || !has_host_written(memory, run))
+    if (!loss || loss_is_untransferred(loss) || !has_host_written(memory, run))
         return loss;
     byte_map_set(storage->lost, *run, NULL);
     return NULL;
@@ -89,7 +130,7 @@ static void fill_with_garbage(struct storage *storage, struct interval bytes, co
     bool is_own = storage->is_linear ? !interval_tree_find(&storage->shadow->holders, bytes, NULL, NULL)
                                      : storage->is_holder || !storage_is_aliased(storage, bytes);
     /* Another resource may have the place of one that is gone. */
-    if (is_own && storage->resource_count && loss->kind != LOSS_UNFLUSHED_OVER_OLD)
+    if (is_own && storage->resource_count && loss_brings_garbage(loss))
         garbage_fill(storage->shadow->memory->data, bytes);
 }
 
@@ -129,7 +170,7 @@ void contents_lose(struct storage *storage, struct interval bytes, const struct 
         const struct loss *before = contents_at(storage, &run);
         if (before && (reach == REACH_DEFINED || before->kind == LOSS_NEVER_WRITTEN || before == loss))
             continue;
-        if (cache)
+        if (cache && loss_brings_garbage(loss))
             host_cache_discard(cache, run);
         contents_write(storage, run, loss);
     }

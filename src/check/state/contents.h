@@ -1,11 +1,20 @@
-/* Which bytes are defined, and why the others are not. All take a storage that has been prepared.
+/* Which bytes are defined, and why the others are not. All but the first take a storage that has been prepared.
  *
  * In coherent memory that the host can map, undefined bytes always hold garbage, and a word that does not was written
- * by the host. Elsewhere they get their garbage only when something is about to read them. */
+ * by the host. Elsewhere they get their garbage only when something is about to read them.
+ *
+ * Untransferred bytes get none, so nothing shows when the host rewrites them in coherent memory. There they count as
+ * defined once it can have. */
 #pragma once
 
 #include "check/state/loss.h"
 #include "check/state/region.h"
+
+/* Comes before a command's accesses: prepares the storage, and catches up with the host. Returns whether its contents
+ * are followed. */
+bool contents_begin_access(const struct tracker *tracker, struct storage *storage, const struct object *resource);
+/* Comes after the tracker has left untransferred bytes within `hull`. */
+void contents_note_untransferred(const struct tracker *tracker, struct storage *storage, struct interval hull);
 
 /* Why the first byte of `run` is undefined for the device, or NULL. Shortens the run to bytes that are alike, but not
  * always to all of them. Needs no mutex. */

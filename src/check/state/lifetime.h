@@ -26,7 +26,7 @@ void graveyard_finish(struct checker *checker);
 
 /* These two stand in for device_new_object() and device_free_object(), with checks on or off. They take the mutex. */
 void *resource_create(struct device *device, const VkAllocationCallbacks *allocator, VkObjectType type, size_t size_B);
-void resource_destroy(const struct call *call, const VkAllocationCallbacks *allocator, void *object);
+void resource_destroy(const struct call *call, const VkAllocationCallbacks *allocator, void *handle);
 
 /* Between these, whatever was alive at any time since the first stays usable. */
 void lifetime_begin_command(struct tracker *tracker, enum engine engine);

@@ -12,7 +12,7 @@ enum loss_kind {
     LOSS_UNFLUSHED,
     LOSS_UNFLUSHED_OVER_OLD, /* the bytes keep their old values, and get no garbage */
     LOSS_STALE,              /* for the host alone */
-    LOSS_NOT_TRANSFERRED,
+    LOSS_NOT_TRANSFERRED,    /* these keep their values too: docs/findings.md says why */
     LOSS_NOT_ACQUIRED,
     LOSS_ALIAS,
     LOSS_GRANULARITY,
@@ -24,6 +24,16 @@ struct loss {
     struct origin at;
     const char *reason; /* NULL for that of the kind */
 };
+
+static inline bool loss_is_untransferred(const struct loss *loss)
+{
+    return loss && loss->kind == LOSS_NOT_TRANSFERRED;
+}
+
+static inline bool loss_brings_garbage(const struct loss *loss)
+{
+    return loss && loss->kind != LOSS_UNFLUSHED_OVER_OLD && loss->kind != LOSS_NOT_TRANSFERRED;
+}
 
 /* These have no place, which depends on who reads them. */
 extern const struct loss never_written, unflushed, unflushed_over_old;

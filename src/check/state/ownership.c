@@ -33,17 +33,22 @@ void ownership_note_claim(const struct tracker *tracker, struct storage *storage
         storage->claimed_at[tracker->family] = tracker->at;
 }
 
-static const struct loss *loss_by_taking(struct tracker *tracker, const struct object *resource,
-                                         const struct storage *storage, uint32_t owner, uint32_t released_to)
+static void lose_by_taking(struct tracker *tracker, const struct object *resource, struct storage *storage,
+                           struct interval bytes, uint32_t owner, uint32_t released_to)
 {
     const struct origin *at = storage->claimed_at ? &storage->claimed_at[owner] : &tracker->at;
-    if (released_to == owner || released_to == NO_FAMILY)
-        return loss_create(tracker->checker, LOSS_NOT_TRANSFERRED, at,
+    const struct loss *loss;
+    if (released_to == owner || released_to == NO_FAMILY) {
+        loss = loss_create(tracker->checker, LOSS_NOT_TRANSFERRED, at,
                            "queue family %u had %s, and family %u took it with no release and acquire", owner,
                            object_text(resource).text, tracker->family);
-    return loss_create(tracker->checker, LOSS_NOT_ACQUIRED, at,
-                       "queue family %u released %s to family %u, and family %u used it with no acquire", owner,
-                       object_text(resource).text, released_to, tracker->family);
+        contents_note_untransferred(tracker, storage, bytes);
+    } else {
+        loss = loss_create(tracker->checker, LOSS_NOT_ACQUIRED, at,
+                           "queue family %u released %s to family %u, and family %u used it with no acquire", owner,
+                           object_text(resource).text, released_to, tracker->family);
+    }
+    contents_lose(storage, bytes, loss, REACH_DEFINED);
 }
 
 struct taking {
@@ -60,10 +65,8 @@ static bool take_run(const struct region *region, struct interval bytes, void *c
         if (!claim || claim == ownership_claim(taking->tracker) || claim == taking->rightful)
             continue;
         size_t index = ((uintptr_t)claim - (uintptr_t)claims) / sizeof(*claim);
-        contents_lose(storage, run,
-                      loss_by_taking(taking->tracker, region->resource, storage, index / MAX_QUEUE_FAMILIES,
-                                     index % MAX_QUEUE_FAMILIES),
-                      REACH_DEFINED);
+        lose_by_taking(taking->tracker, region->resource, storage, run, index / MAX_QUEUE_FAMILIES,
+                       index % MAX_QUEUE_FAMILIES);
         byte_map_set(&storage->claims, run, NULL);
     }
     return true;
@@ -111,8 +114,7 @@ void ownership_take_part(struct tracker *tracker, const struct object *image, st
         return;
     if (!ownership_has_part(tracker, part) && state->owner != NO_FAMILY && tracker->family != NO_FAMILY &&
         !survives_taking(tracker, part.storage, state->owner))
-        contents_lose(part.storage, part_bytes(part),
-                      loss_by_taking(tracker, image, part.storage, state->owner, state->released_to), REACH_DEFINED);
+        lose_by_taking(tracker, image, part.storage, part_bytes(part), state->owner, state->released_to);
     ownership_note_claim(tracker, part.storage);
     state->owner = tracker->family;
     state->released_to = NO_FAMILY;

@@ -59,7 +59,7 @@ static struct storage *new_storage(const struct call *call, const struct object 
     return storage;
 }
 
-/* What an earlier resource lost here, the new one never had. */
+/* What an earlier resource lost here, the new one never had. It inherits what only another family could not have. */
 static void forget_losses(struct storage *storage)
 {
     struct byte_map *lost = &storage->shadow->lost;
@@ -69,7 +69,7 @@ static void forget_losses(struct storage *storage)
     FOR_EACH_RUN (run, storage->bound.bytes) {
         const struct loss *loss = byte_map_get(lost, &run);
         if (loss && loss != &never_written)
-            byte_map_set(lost, run, &never_written);
+            byte_map_set(lost, run, loss_is_untransferred(loss) ? NULL : &never_written);
     }
 }
 

@@ -18,6 +18,10 @@ struct shadow {
     atomic_bool was_mapped;
     struct origin mapped_at;
     struct list link; /* in the checker, with a host cache */
+
+    /* Around the untransferred bytes of coherent memory, and when each queue first left some there, or 0. */
+    struct interval untransferred;
+    uint64_t untransferred_ticks[CLOCK_SLOT_COUNT];
 };
 
 struct subresource {
