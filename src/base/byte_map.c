@@ -251,6 +251,44 @@ const void *byte_map_get(struct byte_map *map, struct interval *run)
     return value;
 }
 
+/* Within one page: moves the start of `run` to its first byte that has `value`, if there is one. */
+static bool find_in_page(struct cursor *cursor, struct interval *run, const void *value)
+{
+    uintptr_t word = enter_page(cursor, run);
+    if (word & MIXED)
+        word = lock_page(cursor);
+    const struct layer *layer = layers_of(word);
+    if (!layer)
+        return value_of(cursor->map, word) == value;
+    while (layer && layer->value != value)
+        layer = layer->next;
+    for (uint64_t at_B = run->start; layer && at_B < run->end; at_B = (at_B | 63) + 1) {
+        uint64_t bits = layer->bits[at_B % PAGE_B / 64] & bits_from(at_B, run->end);
+        if (bits) {
+            run->start = at_B - at_B % 64 + __builtin_ctzll(bits);
+            return true;
+        }
+    }
+    return false;
+}
+
+bool byte_map_find(struct byte_map *map, struct interval *run, const void *value)
+{
+    struct cursor cursor = {map};
+    bool is_found = false;
+    FOR_EACH_RUN (part, *run) {
+        is_found = find_in_page(&cursor, &part, value);
+        if (is_found) {
+            /* Another thread may have changed the first byte since. */
+            *run = (struct interval){part.start,
+                                     end_of_value(&cursor, (struct interval){part.start + 1, run->end}, value)};
+            break;
+        }
+    }
+    leave_page(&cursor);
+    return is_found;
+}
+
 void byte_map_trim_start(struct byte_map *map, struct interval *run, const void *value)
 {
     uint64_t at_B = run->end;

@@ -32,5 +32,8 @@ static inline void byte_map_set(struct byte_map *map, struct interval bytes, con
 
 /* The value of the first byte of `run`, which is not empty. Shortens it to the bytes that have this value. */
 const void *byte_map_get(struct byte_map *map, struct interval *run);
+/* Narrows `run` to its first bytes that have `value`, which is not NULL. False where it has none. Other values cost
+ * nothing, however finely they are mixed. */
+bool byte_map_find(struct byte_map *map, struct interval *run, const void *value);
 /* Moves the start of `run` forward, to where the rest has `value`. It may move too far, by less than a page. */
 void byte_map_trim_start(struct byte_map *map, struct interval *run, const void *value);

@@ -22,9 +22,10 @@ struct host_cache {
     pthread_mutex_t mutex;
     uint8_t *host, *device;
     uint64_t size_B;
-    int page_table;          /* negative where every page counts as written */
-    bool *is_known_written;  /* for each page, to spare asking */
-    struct byte_map writers; /* NULL, &stale, or a writer that is still at work */
+    int page_table;                            /* negative where every page counts as written */
+    bool *is_known_written;                    /* for each page, to spare asking */
+    atomic_uint_fast64_t *unwritten_in, epoch; /* for each page, the last epoch in which the host had not written it */
+    struct byte_map writers;                   /* NULL, &stale, or a writer that is still at work */
     struct trap traps[MAX_TRAPS];
     uint32_t next_trap;
     const void *stale_read;
@@ -44,11 +45,12 @@ struct host_cache *host_cache_create(uint8_t *device_data, uint64_t size_B, stru
     struct host_cache *cache = malloc(sizeof(*cache));
     if (!cache)
         return NULL;
-    *cache = (struct host_cache){.device = device_data, .size_B = size_B, .page_table = -1};
+    *cache = (struct host_cache){.device = device_data, .size_B = size_B, .page_table = -1, .epoch = 1};
     pthread_mutex_init(&cache->mutex, NULL);
     cache->host = pages_alloc(copy_size_B(cache));
     cache->is_known_written = calloc(size_B / PAGE_B + 1, sizeof(bool));
-    if (!cache->host || !cache->is_known_written ||
+    cache->unwritten_in = calloc(size_B / PAGE_B + 1, sizeof(*cache->unwritten_in));
+    if (!cache->host || !cache->is_known_written || !cache->unwritten_in ||
         !byte_map_init(&cache->writers, (struct interval){0, size_B}, NULL)) {
         host_cache_destroy(cache);
         return NULL;
@@ -64,6 +66,7 @@ void host_cache_destroy(struct host_cache *cache)
         return;
     byte_map_finish(&cache->writers);
     free(cache->is_known_written);
+    free(cache->unwritten_in);
     pages_free(cache->host, copy_size_B(cache));
     pthread_mutex_destroy(&cache->mutex);
     free(cache);
@@ -100,6 +103,33 @@ static enum page_state state_of_pages(struct host_cache *cache, struct interval 
 static bool holds_data(struct host_cache *cache, struct interval *run)
 {
     return state_of_pages(cache, run) == PAGE_WRITTEN && !garbage_test(cache->host, cache->size_B, run);
+}
+
+void host_cache_begin_access(struct host_cache *cache)
+{
+    cache->epoch++;
+}
+
+/* Whether the host had not written the first page of `run` when the latest access began. If so, shortens the run to
+ * such pages. A shader asks for each of its scattered accesses, which must not cost a system call or a lock. */
+static bool was_unwritten(struct host_cache *cache, struct interval *run)
+{
+    uint64_t epoch = cache->epoch, first = run->start / PAGE_B, page = first;
+    if (cache->unwritten_in[first] != epoch) {
+        struct interval pages = *run;
+        pthread_mutex_lock(&cache->mutex);
+        bool is_written = state_of_pages(cache, &pages) == PAGE_WRITTEN;
+        pthread_mutex_unlock(&cache->mutex);
+        if (is_written)
+            return false;
+        for (; page * PAGE_B < pages.end; page++)
+            atomic_store_explicit(&cache->unwritten_in[page], epoch, memory_order_relaxed);
+    } else {
+        for (page++; page * PAGE_B < run->end && cache->unwritten_in[page] == epoch;)
+            page++;
+    }
+    run->end = MIN(run->end, page * PAGE_B);
+    return true;
 }
 
 /* Whether the copies differ in the first word of `run`. Shortens it to the words that are alike. */
@@ -149,6 +179,8 @@ void host_cache_flush(struct host_cache *cache, struct interval bytes, struct by
 
 bool host_cache_is_unflushed(struct host_cache *cache, struct interval *run, bool is_undefined)
 {
+    if (was_unwritten(cache, run))
+        return false;
     pthread_mutex_lock(&cache->mutex);
     bool is_unflushed =
         holds_data(cache, run) && (is_undefined || copies_differ(cache, run)) && !is_being_written(cache, run);
@@ -245,8 +277,8 @@ void host_cache_settle(struct host_cache *cache, struct interval hull, const voi
     pthread_mutex_lock(&cache->mutex);
     inspect_traps(cache, hull);
     FOR_EACH_RUN (run, hull) {
-        if (byte_map_get(&cache->writers, &run) != writer)
-            continue;
+        if (!byte_map_find(&cache->writers, &run, writer))
+            break;
         spoil(cache, run);
         byte_map_set(&cache->writers, run, &stale);
         /* Only the first stretch of pages gets a trap, which keeps a scatter cheap. */
@@ -270,8 +302,8 @@ void host_cache_invalidate(struct host_cache *cache, struct interval bytes)
     pthread_mutex_lock(&cache->mutex);
     inspect_traps(cache, bytes);
     FOR_EACH_RUN (run, bytes) {
-        if (!host_cache_is_stale(cache, &run))
-            continue;
+        if (!byte_map_find(&cache->writers, &run, &stale))
+            break;
         struct interval words = interval_widen(run, WORD_B);
         memcpy(cache->host + words.start, cache->device + words.start, interval_size_B(words));
         byte_map_set(&cache->writers, run, NULL);

@@ -28,6 +28,9 @@ void host_cache_flush(struct host_cache *cache, struct interval bytes, struct by
 /* Copies the words that the device wrote to the host. */
 void host_cache_invalidate(struct host_cache *cache, struct interval bytes);
 
+/* Comes before each command that reaches the memory. What the host writes after that is not for the command to see, and
+ * host_cache_is_unflushed() may overlook it. */
+void host_cache_begin_access(struct host_cache *cache);
 /* Whether the host wrote the first byte of `run` and did not flush it. Shortens the run to the bytes that are alike.
  * Where the device's bytes are undefined, any write counts, and else one that differs from them. */
 bool host_cache_is_unflushed(struct host_cache *cache, struct interval *run, bool is_undefined);

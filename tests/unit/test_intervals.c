@@ -69,6 +69,15 @@ static void the_map_gives_back_the_longest_runs(void **state)
         for (uint64_t i = before.start; i < run.end; i++)
             assert_true(model[i] == model[asked.start]);
         assert_true(run.end == asked.end || model[run.end] != model[asked.start]);
+
+        const void *wanted = &values[step % 3];
+        struct interval expected = asked, found = asked;
+        while (expected.start < asked.end && model[expected.start] != wanted)
+            expected.start++;
+        for (expected.end = expected.start; expected.end < asked.end && model[expected.end] == wanted;)
+            expected.end++;
+        assert_int_equal(byte_map_find(&map, &found, wanted), !interval_is_empty(expected));
+        assert_true(interval_is_empty(expected) || (found.start == expected.start && found.end == expected.end));
     }
     byte_map_set(&map, (struct interval){FIRST, END - 1}, NULL);
     byte_map_set(&map, (struct interval){END - 1, END}, NULL);

@@ -45,6 +45,8 @@ static void forget_untransferred(struct shadow *shadow)
 
 bool contents_begin_access(const struct tracker *tracker, struct storage *storage, const struct object *resource)
 {
+    if (storage->shadow->memory->host_cache)
+        host_cache_begin_access(storage->shadow->memory->host_cache);
     if (may_host_have_rewritten(tracker, storage->shadow))
         forget_untransferred(storage->shadow);
     return storage_prepare(tracker->checker, storage, resource);
