@@ -95,9 +95,11 @@ VkResult tuff_TransitionImageLayout(VkDevice device, uint32_t transitionCount,
                                     const VkHostImageLayoutTransitionInfo *pTransitions)
 {
     /* A layout never changes where texels lie. */
-    struct tracker storage, *tracker = track_host(&storage, CALL(device, "vkTransitionImageLayout"));
+    const struct call *call = CALL(device, "vkTransitionImageLayout");
+    struct tracker storage, *tracker = track_host(&storage, call);
     for (uint32_t i = 0; tracker && i < transitionCount; i++) {
         const VkHostImageLayoutTransitionInfo *info = &pTransitions[i];
+        check_host_transition(call, info);
         access_barriers(tracker,
                         &(struct barrier){.resource = object_ref(info->image),
                                           .range = info->subresourceRange,

@@ -1,5 +1,6 @@
 /* Queries of a physical device, but for those of formats. */
 #include "api/api.h"
+#include "device/image_support.h"
 #include "resource/memory.h"
 
 static const struct device_description *describe(VkPhysicalDevice handle)
@@ -27,25 +28,7 @@ void tuff_GetPhysicalDeviceFeatures(VkPhysicalDevice physicalDevice, VkPhysicalD
 
 static void write_host_copy_layouts(uint32_t *count, VkImageLayout *out)
 {
-    /* A layout never changes where texels lie, so the host can copy in any. */
-    static const VkImageLayout layouts[] = {
-        VK_IMAGE_LAYOUT_GENERAL,
-        VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL,
-        VK_IMAGE_LAYOUT_DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
-        VK_IMAGE_LAYOUT_DEPTH_STENCIL_READ_ONLY_OPTIMAL,
-        VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL,
-        VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL,
-        VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL,
-        VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_STENCIL_ATTACHMENT_OPTIMAL,
-        VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_STENCIL_READ_ONLY_OPTIMAL,
-        VK_IMAGE_LAYOUT_DEPTH_ATTACHMENT_OPTIMAL,
-        VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_OPTIMAL,
-        VK_IMAGE_LAYOUT_STENCIL_ATTACHMENT_OPTIMAL,
-        VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL,
-        VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL,
-        VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL,
-    };
-    enumerate_array(layouts, ARRAY_LEN(layouts), sizeof(layouts[0]), count, out);
+    enumerate_array(host_copy_layouts, host_copy_layout_count, sizeof(host_copy_layouts[0]), count, out);
 }
 
 void tuff_GetPhysicalDeviceProperties2(VkPhysicalDevice physicalDevice, VkPhysicalDeviceProperties2 *pProperties)

@@ -79,6 +79,7 @@ bool check_depth_stencil_clear(const struct transfer_call *transfer, struct imag
 /* `scope` is the name of the structure that the program gave. */
 void check_buffer_barrier(const struct call *whole, const char *scope, const VkBufferMemoryBarrier2 *barrier);
 void check_image_barrier(const struct call *whole, const char *scope, const VkImageMemoryBarrier2 *barrier);
+void check_host_transition(const struct call *whole, const VkHostImageLayoutTransitionInfo *info);
 
 void check_buffer_descriptor(const struct call *whole, VkDescriptorType type, const VkDescriptorBufferInfo *info);
 void check_texel_buffer_descriptor(const struct call *whole, VkDescriptorType type, const struct buffer_view *view);

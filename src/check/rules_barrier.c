@@ -3,6 +3,7 @@
 #include "check/image_region.h"
 #include "check/range.h"
 #include "check/wording.h"
+#include "device/image_support.h"
 
 #define ID(rest) SCOPED_ID(scope, rest)
 #define LAYOUT(name) VK_IMAGE_LAYOUT_##name
@@ -157,32 +158,69 @@ static VkImageSubresourceRange check_slices(const struct call *call, const char 
     return range;
 }
 
-void check_image_barrier(const struct call *whole, const char *scope, const VkImageMemoryBarrier2 *barrier)
+/* What a barrier and a transition by the host have in common. */
+static void check_transition(const struct call *call, const char *scope, const struct image *image,
+                             const VkImageSubresourceRange *range, VkImageLayout from, VkImageLayout to)
 {
-    static const struct family_ids family_ids = {"image-09117", "image-09118", "None-09052", "None-09053",
-                                                 "None-09054"};
     static const struct image_range_ids range_ids = {"subresourceRange-01486", "subresourceRange-01724",
                                                      "subresourceRange-01488", "subresourceRange-01725"};
-    const struct image *image = image_from_handle(barrier->image);
-    const VkImageSubresourceRange *range = &barrier->subresourceRange;
-    VkImageLayout from = barrier->oldLayout, to = barrier->newLayout;
-    const struct call about = call_about(whole, image, NULL), *call = &about;
     RULE(image_is_bound(image), ID("image-01932"), "%s is not bound to memory", NAMED(image));
     VkImageSubresourceRange layers = check_slices(call, scope, image, *range);
     check_image_range(call, scope, &range_ids, image, &layers);
     check_aspects(call, scope, image, range->aspectMask);
-    check_families(call, scope, &family_ids, image->is_concurrent, barrier->srcQueueFamilyIndex,
-                   barrier->dstQueueFamilyIndex);
     check_layout(call, scope, range->aspectMask, from, false);
     check_layout(call, scope, range->aspectMask, to, true);
     if (from == LAYOUT(ZERO_INITIALIZED_EXT))
         check_zero_initialized(call, scope, image, range);
+}
+
+static bool is_initial_layout(VkImageLayout layout)
+{
+    return layout == LAYOUT(UNDEFINED) || layout == LAYOUT(PREINITIALIZED) || layout == LAYOUT(ZERO_INITIALIZED_EXT);
+}
+
+void check_image_barrier(const struct call *whole, const char *scope, const VkImageMemoryBarrier2 *barrier)
+{
+    static const struct family_ids family_ids = {"image-09117", "image-09118", "None-09052", "None-09053",
+                                                 "None-09054"};
+    const struct image *image = image_from_handle(barrier->image);
+    VkImageLayout from = barrier->oldLayout, to = barrier->newLayout;
+    const struct call about = call_about(whole, image, NULL), *call = &about;
+    check_transition(call, scope, image, &barrier->subresourceRange, from, to);
+    check_families(call, scope, &family_ids, image->is_concurrent, barrier->srcQueueFamilyIndex,
+                   barrier->dstQueueFamilyIndex);
 
     /* With synchronization2, equal layouts mean no layout at all. */
     if (from == to && call->device->features.synchronization2)
         return;
-    RULE(to != LAYOUT(UNDEFINED) && to != LAYOUT(PREINITIALIZED) && to != LAYOUT(ZERO_INITIALIZED_EXT),
-         ID("newLayout-01198"), "newLayout is %s, which an image can only leave", LAYOUT_TEXT(to));
+    RULE(!is_initial_layout(to), ID("newLayout-01198"), "newLayout is %s, which an image can only leave",
+         LAYOUT_TEXT(to));
+    check_layout_usage(call, scope, image, from);
+    if (to != from)
+        check_layout_usage(call, scope, image, to);
+}
+
+static bool is_host_copy_layout(VkImageLayout layout)
+{
+    for (uint32_t i = 0; i < host_copy_layout_count; i++)
+        if (host_copy_layouts[i] == layout)
+            return true;
+    return false;
+}
+
+void check_host_transition(const struct call *whole, const VkHostImageLayoutTransitionInfo *info)
+{
+    const char *scope = "VkHostImageLayoutTransitionInfo";
+    const struct image *image = image_from_handle(info->image);
+    VkImageLayout from = info->oldLayout, to = info->newLayout;
+    const struct call about = call_about(whole, image, NULL), *call = &about;
+    RULE((image->usage | image->stencil_usage) & USAGE(HOST_TRANSFER), ID("image-09055"), "%s lacks %s", NAMED(image),
+         IMAGE_USAGE_TEXT(USAGE(HOST_TRANSFER)));
+    check_transition(call, scope, image, &info->subresourceRange, from, to);
+    RULE(is_initial_layout(from) || is_host_copy_layout(from), ID("oldLayout-09230"),
+         "oldLayout is %s, which is not among pCopySrcLayouts", LAYOUT_TEXT(from));
+    RULE(is_host_copy_layout(to), ID("newLayout-09057"), "newLayout is %s, which is not among pCopyDstLayouts",
+         LAYOUT_TEXT(to));
     check_layout_usage(call, scope, image, from);
     if (to != from)
         check_layout_usage(call, scope, image, to);

@@ -41,3 +41,7 @@ static inline uint32_t image_full_level_count(VkExtent3D extent_px, VkImageCreat
     uint32_t largest_px = MAX(MAX(extent_px.width, extent_px.height), MAX(extent_px.depth, 2));
     return log2_floor(largest_px - 1) + 1;
 }
+
+/* Those of host image copies, as sources and as destinations. */
+extern const VkImageLayout host_copy_layouts[];
+extern const uint32_t host_copy_layout_count;

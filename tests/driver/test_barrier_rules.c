@@ -1,4 +1,4 @@
-/* The rules of buffer and image barriers. */
+/* The rules of buffer and image barriers, and of transitions by the host. */
 #include "support/rule_test.h"
 
 #define IGNORED VK_QUEUE_FAMILY_IGNORED
@@ -11,7 +11,7 @@ struct barrier_case {
     VkImageSubresourceRange range;
     VkImageLayout from, to;
     uint32_t src, dst;
-    bool is_unbound;
+    bool is_unbound, lacks_host_usage;
 };
 
 static int form_count; /* the second form needs synchronization2 */
@@ -66,8 +66,24 @@ static void try_image(const struct barrier_case *c, const char *id, bool is_brok
     }
 }
 
+static void try_host(const struct barrier_case *c, const char *id, bool is_broken, int line)
+{
+    VkImageCreateInfo image = c->image;
+    image.usage |= c->lacks_host_usage ? 0 : USAGE(HOST_TRANSFER);
+    VkHostImageLayoutTransitionInfo info = {
+        STYPE(HOST_IMAGE_LAYOUT_TRANSITION_INFO), NULL, rule_image(&image, !c->is_unbound), c->from, c->to, c->range};
+    MUST(vkTransitionImageLayout(gpu.device, 1, &info));
+    expect_scoped_rule("VkHostImageLayoutTransitionInfo", id, 0, is_broken, line);
+}
+
+#define HOST(id, twin, bug) CHECK_RULE(try_host, plain_barrier(), id, twin, bug)
 #define BUFFER(id, twin, bug) CHECK_RULE(try_buffer, plain_barrier(), id, twin, bug)
 #define IMAGE(id, twin, bug) CHECK_RULE(try_image, plain_barrier(), id, twin, bug)
+#define TRANSITION(id, twin, bug) \
+    do {                          \
+        IMAGE(id, twin, bug);     \
+        HOST(id, twin, bug);      \
+    } while (0)
 #define OF(format_id, aspects) (i.image.format = (format_id), i.range.aspectMask = (aspects))
 
 static void range_rules(void **state)
@@ -82,27 +98,27 @@ static void range_rules(void **state)
 
     IMAGE("image-09117", i.src = i.dst = 7, i.dst = 0);
     IMAGE("image-09118", (i.src = 0, i.dst = 1), i.dst = IGNORED);
-    IMAGE("image-01932", 0, i.is_unbound = true);
-    IMAGE("subresourceRange-01486", 0, i.range.baseMipLevel = 1);
-    IMAGE("subresourceRange-01724", i.range.levelCount = VK_REMAINING_MIP_LEVELS, i.range.levelCount = 2);
-    IMAGE("subresourceRange-01488", 0, i.range.baseArrayLayer = 1);
-    IMAGE("subresourceRange-01725", i.image.arrayLayers = i.range.layerCount = 2, i.range.layerCount++);
-    IMAGE("subresourceRange-09601", OF(D32S8, STENCIL), i.range.aspectMask |= COLOR);
-    IMAGE("image-09241", 0, i.range.aspectMask = DEPTH);
-    IMAGE("image-09242", OF(NV12, PLANE(0)), i.range.aspectMask = DEPTH);
-    IMAGE("image-03319", OF(D32S8, DEPTH), i.range.aspectMask = COLOR);
-    IMAGE("image-10749", OF(FORMAT(D32_SFLOAT), DEPTH), i.range.aspectMask |= STENCIL);
-    IMAGE("image-10750", OF(FORMAT(S8_UINT), STENCIL), i.range.aspectMask |= DEPTH);
-    IMAGE("image-01672", OF(NV12, COLOR),
-          (i.image.flags = FLAG(DISJOINT), i.is_unbound = true, i.range.aspectMask = PLANE(2)));
+    TRANSITION("image-01932", 0, i.is_unbound = true);
+    TRANSITION("subresourceRange-01486", 0, i.range.baseMipLevel = 1);
+    TRANSITION("subresourceRange-01724", i.range.levelCount = VK_REMAINING_MIP_LEVELS, i.range.levelCount = 2);
+    TRANSITION("subresourceRange-01488", 0, i.range.baseArrayLayer = 1);
+    TRANSITION("subresourceRange-01725", i.image.arrayLayers = i.range.layerCount = 2, i.range.layerCount++);
+    TRANSITION("subresourceRange-09601", OF(D32S8, STENCIL), i.range.aspectMask |= COLOR);
+    TRANSITION("image-09241", 0, i.range.aspectMask = DEPTH);
+    TRANSITION("image-09242", OF(NV12, PLANE(0)), i.range.aspectMask = DEPTH);
+    TRANSITION("image-03319", OF(D32S8, DEPTH), i.range.aspectMask = COLOR);
+    TRANSITION("image-10749", OF(FORMAT(D32_SFLOAT), DEPTH), i.range.aspectMask |= STENCIL);
+    TRANSITION("image-10750", OF(FORMAT(S8_UINT), STENCIL), i.range.aspectMask |= DEPTH);
+    TRANSITION("image-01672", OF(NV12, COLOR),
+               (i.image.flags = FLAG(DISJOINT), i.is_unbound = true, i.range.aspectMask = PLANE(2)));
 }
 
 static void layout_rules(void **state)
 {
     form_count = 2;
-#define NEEDS(id, layout, format_id, aspects, name)                                         \
-    IMAGE(id, (OF(format_id, aspects), i.to = LAYOUT(layout), i.image.usage = USAGE(name)), \
-          i.image.usage = USAGE(HOST_TRANSFER))
+#define NEEDS(id, layout, format_id, aspects, name)                                              \
+    TRANSITION(id, (OF(format_id, aspects), i.to = LAYOUT(layout), i.image.usage = USAGE(name)), \
+               i.image.usage = USAGE(HOST_TRANSFER))
 
     NEEDS("oldLayout-01208", COLOR_ATTACHMENT_OPTIMAL, RGBA8, COLOR, COLOR_ATTACHMENT);
     NEEDS("oldLayout-01209", DEPTH_STENCIL_ATTACHMENT_OPTIMAL, D32S8, DEPTH, DEPTH_STENCIL_ATTACHMENT);
@@ -120,13 +136,22 @@ static void layout_rules(void **state)
     NEEDS("srcQueueFamilyIndex-03939", READ_ONLY_OPTIMAL, RGBA8, COLOR, SAMPLED);
 
     IMAGE("newLayout-01198", i.to = LAYOUT(UNDEFINED), i.from = GENERAL);
-    IMAGE("aspectMask-08702",
-          (OF(D32S8, STENCIL), i.image.usage = USAGE(SAMPLED), i.to = LAYOUT(STENCIL_READ_ONLY_OPTIMAL)),
-          i.range.aspectMask |= DEPTH);
-    IMAGE("aspectMask-08703",
-          (OF(D32S8, DEPTH), i.image.usage = USAGE(SAMPLED), i.to = LAYOUT(DEPTH_READ_ONLY_OPTIMAL)),
-          i.range.aspectMask |= STENCIL);
-    IMAGE("oldLayout-10768", i.image.mipLevels = 2, i.from = LAYOUT(ZERO_INITIALIZED_EXT));
+    TRANSITION("aspectMask-08702",
+               (OF(D32S8, STENCIL), i.image.usage = USAGE(SAMPLED), i.to = LAYOUT(STENCIL_READ_ONLY_OPTIMAL)),
+               i.range.aspectMask |= DEPTH);
+    TRANSITION("aspectMask-08703",
+               (OF(D32S8, DEPTH), i.image.usage = USAGE(SAMPLED), i.to = LAYOUT(DEPTH_READ_ONLY_OPTIMAL)),
+               i.range.aspectMask |= STENCIL);
+    TRANSITION("oldLayout-10768", i.image.mipLevels = 2, i.from = LAYOUT(ZERO_INITIALIZED_EXT));
+}
+
+static void host_rules(void **state)
+{
+    HOST("image-09055", 0, i.lacks_host_usage = true);
+    HOST("oldLayout-09230", 0, i.from = LAYOUT(RENDERING_LOCAL_READ));
+    HOST("newLayout-09057", i.to = LAYOUT(TRANSFER_DST_OPTIMAL), i.to = LAYOUT(UNDEFINED));
+    /* Unlike a barrier's, equal layouts count. */
+    HOST("oldLayout-01208", 0, i.from = i.to = LAYOUT(COLOR_ATTACHMENT_OPTIMAL));
 }
 
 static void feature_rules(void **state)
@@ -143,18 +168,18 @@ static void feature_rules(void **state)
     IMAGE("None-09052", SHARED(image), i.src = i.dst = VK_QUEUE_FAMILY_EXTERNAL);
     IMAGE("None-09053", SHARED(image), i.src = 0);
     IMAGE("None-09054", SHARED(image), i.dst = 0);
-    IMAGE("image-03320", OF(D32S8, DEPTH | STENCIL), i.range.aspectMask = DEPTH);
+    TRANSITION("image-03320", OF(D32S8, DEPTH | STENCIL), i.range.aspectMask = DEPTH);
     IMAGE("newLayout-01198", 0, i.to = LAYOUT(UNDEFINED));
-    IMAGE("oldLayout-10767", 0, i.from = LAYOUT(ZERO_INITIALIZED_EXT));
-    IMAGE("synchronization2-07793", 0, i.from = LAYOUT(READ_ONLY_OPTIMAL));
-    IMAGE("synchronization2-07794", 0, i.to = LAYOUT(ATTACHMENT_OPTIMAL));
-    IMAGE("dynamicRenderingLocalRead-09551", 0, i.from = LAYOUT(RENDERING_LOCAL_READ));
-    IMAGE("dynamicRenderingLocalRead-09552", 0, i.to = LAYOUT(RENDERING_LOCAL_READ));
+    TRANSITION("oldLayout-10767", 0, i.from = LAYOUT(ZERO_INITIALIZED_EXT));
+    TRANSITION("synchronization2-07793", 0, i.from = LAYOUT(READ_ONLY_OPTIMAL));
+    TRANSITION("synchronization2-07794", 0, i.to = LAYOUT(ATTACHMENT_OPTIMAL));
+    TRANSITION("dynamicRenderingLocalRead-09551", 0, i.from = LAYOUT(RENDERING_LOCAL_READ));
+    TRANSITION("dynamicRenderingLocalRead-09552", 0, i.to = LAYOUT(RENDERING_LOCAL_READ));
 }
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {ON_STRICT(range_rules), ON_STRICT(layout_rules),
+    const struct CMUnitTest tests[] = {ON_STRICT(range_rules), ON_STRICT(layout_rules), ON_STRICT(host_rules),
                                        WITHOUT_FEATURES(feature_rules)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
