@@ -1,12 +1,15 @@
 """Unmodified programs."""
 
 import random
+import re
 import sys
 
 import pytest
 from conftest import BUILD, ROOT, example_lines, findings_of, needs_lavapipe, needs_plain_build, on_lavapipe, tuff
 
 DEMO = BUILD / "examples" / "thumbnail"
+SCALE, BLUR, FLIP = "scale_vulkan=w=32:h=64", "gblur_vulkan=sigma=1", "hflip_vulkan"
+RAMP = bytes(channel for _ in range(64) for x in range(64) for channel in (4 * x, 100, 0, 255))
 NO_DEVICE = """
 from ctypes import *
 CDLL("libvulkan.so.1").vkCreateInstance((c_int * 16)(1), None, byref(c_void_p()))
@@ -22,11 +25,17 @@ def test_vulkaninfo_runs_clean():
 
 
 def through_ffmpeg(options, pixel_format, size, frames, effect="null"):
+    """The result, and the ids of the findings."""
     source = ["-f", "rawvideo", "-pix_fmt", pixel_format, "-s", size, "-i", "-"]
     filters = ["-vf", f"hwupload,{effect},hwdownload,format={pixel_format}", "-f", "rawvideo", "-"]
     command = ["ffmpeg", "-v", "error", "-init_hw_device", "vulkan", *source, *filters]
-    result = tuff("run", *options, "--", *command, input=frames, text=False)
-    assert result.returncode == 0, result.stderr
+    result = tuff("run", "--fail-on", "never", *options, "--", *command, input=frames, text=False)
+    return result, re.findall(r"^(?:error|warning): (\S+): ", result.stderr.decode(), re.MULTILINE)
+
+
+def clean_output_of_ffmpeg(*arguments):
+    result, ids = through_ffmpeg(*arguments)
+    assert (result.returncode, ids) == (0, []), result.stderr
     return result.stdout
 
 
@@ -35,33 +44,56 @@ def through_ffmpeg(options, pixel_format, size, frames, effect="null"):
 @pytest.mark.parametrize(("name", "bits"), [("nv12", 12), ("yuv420p", 12), ("p010", 24), ("rgba", 32), ("bgra", 32)])
 def test_ffmpeg_gets_its_frames_back(name, bits, width, height):
     frames = random.Random(1).randbytes(3 * width * height * bits // 8)
-    assert through_ffmpeg(["--device", "plain"], name, f"{width}x{height}", frames) == frames
+    assert clean_output_of_ffmpeg(["--device", "plain"], name, f"{width}x{height}", frames) == frames
 
 
 @needs_plain_build
 def test_ffmpeg_on_strict_needs_only_coherent_memory():
-    """FFmpeg 5.1 reads its download buffer without invalidating it: see docs/programs.md."""
     frames = random.Random(2).randbytes(322 * 242 * 4)
-    assert through_ffmpeg(["--device", "strict", "--checks", "off"], "rgba", "322x242", frames) == frames
+    assert clean_output_of_ffmpeg(["--device", "strict", "--checks", "off"], "rgba", "322x242", frames) == frames
 
 
 @needs_plain_build
 @pytest.mark.parametrize(
-    ("effect", "width", "expected"),
+    ("effect", "checks", "width", "expected"),
     [
-        ("scale_vulkan=w=32:h=64", 32, lambda x: 8 * x + 2),
-        ("gblur_vulkan=sigma=1", 64, lambda x: 4 * x),
-        ("hflip_vulkan", 64, lambda x: 4 * (63 - x)),
+        (SCALE, "all", 32, lambda x: 8 * x + 2),
+        (BLUR, "rules", 64, lambda x: 4 * x),  # its race can discard the first pass
+        (FLIP, "all", 64, lambda x: 4 * (63 - x)),
     ],
 )
-def test_ffmpeg_filters_a_ramp(effect, width, expected):
+def test_ffmpeg_filters_a_ramp(effect, checks, width, expected):
     """Some of these filters sample between texels, which moves the ramp by up to one step."""
-    ramp = bytes(channel for _ in range(64) for x in range(64) for channel in (4 * x, 100, 0, 255))
-    frame = through_ffmpeg(["--device", "plain"], "rgba", "64x64", ramp, effect)
+    frame = clean_output_of_ffmpeg(["--device", "plain", "--checks", checks], "rgba", "64x64", RAMP, effect)
     assert len(frame) == 4 * width * 64
     for x in range(4, width - 4):
         red, green, blue, _ = frame[4 * (32 * width + x) :][:4]
         assert abs(red - expected(x)) <= 5 and abs(green - 100) <= 1 and blue == 0
+
+
+# docs/programs.md describes the three bugs that these show.
+
+
+@needs_plain_build
+@pytest.mark.parametrize("effect", ["null", SCALE, FLIP])
+def test_ffmpeg_does_not_invalidate_its_download_buffer(effect):
+    result, ids = through_ffmpeg(["--device", "strict"], "rgba", "64x64", RAMP, effect)
+    assert (result.returncode, ids) == (0, ["missing-invalidate"]), result.stderr
+
+
+@needs_plain_build
+def test_ffmpegs_blur_races_with_the_first_transition_of_its_own_image():
+    """Which queue wins is open. A transition that comes between the two passes also discards the first."""
+    result, ids = through_ffmpeg(["--device", "plain"], "rgba", "64x64", RAMP, BLUR)
+    assert result.returncode == 0
+    assert set(ids) in (set(), {"wrong-layout"}, {"wrong-layout", "undefined-read"}), result.stderr
+
+
+@needs_plain_build
+def test_ffmpegs_blur_fails_at_its_second_flush():
+    result, ids = through_ffmpeg(["--device", "strict"], "rgba", "64x64", RAMP, BLUR)
+    assert (result.returncode, ids) == (1, [])
+    assert b"Cannot allocate memory" in result.stderr
 
 
 @needs_plain_build
@@ -69,6 +101,7 @@ def test_wgpu_computes_running_sums():
     result = tuff("run", "--", sys.executable, ROOT / "tests/cli/wgpu_program.py")
     assert result.returncode == 0, result.stderr
     assert result.stdout.splitlines() == ["Tuff (strict)", str([sum(range(i - i % 64, i + 1)) for i in range(256)])]
+    assert result.stderr.endswith("tuff: no findings (device strict)\n")
 
 
 @needs_plain_build
