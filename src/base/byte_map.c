@@ -152,7 +152,7 @@ static bool set_in_page(struct cursor *cursor, struct interval run, const void *
     }
     if (!(after & MIXED))
         free_layers(layers);
-    if ((before ^ after) & MIXED)
+    if ((before ^ after) & MIXED) /* NOLINT(clang-analyzer-unix.Malloc): `after` holds the layers */
         map->mixed_count += after & MIXED ? 1 : -1;
     if (before != after)
         atomic_store_explicit(cursor->page, after, memory_order_release);

@@ -89,8 +89,9 @@ static uint32_t load(const struct loader *loader, uint32_t first, uint32_t count
 
 static VkBuffer ones_but(uint32_t hole)
 {
-    VkBuffer buffer = owned_buffer_at(gpu_allocate(4 * WORDS, DEVICE_LOCAL_TYPE), 0, 4 * WORDS);
-    RUN(0, vkCmdFillBuffer(commands, buffer, 0, 4 * hole, 1));
+    VkBuffer buffer =
+        owned_buffer_at(gpu_allocate(sizeof(uint32_t) * WORDS, DEVICE_LOCAL_TYPE), 0, sizeof(uint32_t) * WORDS);
+    RUN(0, vkCmdFillBuffer(commands, buffer, 0, sizeof(uint32_t) * hole, 1));
     if (hole + 1 < WORDS)
         RUN(0, vkCmdFillBuffer(commands, buffer, 4 * hole + 4, VK_WHOLE_SIZE, 1));
     return buffer;
@@ -184,7 +185,7 @@ static struct gpu_image half_written(uint32_t bytes)
     struct gpu_buffer source = gpu_buffer(4);
     memset(source.data, 255, 4);
     for (uint32_t i = 0; i < 8; i++)
-        RUN(0, vkCmdCopyBuffer(commands, source.handle, staging, 1, &(VkBufferCopy){0, 4 * i, bytes}));
+        RUN(0, vkCmdCopyBuffer(commands, source.handle, staging, 1, &(VkBufferCopy){0, sizeof(uint32_t) * i, bytes}));
     RUN(0,
         vkCmdCopyBufferToImage(commands, staging, image.handle, GENERAL, 1,
                                &(VkBufferImageCopy){.imageSubresource = {COLOR, 0, 0, 1}, .imageExtent = {2, 4, 1}}));
