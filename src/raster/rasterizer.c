@@ -6,7 +6,7 @@
 #include "raster/topology.h"
 
 /* More would no longer stay in the caches between the two passes. */
-#define CHUNKS_PER_THREAD 32
+#define CHUNKS_PER_THREAD 12
 #define MAX_DRAWS 4096
 
 struct rasterizer {

@@ -56,6 +56,9 @@ ALWAYS_INLINE struct primitive *add_shape(struct setup *setup, const struct spot
         return NULL;
     }
     struct primitive *primitive = (struct primitive *)chunk->primitives.data + chunk->primitive_count++;
+#pragma GCC unroll 4
+    for (size_t at_B = 0; at_B < sizeof(*primitive); at_B += 64)
+        __builtin_prefetch((const uint8_t *)(primitive + 4) + at_B, 1);
     primitive->draw = setup->draw;
     primitive->bounds = bounds;
     primitive->edge_count = count;
@@ -63,8 +66,7 @@ ALWAYS_INLINE struct primitive *add_shape(struct setup *setup, const struct spot
 #pragma GCC unroll 4
     for (uint32_t i = 0; i < count; i++)
         primitive->edges[i] = edge_between(spots[i], spots[i + 1 < count ? i + 1 : 0]);
-    /* Member by member, since the caller has just written them so. */
-    const volatile struct interpolants *common = &setup->common;
+    const struct interpolants *common = &setup->common;
     struct interpolants *own = &primitive->interpolants;
     own->w[0] = vertex_float(setup, 1, VERTEX_POSITION + 3);
     own->w[1] = vertex_float(setup, 2, VERTEX_POSITION + 3);

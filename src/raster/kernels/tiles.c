@@ -195,6 +195,13 @@ static bool begin_draw(struct painter *painter, struct batch *batch, const struc
     return true;
 }
 
+ALWAYS_INLINE void prefetch_primitive(const struct primitive *primitive)
+{
+#pragma GCC unroll 4
+    for (size_t at_B = 0; at_B < sizeof(*primitive); at_B += 64)
+        __builtin_prefetch((const uint8_t *)primitive + at_B);
+}
+
 static void paint_tile(struct batch *batch, struct worker *worker, int32_t tile_x, int32_t tile_y)
 {
     const struct rect tile = {tile_x * TILE_PX, tile_y * TILE_PX, (tile_x + 1) * TILE_PX, (tile_y + 1) * TILE_PX};
@@ -210,6 +217,8 @@ static void paint_tile(struct batch *batch, struct worker *worker, int32_t tile_
         const uint32_t *start = &chunk->starts[(tile_y - tiles->y0) * (tiles->x1 - tiles->x0) + tile_x - tiles->x0];
         for (uint32_t i = start[0]; i < start[1]; i++) {
             const struct primitive *primitive = (const struct primitive *)chunk->primitives.data + chunk->binned[i];
+            prefetch_primitive((const struct primitive *)chunk->primitives.data +
+                               chunk->binned[MIN(i + 2, start[1] - 1)]);
             if ((!painter.plan || primitive->draw != painter.block.draw) &&
                 !begin_draw(&painter, batch, primitive->draw))
                 return;

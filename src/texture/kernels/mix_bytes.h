@@ -36,8 +36,10 @@ ALWAYS_INLINE void mix_byte_quad(struct texels *out, const struct view_level *le
 {
     vu16 across = in_both_halves(x_weight), down = in_both_halves(y_weight) << 8;
     vu32 even = mix_alternate_bytes(quad, 0, across, down), odd = mix_alternate_bytes(quad, 8, across, down);
-    const vu32 bytes[4] = {even & 0xffff, odd & 0xffff, even >> 16, odd >> 16};
 #pragma GCC unroll 4
-    for (uint32_t c = 0; c < 4; c++)
-        out->rows[c] = (vu32)normalized_to_float((vi32)bytes[level->texel_format->channels[c].shift / 8], 255 << 8);
+    for (uint32_t c = 0; c < 4; c++) {
+        uint32_t shift = level->texel_format->channels[c].shift;
+        vu32 both = shift & 8 ? odd : even;
+        out->rows[c] = (vu32)normalized_to_float((vi32)(shift & 16 ? both >> 16 : both & 0xffff), 255 << 8);
+    }
 }

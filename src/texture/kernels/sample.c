@@ -1,18 +1,11 @@
 /* Sampling and gathering: from a request to probes of single levels, and from their results to the answer. */
-#include "device/engine_support.h"
 #include "format/numeric.h"
 #include "texture/kernels/cube.h"
-#include "texture/kernels/filter.h"
+#include "texture/kernels/levels.h"
 
 /* The derivatives of the coordinates, or of the direction in a cube. */
 struct gradients {
     vf32 along_x[3], along_y[3];
-};
-
-/* Which levels each lane filters. */
-struct level_choice {
-    vu32 first;
-    vu32 weight; /* of the next, below WEIGHT_ONE */
 };
 
 /* The probes of an anisotropic filter: `count` of them, spread along `axis`. */
@@ -75,17 +68,6 @@ ALWAYS_INLINE void init_probe(struct probe *probe, const struct texture_request 
     aim_probe(probe, coordinates);
 }
 
-/* Within 2e-5, and exact for powers of two. 0 gives -127, and infinity 128. */
-ALWAYS_INLINE vf32 approximate_log2(vf32 value)
-{
-    vu32 bits = (vu32)vabsf(value);
-    vf32 mantissa = (vf32)((bits & 0x7fffff) | (vu32)vsplatf(1));
-    /* The series of the logarithm as an inverse hyperbolic tangent. */
-    vf32 z = (mantissa - 1) / (mantissa + 1), z2 = z * z;
-    vf32 half_logarithm = z * (1 + z2 * (1.0f / 3 + z2 * (1.0f / 5 + z2 * (1.0f / 7))));
-    return vto_float((vi32)(bits >> FLOAT_MANTISSA_BITS) - 127) + half_logarithm * 2.88539008f;
-}
-
 /* The squared length of a gradient, in texels of the first level. */
 static vf32 squared_scale(const struct probe *probe, const vf32 gradient[3])
 {
@@ -104,13 +86,6 @@ static vf32 squared_scale(const struct probe *probe, const vf32 gradient[3])
         sum += step_px * step_px;
     }
     return sum;
-}
-
-/* `step` is 1 across a quad, and 2 down it. */
-ALWAYS_INLINE vf32 quad_difference(vf32 value, uint32_t step)
-{
-    vu32 first = vlane_index() & ~3u;
-    return (vf32)vpermute2((vu32)value, (vu32)value, first + step) - (vf32)vpermute2((vu32)value, (vu32)value, first);
 }
 
 ALWAYS_INLINE void find_gradients(struct gradients *gradients, const struct probe *probe)
@@ -147,33 +122,12 @@ static vf32 lod_from_gradients(const struct probe *probe, struct probe_line *lin
     return 0.5f * approximate_log2(major / (ratio * ratio));
 }
 
-ALWAYS_INLINE vf32 adjusted_lod(const struct probe *probe, vf32 lod)
-{
-    const struct sampler *sampler = probe->sampler;
-    lod += probe->key & TEXTURE_HAS_BIAS
-               ? vclampf((vf32)request_row(probe->request, ROW_LOD) + sampler->lod_bias, -MAX_LOD_BIAS, MAX_LOD_BIAS)
-               : vsplatf(sampler->lod_bias);
-    if (probe->key & TEXTURE_HAS_MIN_LOD)
-        lod = vmaxf(lod, (vf32)request_row(probe->request, ROW_MIN_LOD));
-    return vclampf(lod, sampler->min_lod, sampler->max_lod);
-}
-
 /* Integers have no mean, so they take the nearest texel and level whatever the sampler says. */
 ALWAYS_INLINE uint32_t linear_lanes(const struct probe *probe, uint32_t minified_lanes)
 {
     uint32_t lanes = (probe->sampler->min_filter == VK_FILTER_LINEAR ? minified_lanes : 0) |
                      (probe->sampler->mag_filter == VK_FILTER_LINEAR ? ~minified_lanes : 0);
     return probe->view->is_integer ? 0 : lanes & ALL_LANES;
-}
-
-ALWAYS_INLINE struct level_choice choose_levels(const struct probe *probe, vf32 lod)
-{
-    const struct shader_view *view = probe->view;
-    vf32 level = vclampf(lod, view->min_lod, (float)(view->level_count - 1));
-    if (probe->sampler->mipmap_mode != VK_SAMPLER_MIPMAP_MODE_LINEAR || view->is_integer)
-        return (struct level_choice){.first = (vu32)-vfloor_to_int(0.5f - level)}; /* a tie goes to the larger one */
-    vu32 fixed = (vu32)vto_int(level * WEIGHT_ONE + 0.5f);
-    return (struct level_choice){fixed >> FILTER_WEIGHT_BITS, fixed & (WEIGHT_ONE - 1)};
 }
 
 /* Lanes seldom differ by more than one level, and with one level at a time its extent and address are scalars. */
@@ -228,7 +182,8 @@ static void filter_with_lod(struct texels *out, struct probe *probe)
                : probe->key & TEXTURE_HAS_LOD                           ? (vf32)request_row(probe->request, ROW_LOD)
                                                                         : vsplatf(0);
     lod = adjusted_lod(probe, lod);
-    probe->linear_lanes = linear_lanes(probe, vlane_bits(lod > 0));
+    probe->linear_lanes =
+        linear_lanes(probe, vlane_bits(vclampf(lod, probe->sampler->min_lod, probe->sampler->max_lod) > 0));
     struct level_choice choice = choose_levels(probe, lod);
     uint32_t lanes = probe->request->active_lanes;
     if (probe->view->plane_count > 1)
@@ -266,21 +221,15 @@ __attribute__((noinline)) static void sample_plain_quads(struct texture_request 
     struct probe probe;
     init_probe(&probe, request, key, view);
     probe.linear_lanes = ALL_LANES;
-    vf32 scales[2] = {0};
-#pragma GCC unroll 4
-    for (uint32_t i = 0; i < 4; i++) {
-        vf32 step_px = quad_difference(probe.coordinates[i % 2], 1 + i / 2) * (float)view->levels[0].extent_px[i % 2];
-        scales[i / 2] += step_px * step_px;
-    }
-    struct level_choice choice =
-        choose_levels(&probe, adjusted_lod(&probe, 0.5f * approximate_log2(vmaxf(scales[0], scales[1]))));
+    struct level_choice choice = choose_levels_by_quads(&probe);
     uint32_t lanes = request->active_lanes, others = lanes, level;
     uint32_t between_levels = lanes & ~vlanes_equal(choice.weight, vsplat(0));
     struct texels texels, next;
     take_equal_lanes(&others, choice.first, &level);
     if (others) {
         filter_mipmap(&texels, &probe, &choice, lanes);
-    } else {
+    } else if (!HAS_INTERIOR_FILTER || !view->is_plain_rgba8 || !between_levels ||
+               !filter_rgba8_levels(&texels, &probe, &view->levels[level], choice.weight)) {
         filter_level(&texels, &probe, &view->levels[level], lanes);
         if (between_levels) {
             filter_level(&next, &probe, &view->levels[level + 1], between_levels);
