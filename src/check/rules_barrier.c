@@ -8,6 +8,8 @@
 #define LAYOUT(name) VK_IMAGE_LAYOUT_##name
 #define USAGE(name) VK_IMAGE_USAGE_##name##_BIT
 #define READ_USAGE (USAGE(SAMPLED) | USAGE(INPUT_ATTACHMENT))
+#define TARGET_USAGE (USAGE(COLOR_ATTACHMENT) | USAGE(DEPTH_STENCIL_ATTACHMENT))
+#define FEEDBACK_LOOP LAYOUT(ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT)
 
 struct family_ids {
     const char *src, *dst;
@@ -96,9 +98,13 @@ static void check_layout_usage(const struct call *call, const char *scope, const
         {LAYOUT(DEPTH_ATTACHMENT_OPTIMAL), USAGE(DEPTH_STENCIL_ATTACHMENT), "srcQueueFamilyIndex-04066"},
         {LAYOUT(STENCIL_READ_ONLY_OPTIMAL), USAGE(DEPTH_STENCIL_ATTACHMENT) | READ_USAGE, "srcQueueFamilyIndex-04067"},
         {LAYOUT(STENCIL_ATTACHMENT_OPTIMAL), USAGE(DEPTH_STENCIL_ATTACHMENT), "srcQueueFamilyIndex-04068"},
-        {LAYOUT(ATTACHMENT_OPTIMAL), USAGE(COLOR_ATTACHMENT) | USAGE(DEPTH_STENCIL_ATTACHMENT),
-         "srcQueueFamilyIndex-03938"},
+        {LAYOUT(ATTACHMENT_OPTIMAL), TARGET_USAGE, "srcQueueFamilyIndex-03938"},
         {LAYOUT(READ_ONLY_OPTIMAL), USAGE(DEPTH_STENCIL_ATTACHMENT) | READ_USAGE, "srcQueueFamilyIndex-03939"},
+        {FEEDBACK_LOOP, TARGET_USAGE, "srcQueueFamilyIndex-07006"},
+        {FEEDBACK_LOOP, READ_USAGE, "srcQueueFamilyIndex-07006"},
+        {FEEDBACK_LOOP, VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT, "srcQueueFamilyIndex-07006"},
+        {LAYOUT(RENDERING_LOCAL_READ), USAGE(STORAGE) | TARGET_USAGE, "srcQueueFamilyIndex-09550"},
+        {LAYOUT(RENDERING_LOCAL_READ), USAGE(STORAGE) | USAGE(INPUT_ATTACHMENT), "srcQueueFamilyIndex-09550"},
     };
     for (size_t i = 0; i < ARRAY_LEN(needs); i++)
         RULE(layout != needs[i].layout || ((image->usage | image->stencil_usage) & needs[i].any_of), ID(needs[i].id),
@@ -122,6 +128,9 @@ static void check_layout(const struct call *call, const char *scope, VkImageAspe
     RULE(enabled->dynamicRenderingLocalRead || layout != LAYOUT(RENDERING_LOCAL_READ),
          ID(is_new ? "dynamicRenderingLocalRead-09552" : "dynamicRenderingLocalRead-09551"),
          "%s needs the dynamicRenderingLocalRead feature", LAYOUT_TEXT(layout));
+    RULE(enabled->attachmentFeedbackLoopLayout || layout != FEEDBACK_LOOP || !is_new,
+         ID("attachmentFeedbackLoopLayout-07313"), "%s needs the attachmentFeedbackLoopLayout feature",
+         LAYOUT_TEXT(layout));
 }
 
 static void check_zero_initialized(const struct call *call, const char *scope, const struct image *image,

@@ -94,7 +94,7 @@ static void check_layout(const struct call *call, VkDescriptorType type, const s
 {
     bool is_general = layout == LAYOUT(GENERAL) || layout == LAYOUT(RENDERING_LOCAL_READ);
     bool is_read_only = layout == LAYOUT(SHADER_READ_ONLY_OPTIMAL) || layout == LAYOUT(READ_ONLY_OPTIMAL) ||
-                        is_read_only_depth_layout(layout);
+                        layout == LAYOUT(ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT) || is_read_only_depth_layout(layout);
     const char *id = type == TYPE(SAMPLED_IMAGE)      ? WRITE_ID("04149")
                      : type == TYPE(INPUT_ATTACHMENT) ? WRITE_ID("04151")
                      : type == TYPE(STORAGE_IMAGE)    ? WRITE_ID("04152")

@@ -118,6 +118,14 @@ static void layout_rules(void **state)
     NEEDS("srcQueueFamilyIndex-04068", STENCIL_ATTACHMENT_OPTIMAL, D32S8, STENCIL, DEPTH_STENCIL_ATTACHMENT);
     NEEDS("srcQueueFamilyIndex-03938", ATTACHMENT_OPTIMAL, RGBA8, COLOR, COLOR_ATTACHMENT);
     NEEDS("srcQueueFamilyIndex-03939", READ_ONLY_OPTIMAL, RGBA8, COLOR, SAMPLED);
+    NEEDS("srcQueueFamilyIndex-09550", RENDERING_LOCAL_READ, RGBA8, COLOR, STORAGE);
+#define NEEDS_ALL(id, layout, usages)                             \
+    for (VkImageUsageFlags rest = usages; rest; rest &= rest - 1) \
+    IMAGE(id, (i.to = LAYOUT(layout), i.image.usage = (usages)), i.image.usage ^= rest & -rest)
+
+    NEEDS_ALL("srcQueueFamilyIndex-09550", RENDERING_LOCAL_READ, USAGE(COLOR_ATTACHMENT) | USAGE(INPUT_ATTACHMENT));
+    NEEDS_ALL("srcQueueFamilyIndex-07006", ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT,
+              USAGE(COLOR_ATTACHMENT) | USAGE(SAMPLED) | VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT);
 
     IMAGE("newLayout-01198", i.to = LAYOUT(UNDEFINED), i.from = GENERAL);
     IMAGE("aspectMask-08702",
@@ -150,6 +158,7 @@ static void feature_rules(void **state)
     IMAGE("synchronization2-07794", 0, i.to = LAYOUT(ATTACHMENT_OPTIMAL));
     IMAGE("dynamicRenderingLocalRead-09551", 0, i.from = LAYOUT(RENDERING_LOCAL_READ));
     IMAGE("dynamicRenderingLocalRead-09552", 0, i.to = LAYOUT(RENDERING_LOCAL_READ));
+    IMAGE("attachmentFeedbackLoopLayout-07313", 0, i.to = LAYOUT(ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT));
 }
 
 int main(void)

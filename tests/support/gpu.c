@@ -114,8 +114,10 @@ static void create_device(const struct gpu_options *options)
     VkPhysicalDeviceASTCDecodeFeaturesEXT astc = {STYPE(PHYSICAL_DEVICE_ASTC_DECODE_FEATURES_EXT), &min_lod};
     VkPhysicalDeviceZeroInitializeDeviceMemoryFeaturesEXT zeroing = {
         STYPE(PHYSICAL_DEVICE_ZERO_INITIALIZE_DEVICE_MEMORY_FEATURES_EXT), &astc};
+    VkPhysicalDeviceAttachmentFeedbackLoopLayoutFeaturesEXT feedback = {
+        STYPE(PHYSICAL_DEVICE_ATTACHMENT_FEEDBACK_LOOP_LAYOUT_FEATURES_EXT), &zeroing};
     VkPhysicalDeviceMaintenance8FeaturesKHR maintenance8 = {STYPE(PHYSICAL_DEVICE_MAINTENANCE_8_FEATURES_KHR),
-                                                            &zeroing};
+                                                            &feedback};
     VkPhysicalDeviceMaintenance9FeaturesKHR maintenance9 = {STYPE(PHYSICAL_DEVICE_MAINTENANCE_9_FEATURES_KHR),
                                                             &maintenance8};
     VkPhysicalDeviceVulkan14Features core14 = {STYPE(PHYSICAL_DEVICE_VULKAN_1_4_FEATURES), &maintenance9};

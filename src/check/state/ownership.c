@@ -7,7 +7,8 @@
 
 #define ATTACHMENT_USAGE                                                                 \
     (VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT | \
-     VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT)
+     VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT |     \
+     VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT)
 
 /* Only the addresses count: [owner][the family that it was released to, or else the owner]. */
 static const uint16_t claims[MAX_QUEUE_FAMILIES][MAX_QUEUE_FAMILIES];
