@@ -50,12 +50,7 @@ test(
   executable(
     'test_field_bugs',
     'driver/test_field_bugs.c',
-    glsl.process(
-      'driver/shaders/sum_instances.comp',
-      'driver/shaders/sum_texels.comp',
-      'driver/shaders/sum_words.comp',
-      'driver/shaders/write_ones.comp',
-    ),
+    glsl.process('driver/shaders/sum_texels.comp', 'driver/shaders/sum_words.comp'),
     dependencies: [gpu_support, cmocka],
   ),
   env: driver_environment,
@@ -68,4 +63,5 @@ executable('run_kernels', 'cli/run_kernels.c', dependencies: gpu_support)
 
 subdir('texture')
 subdir('contents')
+subdir('drawing')
 subdir('wsi')

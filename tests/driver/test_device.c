@@ -30,16 +30,6 @@ static void a_missing_feature_is_named(void **state)
     assert_contains(gpu.notes, "geometryShader");
 }
 
-static void graphics_pipelines_are_refused_with_a_reason(void **state)
-{
-    VkPipeline pipeline = (VkPipeline)&pipeline;
-    VkGraphicsPipelineCreateInfo info = {STYPE(GRAPHICS_PIPELINE_CREATE_INFO)};
-    assert_int_equal(vkCreateGraphicsPipelines(gpu.device, VK_NULL_HANDLE, 1, &info, NULL, &pipeline),
-                     VK_ERROR_UNKNOWN);
-    assert_null(pipeline);
-    assert_contains(gpu.notes, "cannot create");
-}
-
 static struct {
     long live;
     bool fails;
@@ -134,7 +124,6 @@ int main(void)
         cmocka_unit_test(threads_start_with_the_first_work),
         cmocka_unit_test(commands_follow_the_version_and_the_extensions),
         ON_STRICT(a_missing_feature_is_named),
-        ON_STRICT(graphics_pipelines_are_refused_with_a_reason),
         cmocka_unit_test(objects_come_from_the_allocation_callbacks),
         ON_STRICT(private_data_belongs_to_an_object_and_a_slot),
     };

@@ -1,12 +1,10 @@
-/* Resource bugs that real programs shipped. Each runs once as it was and once fixed. Where the original drew or
- * presented, a compute shader or an indirect dispatch is the reader. */
+/* Resource bugs that real programs shipped. Each runs once as it was and once fixed. Where any reader will do, it is
+ * a compute shader. Those of drawing are in tests/drawing. */
 #include "support/compute.h"
-#include "support/rule_test.h"
+#include "support/field_bug.h"
 
-#include "sum_instances.h"
 #include "sum_texels.h"
 #include "sum_words.h"
-#include "write_ones.h"
 
 #define MIB (UINT64_C(1) << 20)
 #define SIDE_PX 24
@@ -16,20 +14,11 @@
 #define HOST_VISIBLE VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT
 #define DEVICE_LOCAL VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT
 #define ALL_COMMANDS VK_PIPELINE_STAGE_ALL_COMMANDS_BIT
-#define ALL_ACCESS (VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT)
-#define COMPUTE_FAMILY 1
 
 /* Every texel and every word that these tests write counts as 1. */
 static const VkClearColorValue ones = {.float32 = {1 / 255.0f}};
 static const VkImageSubresourceLayers layer = {COLOR, 0, 0, 1};
 static const VkExtent3D extent_px = {SIDE_PX, SIDE_PX, 1};
-
-static void name(VkObjectType type, void *handle, const char *text)
-{
-    MUST(vkSetDebugUtilsObjectNameEXT(gpu.device,
-                                      &(VkDebugUtilsObjectNameInfoEXT){STYPE(DEBUG_UTILS_OBJECT_NAME_INFO_EXT), NULL,
-                                                                       type, (uintptr_t)handle, text}));
-}
 
 static uint64_t round_up(uint64_t value, uint64_t step)
 {
@@ -166,30 +155,6 @@ static void blit(const struct gpu_image *from, const struct gpu_image *to)
     gpu_run(commands);
 }
 
-/* A render pass with no draw, over the first `rows` rows. It ends in the general layout. */
-static void render(const struct gpu_image *target, VkImageLayout from, VkAttachmentLoadOp load, uint32_t rows)
-{
-    VkAttachmentDescription attachment = {
-        .format = RGBA8, .samples = 1, .loadOp = load, .initialLayout = from, .finalLayout = GENERAL};
-    VkSubpassDescription subpass = {.colorAttachmentCount = 1,
-                                    .pColorAttachments = &(VkAttachmentReference){0, LAYOUT(COLOR_ATTACHMENT_OPTIMAL)}};
-    VkRenderPassBeginInfo begin = {STYPE(RENDER_PASS_BEGIN_INFO), .renderArea.extent = {SIDE_PX, rows},
-                                   .clearValueCount = 1, .pClearValues = &(VkClearValue){ones}};
-    VkRenderPassCreateInfo pass = {STYPE(RENDER_PASS_CREATE_INFO), NULL, 0, 1, &attachment, 1, &subpass};
-    MUST(vkCreateRenderPass(gpu.device, &pass, NULL, &begin.renderPass));
-    gpu_own(VK_OBJECT_TYPE_RENDER_PASS, begin.renderPass);
-    VkImageView view = gpu_view(target, VK_IMAGE_VIEW_TYPE_2D, COLOR);
-    VkFramebufferCreateInfo frame = {
-        STYPE(FRAMEBUFFER_CREATE_INFO), NULL, 0, begin.renderPass, 1, &view, SIDE_PX, SIDE_PX, 1};
-    MUST(vkCreateFramebuffer(gpu.device, &frame, NULL, &begin.framebuffer));
-    gpu_own(VK_OBJECT_TYPE_FRAMEBUFFER, begin.framebuffer);
-
-    VkCommandBuffer commands = gpu_begin();
-    vkCmdBeginRenderPass(commands, &begin, VK_SUBPASS_CONTENTS_INLINE);
-    vkCmdEndRenderPass(commands);
-    gpu_run(commands);
-}
-
 /* A shader that adds up what it reads. */
 struct reader {
     struct kernel kernel;
@@ -200,8 +165,8 @@ static struct reader reader_of(const uint32_t *code, size_t size, const struct k
 {
     struct gpu_buffer total = gpu_buffer(sizeof(uint32_t));
     memset(total.data, 0, total.size);
-    struct kernel_binding bindings[] = {source ? *source : kernel_buffer(&total), kernel_buffer(&total)};
-    return (struct reader){kernel_create(code, size, source ? 2 : 1, bindings), (const uint32_t *)total.data};
+    struct kernel_binding bindings[] = {*source, kernel_buffer(&total)};
+    return (struct reader){kernel_create(code, size, COUNT(bindings), bindings), (const uint32_t *)total.data};
 }
 
 static struct reader word_reader(VkBuffer buffer)
@@ -292,30 +257,6 @@ static bool invalidated_range_ends_off_the_atom(bool is_fixed)
     return readback.data[used_B - sizeof(uint32_t)] == 1;
 }
 
-static bool indices_in_the_last_page_of_an_image(bool is_fixed)
-{
-    VkImageCreateInfo info = picture_info();
-    info.extent = (VkExtent3D){160, 160, 1};
-    VkImage target = gpu_unbound_image(&info);
-    VkBuffer indices = unbound_buffer("indices", WORDS_B);
-    name(VK_OBJECT_TYPE_IMAGE, target, "target");
-    VkMemoryRequirements both = image_needs(target), needs = buffer_needs(indices);
-    VkDeviceSize offset_B =
-        round_up(both.size, is_fixed ? gpu.properties.limits.bufferImageGranularity : needs.alignment);
-    both.size = offset_B + needs.size;
-    VkDeviceMemory block = allocate_for(both, DEVICE_LOCAL);
-    MUST(vkBindImageMemory(gpu.device, target, block, 0));
-    MUST(vkBindBufferMemory(gpu.device, indices, block, offset_B));
-
-    /* The image is older than the indices, and is written again in each frame. */
-    gpu_transition(target, RGBA8, LAYOUT(UNDEFINED));
-    clear(target);
-    fill(indices);
-    gpu_transition(target, RGBA8, LAYOUT(UNDEFINED));
-    clear(target);
-    return sum_words(indices) == WORD_COUNT;
-}
-
 /* Type 0 of `strict` holds everything, so the constant here is that of the first host-visible type. */
 static bool memory_type_bits_ignored(bool is_fixed)
 {
@@ -373,14 +314,6 @@ static bool suballocated_by_the_descriptor_alignment(bool is_fixed)
     return vkBindBufferMemory(gpu.device, second, block, offset_B) == VK_SUCCESS;
 }
 
-static bool second_pass_begun_from_undefined(bool is_fixed)
-{
-    struct gpu_image scene = picture("scene");
-    render(&scene, LAYOUT(UNDEFINED), VK_ATTACHMENT_LOAD_OP_CLEAR, SIDE_PX);
-    render(&scene, is_fixed ? GENERAL : LAYOUT(UNDEFINED), VK_ATTACHMENT_LOAD_OP_CLEAR, SIDE_PX / 3);
-    return sum_texels(&scene) == TEXEL_COUNT;
-}
-
 static bool barrier_from_undefined_in_every_frame(bool is_fixed)
 {
     struct gpu_image canvas = picture("canvas"), screen = picture("screen");
@@ -393,108 +326,6 @@ static bool barrier_from_undefined_in_every_frame(bool is_fixed)
         is_right &= sum_texels(&screen) == TEXEL_COUNT;
     }
     return is_right;
-}
-
-static bool pass_restarted_with_dont_care(bool is_fixed)
-{
-    struct gpu_image scene = picture("scene");
-    render(&scene, LAYOUT(UNDEFINED), VK_ATTACHMENT_LOAD_OP_CLEAR, SIDE_PX);
-    render(&scene, GENERAL, is_fixed ? VK_ATTACHMENT_LOAD_OP_LOAD : VK_ATTACHMENT_LOAD_OP_DONT_CARE, SIDE_PX);
-    return sum_texels(&scene) == TEXEL_COUNT;
-}
-
-static bool placeholder_never_written(bool is_fixed)
-{
-    struct gpu_image placeholder = picture("placeholder");
-    if (is_fixed)
-        clear(placeholder.handle);
-    return sum_texels(&placeholder) == TEXEL_COUNT;
-}
-
-static void hand_over(VkCommandBuffer commands, VkBuffer buffer)
-{
-    VkBufferMemoryBarrier barrier = {STYPE(BUFFER_MEMORY_BARRIER),
-                                     NULL,
-                                     VK_ACCESS_MEMORY_WRITE_BIT,
-                                     ALL_ACCESS,
-                                     COMPUTE_FAMILY,
-                                     0,
-                                     buffer,
-                                     0,
-                                     VK_WHOLE_SIZE};
-    vkCmdPipelineBarrier(commands, ALL_COMMANDS, ALL_COMMANDS, 0, 0, NULL, 1, &barrier, 0, NULL);
-}
-
-static bool particles_read_by_another_family(bool is_fixed)
-{
-    VkBuffer particles = unbound_buffer("particles", WORDS_B);
-    MUST(vkBindBufferMemory(gpu.device, particles, allocate_for(buffer_needs(particles), DEVICE_LOCAL), 0));
-    struct kernel_binding target = kernel_buffer(&(struct gpu_buffer){particles});
-    struct kernel simulation = kernel_create(SPIRV(write_ones), 1, &target);
-    struct reader reader = word_reader(particles);
-
-    VkCommandBuffer commands = gpu_begin_on(COMPUTE_FAMILY);
-    kernel_use(commands, &simulation);
-    vkCmdDispatch(commands, 1, 1, 1);
-    if (is_fixed)
-        hand_over(commands, particles);
-    gpu_barrier(commands);
-    MUST(vkEndCommandBuffer(commands));
-    VkSubmitInfo submit = {STYPE(SUBMIT_INFO), .commandBufferCount = 1, .pCommandBuffers = &commands};
-    MUST(vkQueueSubmit(gpu.queues[COMPUTE_FAMILY], 1, &submit, VK_NULL_HANDLE));
-    MUST(vkQueueWaitIdle(gpu.queues[COMPUTE_FAMILY]));
-
-    commands = gpu_begin();
-    if (is_fixed)
-        hand_over(commands, particles);
-    kernel_use(commands, &reader.kernel);
-    vkCmdDispatch(commands, 1, 1, 1);
-    gpu_run(commands);
-    return *reader.total == WORD_COUNT;
-}
-
-static bool depth_transition_over_an_indirect_buffer(bool is_fixed)
-{
-    VkImageCreateInfo info = gpu_image_info(FORMAT(D32_SFLOAT), SIDE_PX, SIDE_PX);
-    info.usage = USAGE(DEPTH_STENCIL_ATTACHMENT);
-    VkImage depth = gpu_unbound_image(&info);
-    VkBuffer arguments = unbound_buffer("arguments", sizeof(VkDispatchIndirectCommand));
-    name(VK_OBJECT_TYPE_IMAGE, depth, "depth");
-    VkDeviceMemory heap = allocate_for(image_needs(depth), DEVICE_LOCAL);
-    MUST(vkBindImageMemory(gpu.device, depth, heap, 0));
-    MUST(vkBindBufferMemory(gpu.device, arguments, heap, 0));
-    struct gpu_buffer words = gpu_buffer(WORDS_B);
-    write_ones(words.data, WORD_COUNT);
-    struct reader reader = word_reader(words.handle);
-
-    if (is_fixed)
-        gpu_transition(depth, info.format, LAYOUT(UNDEFINED));
-    fill(arguments);
-    if (!is_fixed)
-        gpu_transition(depth, info.format, LAYOUT(UNDEFINED));
-    VkCommandBuffer commands = gpu_begin();
-    kernel_use(commands, &reader.kernel);
-    vkCmdDispatchIndirect(commands, arguments, 0);
-    gpu_run(commands);
-    return *reader.total == WORD_COUNT;
-}
-
-static bool instances_past_a_buffer_by_address(bool is_fixed)
-{
-    const uint32_t instance_count = 50, capacity = is_fixed ? instance_count : instance_count - 1;
-    struct gpu_buffer instances = gpu_buffer(capacity * sizeof(uint32_t));
-    name(VK_OBJECT_TYPE_BUFFER, instances.handle, "instances");
-    write_ones(instances.data, capacity);
-    VkDeviceAddress address = vkGetBufferDeviceAddress(
-        gpu.device, &(VkBufferDeviceAddressInfo){STYPE(BUFFER_DEVICE_ADDRESS_INFO), .buffer = instances.handle});
-    struct reader reader = reader_of(SPIRV(sum_instances), NULL);
-
-    VkCommandBuffer commands = gpu_begin();
-    kernel_use(commands, &reader.kernel);
-    vkCmdPushConstants(commands, reader.kernel.layout, VK_SHADER_STAGE_COMPUTE_BIT, 0, sizeof(address), &address);
-    vkCmdDispatch(commands, instance_count, 1, 1);
-    gpu_run(commands);
-    return *reader.total == instance_count;
 }
 
 static bool buffer_destroyed_before_queued_work(bool is_fixed)
@@ -560,26 +391,12 @@ static bool disjoint_image_bound_as_a_whole(bool is_fixed)
     return vkBindImageMemory2(gpu.device, COUNT(binds), binds) == VK_SUCCESS;
 }
 
-struct field_bug {
-    const char *name;
-    bool (*run)(bool is_fixed);
-    bool spoils_result;
-    const char *id;       /* NULL where a note tells, and no finding */
-    const char *words[3]; /* that the messages hold */
-    const char *other_id; /* which is raised too */
-    bool needs_plain;
-};
-
-#define SPOILS(function) #function, function, true
-#define FORGIVEN(function) #function, function, false
-
 static struct field_bug bugs[] = {
     {SPOILS(rows_addressed_by_width), "undefined-read", {"sampled image \"texture\"", "never written"}},
     {SPOILS(coherence_preferred_but_not_granted), "missing-flush", {"image \"atlas\"", "wrote buffer \"staging\""}},
     {SPOILS(host_clear_not_flushed), "missing-flush", {"read buffer \"counters\"", "lost at vkMapMemory"}},
     {SPOILS(screenshot_not_invalidated), "missing-invalidate", {"image \"shot\"", "lost at vkCmdBlitImage"}},
     {FORGIVEN(invalidated_range_ends_off_the_atom), "VUID-VkMappedMemoryRange-size-01390", {"1000", "256"}},
-    {SPOILS(indices_in_the_last_page_of_an_image), "granularity-conflict", {"buffer \"indices\"", "image \"target\""}},
     {FORGIVEN(memory_type_bits_ignored), "VUID-vkBindImageMemory-memory-01047", {"type 1"}},
     {SPOILS(large_allocations_from_the_small_heap), NULL, {"heap 2, which holds 256 MiB"}},
     {SPOILS(an_allocation_for_every_object), "VUID-vkAllocateMemory-maxMemoryAllocationCount-04101", {"4096"}},
@@ -588,17 +405,9 @@ static struct field_bug bugs[] = {
      "VUID-vkBindBufferMemory-None-10739",
      {"16", "64"},
      .needs_plain = true},
-    {SPOILS(second_pass_begun_from_undefined), "undefined-read", {"lost at vkCmdBeginRenderPass", "from UNDEFINED"}},
     {SPOILS(barrier_from_undefined_in_every_frame),
      "undefined-read",
      {"sampled image \"screen\"", "lost at vkCmdPipelineBarrier", "contents of image \"canvas\""}},
-    {SPOILS(pass_restarted_with_dont_care), "undefined-read", {"lost at vkCmdBeginRenderPass", "LOAD_OP_DONT_CARE"}},
-    {SPOILS(placeholder_never_written), "undefined-read", {"image \"placeholder\"", "never written"}},
-    {SPOILS(particles_read_by_another_family), "missing-ownership-transfer", {"buffer \"particles\"", "family 1"}},
-    {SPOILS(depth_transition_over_an_indirect_buffer),
-     "alias-clobber",
-     {"vkCmdDispatchIndirect", "lost at vkCmdPipelineBarrier", "image \"depth\""}},
-    {SPOILS(instances_past_a_buffer_by_address), "out-of-bounds", {"buffer \"instances\"", "offset 196"}},
     {SPOILS(buffer_destroyed_before_queued_work),
      "use-after-free",
      {"buffer \"mesh\"", "freed at vkDestroyBuffer"},
@@ -607,43 +416,7 @@ static struct field_bug bugs[] = {
     {FORGIVEN(disjoint_image_bound_as_a_whole), "VUID-vkBindImageMemory-image-01608"},
 };
 
-static bool has_id(const char *line, const char *id)
-{
-    return id && strncmp(line, id, strlen(id)) == 0 && line[strlen(id)] == ':';
-}
-
-static void is_named_and_its_twin_is_silent(void **state)
-{
-    const struct field_bug *bug = *state;
-    bool is_right = bug->run(true);
-    gpu_release_objects();
-    assert_string_equal(gpu.findings, "");
-    assert_string_equal(gpu.notes, "");
-    assert_true(is_right);
-
-    is_right = bug->run(false);
-    gpu_release_objects();
-    for (const char *line = gpu.findings; *line; line += strcspn(line, "\n") + !!strchr(line, '\n'))
-        if (!has_id(line, bug->id) && !has_id(line, bug->other_id))
-            fail_msg("another finding was raised:\n%s", gpu.findings);
-    if (bug->id)
-        assert_contains(gpu.findings, bug->id);
-    if (bug->other_id)
-        assert_contains(gpu.findings, bug->other_id);
-    const char *messages = bug->id ? gpu.findings : gpu.notes;
-    for (size_t i = 0; i < COUNT(bug->words) && bug->words[i]; i++)
-        assert_contains(messages, bug->words[i]);
-    if (bug->spoils_result)
-        assert_false(is_right);
-    gpu_forget_messages();
-}
-
 int main(void)
 {
-    struct CMUnitTest tests[COUNT(bugs)];
-    for (size_t i = 0; i < COUNT(bugs); i++)
-        tests[i] =
-            (struct CMUnitTest){bugs[i].name, is_named_and_its_twin_is_silent,
-                                bugs[i].needs_plain ? open_plain : open_strict, close_without_findings, &bugs[i]};
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return run_field_bugs(bugs, COUNT(bugs));
 }
