@@ -11,7 +11,7 @@
 #define SIDE_PX 128
 #define PIXEL_COUNT (SIDE_PX * SIDE_PX)
 #define SUBPIXELS 256
-#define SIDE (SIDE_PX * SUBPIXELS)
+#define SIDE ((int64_t)SIDE_PX * SUBPIXELS)
 /* Each adds a bit of its own to a float. */
 #define TRIANGLE_COUNT 24
 
@@ -196,7 +196,7 @@ static void shared_edges_cover_each_sample_once(void **state)
         rgba *samples = samples_of(&scene);
         for (uint32_t at = 0; at < PIXEL_COUNT * sample_count; at++)
             if (samples[at][0] != 1)
-                fail_msg("sample %u of %u times is covered %g times", at, sample_count, samples[at][0]);
+                fail_msg("sample %u is covered %g times", at, samples[at][0]);
     }
 }
 
