@@ -59,6 +59,7 @@ test(
 )
 
 executable('subject', 'cli/subject.c', dependencies: gpu_support)
+shared_module('frozen_clock', 'cli/frozen_clock.c', name_prefix: '')
 executable('run_kernels', 'cli/run_kernels.c', dependencies: gpu_support)
 
 subdir('texture')

@@ -29,6 +29,10 @@ is_present() {
     libxcb-shm0-dev) pkg-config --exists xcb-shm ;;
     libwayland-dev) pkg-config --exists wayland-client wayland-scanner ;;
     wayland-protocols) pkg-config --exists wayland-protocols ;;
+    vkd3d-demos) command -v vkd3d-gears ;;
+    glmark2-x11) command -v glmark2 ;;
+    libgl1-mesa-dri) find /usr/lib* -maxdepth 3 -name zink_dri.so | grep . ;;
+    gfxreconstruct) command -v gfxrecon-replay ;;
     xvfb) command -v Xvfb ;;
     lib*-dev) module=${1%-dev} && { pkg-config --exists "$module" || pkg-config --exists "${module#lib}"; } ;;
     *) command -v "$1" ;;
