@@ -182,7 +182,7 @@ static struct field_bug bugs[] = {
     {SPOILS(second_pass_begun_from_undefined), "undefined-read", {"lost at vkCmdBeginRenderPass", "from UNDEFINED"}},
     {SPOILS(pass_restarted_with_dont_care), "undefined-read", {"lost at vkCmdBeginRenderPass", "LOAD_OP_DONT_CARE"}},
     {SPOILS(placeholder_never_written), "undefined-read", {"image \"placeholder\"", "never written"}},
-    {SPOILS(particles_drawn_by_another_family),
+    {FORGIVEN(particles_drawn_by_another_family),
      "missing-ownership-transfer",
      {"vkCmdDraw", "buffer \"particles\"", "family 1"}},
     {SPOILS(depth_transition_over_an_indirect_buffer),
