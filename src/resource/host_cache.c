@@ -39,6 +39,11 @@ static uint64_t copy_size_B(const struct host_cache *cache)
     return MAX(cache->size_B, PAGES_SMALLEST_MAPPING_B);
 }
 
+static uint64_t epochs_size_B(const struct host_cache *cache)
+{
+    return (cache->size_B / PAGE_B + 1) * sizeof(*cache->unwritten_in);
+}
+
 struct host_cache *host_cache_create(uint8_t *device_data, uint64_t size_B, struct garbage_file *garbage,
                                      int page_table)
 {
@@ -49,7 +54,7 @@ struct host_cache *host_cache_create(uint8_t *device_data, uint64_t size_B, stru
     pthread_mutex_init(&cache->mutex, NULL);
     cache->host = pages_alloc(copy_size_B(cache));
     cache->is_known_written = calloc(size_B / PAGE_B + 1, sizeof(bool));
-    cache->unwritten_in = calloc(size_B / PAGE_B + 1, sizeof(*cache->unwritten_in));
+    cache->unwritten_in = pages_alloc(epochs_size_B(cache));
     if (!cache->host || !cache->is_known_written || !cache->unwritten_in ||
         !byte_map_init(&cache->writers, (struct interval){0, size_B}, NULL)) {
         host_cache_destroy(cache);
@@ -66,7 +71,7 @@ void host_cache_destroy(struct host_cache *cache)
         return;
     byte_map_finish(&cache->writers);
     free(cache->is_known_written);
-    free(cache->unwritten_in);
+    pages_free(cache->unwritten_in, epochs_size_B(cache));
     pages_free(cache->host, copy_size_B(cache));
     pthread_mutex_destroy(&cache->mutex);
     free(cache);

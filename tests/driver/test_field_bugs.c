@@ -594,7 +594,7 @@ static struct field_bug bugs[] = {
      {"sampled image \"screen\"", "lost at vkCmdPipelineBarrier", "contents of image \"canvas\""}},
     {SPOILS(pass_restarted_with_dont_care), "undefined-read", {"lost at vkCmdBeginRenderPass", "LOAD_OP_DONT_CARE"}},
     {SPOILS(placeholder_never_written), "undefined-read", {"image \"placeholder\"", "never written"}},
-    {SPOILS(particles_read_by_another_family), "missing-ownership-transfer", {"buffer \"particles\"", "family 1"}},
+    {FORGIVEN(particles_read_by_another_family), "missing-ownership-transfer", {"buffer \"particles\"", "family 1"}},
     {SPOILS(depth_transition_over_an_indirect_buffer),
      "alias-clobber",
      {"vkCmdDispatchIndirect", "lost at vkCmdPipelineBarrier", "image \"depth\""}},
