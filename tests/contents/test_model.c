@@ -184,7 +184,7 @@ static void change_layout(struct image *image, uint32_t index, VkImageLayout fro
 /* Near the start of the memory, or of its second page of granularity. */
 static uint32_t roll_offset(uint32_t step, uint32_t count)
 {
-    return roll(4) / 3 * GRANULARITY + roll(count) * step;
+    return (roll(4) == 3 ? (uint32_t)GRANULARITY : 0) + roll(count) * step;
 }
 
 static void replace_buffer(struct buffer *buffer)
