@@ -193,7 +193,7 @@ void access_present(struct tracker *tracker, const struct image *image, bool is_
 {
     struct storage *storage = image->bindings[0].storage;
     begin_command(tracker, ENGINE_TRANSFER);
-    if (storage_prepare(tracker->checker, storage, &image->base)) {
+    if (contents_begin_access(tracker, storage, &image->base)) {
         /* No hazard is noted: a present needs no barrier, and the next acquire orders what follows. */
         struct part part = {storage, storage->levels};
         struct region region = region_of_part(&image->base, part);
