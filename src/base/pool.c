@@ -1,18 +1,31 @@
 #include "base/pool.h"
 
-#include <stdatomic.h>
+#include <sched.h>
 
+#include "base/cpu.h"
 #include "base/thread.h"
+
+/* The next job often follows at once, and a thread that sleeps may take longer to wake than that job lasts. */
+#define LINGER_NS 300000
 
 struct job {
     struct list link;
     bool is_listed;
-    uint32_t workers_inside;
+    atomic_uint workers_inside;
     pool_task *task;
     void *context;
     uint32_t count;
     atomic_uint_fast64_t next;
 };
+
+/* Waits a little for a counter to leave a value, and gives way to any other thread. Entered and left with the mutex. */
+static void linger(struct pool *pool, const atomic_uint *counter, uint32_t value)
+{
+    pthread_mutex_unlock(&pool->mutex);
+    for (uint64_t end_ns = now_ns() + LINGER_NS; *counter == value && now_ns() < end_ns;)
+        sched_yield();
+    pthread_mutex_lock(&pool->mutex);
+}
 
 /* Takes tasks until none is left. Entered and left with the mutex held. */
 static void work_on(struct pool *pool, struct job *job)
@@ -35,10 +48,13 @@ static void *worker_main(void *argument)
     struct pool *pool = argument;
     pthread_mutex_lock(&pool->mutex);
     while (!pool->is_stopping) {
-        if (list_is_empty(&pool->jobs))
+        if (list_is_empty(&pool->jobs)) {
             pthread_cond_wait(&pool->job_posted, &pool->mutex);
-        else
-            work_on(pool, CONTAINER_OF(pool->jobs.next, struct job, link));
+            continue;
+        }
+        work_on(pool, CONTAINER_OF(pool->jobs.next, struct job, link));
+        if (list_is_empty(&pool->jobs))
+            linger(pool, &pool->posted_count, pool->posted_count);
     }
     pthread_mutex_unlock(&pool->mutex);
     return NULL;
@@ -82,10 +98,13 @@ void pool_run(struct pool *pool, uint32_t count, pool_task *task, void *context)
            thread_start(&pool->workers[pool->worker_count], "tuff-worker", worker_main, pool))
         pool->worker_count++;
     list_append(&pool->jobs, &job.link);
+    pool->posted_count++;
     for (uint32_t i = 0; i < helpers; i++)
         pthread_cond_signal(&pool->job_posted);
 
     work_on(pool, &job);
+    if (job.workers_inside)
+        linger(pool, &job.workers_inside, job.workers_inside);
     while (job.workers_inside)
         pthread_cond_wait(&pool->worker_left, &pool->mutex);
     pthread_mutex_unlock(&pool->mutex);

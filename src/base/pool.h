@@ -2,6 +2,7 @@
 #pragma once
 
 #include <pthread.h>
+#include <stdatomic.h>
 
 #include "base/list.h"
 #include "base/util.h"
@@ -11,6 +12,7 @@
 struct pool {
     pthread_mutex_t mutex;
     pthread_cond_t job_posted, worker_left;
+    atomic_uint posted_count;
     struct list jobs; /* those with tasks that nobody has taken */
     bool is_stopping;
     uint32_t thread_count; /* workers and the caller */

@@ -178,6 +178,7 @@ struct chunk {
 /* What one thread has for itself. */
 struct worker {
     struct stage_runner runner;
+    struct growing reaches;
     const struct draw *draw; /* that the runner is ready for */
 };
 

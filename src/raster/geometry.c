@@ -9,7 +9,7 @@
 struct vertex_list {
     uint32_t count;
     uint32_t indices[MAX_VERTICES + MAX_LANES];
-    uint16_t recent[CACHE_SIZE]; /* places in the list, by a hash of the index; any value will do at first */
+    uint16_t recent[CACHE_SIZE]; /* places in the list, by a hash of the index; 0 at first */
     struct {
         uint16_t places[3];
         uint16_t provoking;
@@ -19,11 +19,12 @@ struct vertex_list {
 ALWAYS_INLINE uint16_t place_in_list(struct vertex_list *list, uint32_t index)
 {
     uint16_t *recent = &list->recent[index * 0x9e3779b1u >> 22];
-    if (*recent >= list->count || list->indices[*recent] != index) {
-        *recent = list->count;
-        list->indices[list->count++] = index;
-    }
-    return *recent;
+    /* No branch could predict this. */
+    uint32_t is_new = (*recent >= list->count) | (list->indices[*recent] != index);
+    uint16_t place = *recent + ((list->count - *recent) & -is_new);
+    list->indices[list->count] = index;
+    list->count += is_new;
+    return *recent = place;
 }
 
 static void list_vertices(struct vertex_list *list, const struct segment *segment, uint32_t corner_count)
@@ -120,40 +121,55 @@ static struct rect tiles_of(const struct primitive *primitive)
                          ((bounds->y1 - 1) >> TILE_LOG2) + 1};
 }
 
-/* A counting sort. Each tile's count first grows to its end, and then shrinks to its start. */
-static bool fill_bins(struct chunk *chunk)
+/* One tile that a primitive reaches. */
+struct reach {
+    uint16_t x, y;
+    uint32_t primitive;
+};
+
+/* Returns how many there are, and sets the box around them. 0 where memory ran out. */
+static size_t list_reaches(struct growing *list, const struct chunk *chunk, struct rect *all)
 {
     const struct primitive *primitives = chunk->primitives.data;
-    struct rect all = {INT32_MAX, INT32_MAX, 0, 0};
-    size_t entry_count = 0;
+    size_t count = 0;
+    *all = (struct rect){INT32_MAX, INT32_MAX, 0, 0};
     for (uint32_t i = 0; i < chunk->primitive_count; i++) {
         struct rect own = tiles_of(&primitives[i]);
-        all = (struct rect){MIN(all.x0, own.x0), MIN(all.y0, own.y0), MAX(all.x1, own.x1), MAX(all.y1, own.y1)};
-        entry_count += (size_t)(own.x1 - own.x0) * (own.y1 - own.y0);
+        size_t own_count = (size_t)(own.x1 - own.x0) * (own.y1 - own.y0),
+               size_B = (count + own_count) * sizeof(struct reach);
+        struct reach *reaches =
+            size_B <= list->capacity_B ? list->data : growing_reserve(list, size_B, count * sizeof(struct reach));
+        if (!reaches)
+            return 0;
+        *all = (struct rect){MIN(all->x0, own.x0), MIN(all->y0, own.y0), MAX(all->x1, own.x1), MAX(all->y1, own.y1)};
+        reaches[count++] = (struct reach){own.x0, own.y0, i};
+        for (int32_t k = 1; k < (int32_t)own_count; k++)
+            reaches[count++] = (struct reach){own.x0 + k % (own.x1 - own.x0), own.y0 + k / (own.x1 - own.x0), i};
     }
-    int32_t width = all.x1 - all.x0;
+    return count;
+}
+
+/* A counting sort. Each tile's count first grows to its end, and then shrinks to its start. */
+static bool fill_bins(struct chunk *chunk, struct worker *worker)
+{
+    struct rect all;
+    size_t count = list_reaches(&worker->reaches, chunk, &all);
+    if (!count)
+        return false;
+    const struct reach *reaches = worker->reaches.data;
+    int32_t width = all.x1 - all.x0, first = all.y0 * width + all.x0;
     size_t tile_count = (size_t)width * (all.y1 - all.y0);
-    uint32_t *starts = growing_reserve(&chunk->bins, (tile_count + 1 + entry_count) * sizeof(uint32_t), 0);
+    uint32_t *starts = growing_reserve(&chunk->bins, (tile_count + 1 + count) * sizeof(uint32_t), 0);
     if (!starts)
         return false;
     uint32_t *binned = starts + tile_count + 1;
     memset(starts, 0, (tile_count + 1) * sizeof(uint32_t));
-    for (int is_placing = 0; is_placing < 2; is_placing++) {
-        for (size_t tile = 1; is_placing && tile <= tile_count; tile++)
-            starts[tile] += starts[tile - 1];
-        for (uint32_t i = chunk->primitive_count; i-- > 0;) {
-            struct rect own = tiles_of(&primitives[i]);
-            for (int32_t y = own.y0; y < own.y1; y++) {
-                for (int32_t x = own.x0; x < own.x1; x++) {
-                    uint32_t *start = &starts[(y - all.y0) * width + x - all.x0];
-                    if (is_placing)
-                        binned[--*start] = i;
-                    else
-                        ++*start;
-                }
-            }
-        }
-    }
+    for (size_t i = 0; i < count; i++)
+        starts[reaches[i].y * width + reaches[i].x - first]++;
+    for (size_t tile = 1; tile <= tile_count; tile++)
+        starts[tile] += starts[tile - 1];
+    for (size_t i = count; i-- > 0;)
+        binned[--starts[reaches[i].y * width + reaches[i].x - first]] = reaches[i].primitive;
     chunk->tiles = all;
     chunk->starts = starts;
     chunk->binned = binned;
@@ -170,10 +186,11 @@ void process_chunk(struct batch *batch, struct worker *worker, struct chunk *chu
     struct setup setup = {batch, chunk};
     struct vertex_list list;
     memset(list.recent, 0, sizeof(list.recent));
+    list.indices[0] = 0;
     chunk->primitive_count = 0;
     for (const struct segment *segment = chunk->segments; outputs && segment < end; segment++)
         outputs = process_segment(&setup, worker, segment, &list, outputs);
-    if (!outputs || (chunk->primitive_count && !fill_bins(chunk))) {
+    if (!outputs || (chunk->primitive_count && !fill_bins(chunk, worker))) {
         batch->lacked_memory = true;
         chunk->primitive_count = 0;
     }

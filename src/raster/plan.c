@@ -180,7 +180,7 @@ void plan_init(struct plan *plan, struct batch *batch, const struct draw_binding
         plan->order = sees_tests || plan->writes_stencil || facts->reads_coverage || facts->reads_centroids
                           ? TESTS_LATE
                           : TESTS_TWICE;
-    plan->is_plain = plan->order == TESTS_EARLY && !plan->tests_stencil && !plan->tests_bounds &&
+    plan->is_plain = plan->order == TESTS_EARLY && !sees_tests && !plan->tests_stencil && !plan->tests_bounds &&
                      !plan->shades_samples && !removes_samples && !fixed->has_alpha_to_one && !facts->reads_coverage &&
                      !facts->reads_centroids && (~fixed->sample_mask & ((1u << fixed->sample_count) - 1)) == 0;
 }

@@ -71,8 +71,10 @@ void rasterizer_destroy(struct rasterizer *rasterizer)
         free(rasterizer->batch.chunks[i].primitives.data);
         free(rasterizer->batch.chunks[i].bins.data);
     }
-    for (uint32_t i = 0; rasterizer->workers && i < rasterizer->batch.device->pool.thread_count; i++)
+    for (uint32_t i = 0; rasterizer->workers && i < rasterizer->batch.device->pool.thread_count; i++) {
         stage_runner_finish(&rasterizer->workers[i].runner);
+        free(rasterizer->workers[i].reaches.data);
+    }
     arena_release(&rasterizer->arena);
     free(rasterizer->batch.chunks);
     free(rasterizer->workers);

@@ -29,7 +29,7 @@ static struct spot spot_of(const struct corner *corner)
 static struct edge edge_between(struct spot from, struct spot to)
 {
     int32_t a = from.y - to.y, b = to.x - from.x;
-    return (struct edge){a, b, -(int64_t)a * from.x - (int64_t)b * from.y - !(a > 0 || (a == 0 && b > 0))};
+    return (struct edge){a, b, -(int64_t)a * from.x - (int64_t)b * from.y - (a < (b <= 0))};
 }
 
 /* The spots go clockwise. NULL where the shape covers no sample. */
@@ -214,7 +214,7 @@ ALWAYS_INLINE void fill_triangle(struct setup *setup, const struct corner *a, co
     int64_t area = turn(spot_of(a), spot_of(b), spot_of(c));
     if (!area || (area > 0) != is_clockwise)
         return;
-    struct spot spots[] = {spot_of(a), spot_of(is_clockwise ? b : c), spot_of(is_clockwise ? c : b)};
+    struct spot spots[] = {spot_of(a), is_clockwise ? spot_of(b) : spot_of(c), is_clockwise ? spot_of(c) : spot_of(b)};
     struct primitive *primitive = add_shape(setup, spots, 3, setup->viewport->triangle_scissor, false);
     if (!primitive)
         return;

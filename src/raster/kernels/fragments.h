@@ -6,7 +6,17 @@
 
 #define QUAD_STARTS 0x1111u
 
-/* The state of a thread while it paints a primitive. */
+#define MAX_WAITING 64
+#define MAX_PLAIN_SAMPLES 4
+
+/* A block of a plain triangle, between its coverage and its depth test. */
+struct waiting_block {
+    const struct interpolants *primitive;
+    uint32_t x_px, y_px;
+    uint32_t covered[MAX_PLAIN_SAMPLES];
+};
+
+/* The state of a thread while it paints a tile. */
 struct painter {
     struct block block;
     const struct plan *plan;
@@ -15,6 +25,8 @@ struct painter {
     struct fragment_io *io;
     uint64_t samples_passed;
     bool is_plain; /* the plan is, and the checks need not hear of depths */
+    uint32_t waiting_count;
+    struct waiting_block waiting[MAX_WAITING];
 };
 
 ALWAYS_INLINE uint32_t any_sample(const uint32_t *covered, uint32_t count)
@@ -145,38 +157,4 @@ ALWAYS_INLINE void paint_block(struct painter *painter, uint32_t *covered, uint3
         shade_each_sample(painter, covered, sample_count);
     else if (plan->has_shader)
         shade_samples(painter, covered, 0, sample_count);
-}
-
-/* The same for a whole block where the painter is plain. `sample_count` is a constant. */
-ALWAYS_INLINE void paint_plain_block(struct painter *painter, uint32_t *covered, uint32_t sample_count)
-{
-    const struct plan *plan = painter->plan;
-    const struct block *block = &painter->block;
-    if (plan->tests_depth) {
-        const struct target *target = &block->batch->targets[DEPTH_SLOT];
-        const float *range = plan->viewports[block->primitive->viewport].depth_range;
-        const uint32_t bits = target->level.texel_format->channels[0].bits,
-                       sample_B = target->level.surface.layout.tiling.sample_B;
-        const VkCompareOp compare = plan->state.depth_compare;
-        const bool writes = plan->writes_depth;
-        struct texel_rows rows = texel_rows_of(block, DEPTH_SLOT, 0);
-#pragma GCC unroll 8
-        for (uint32_t i = 0; i < sample_count; i++) {
-            struct depths stored = stored_depths(bits == 16 ? load_16(&rows) : load_32(&rows), bits);
-            struct depths given =
-                encoded_depths(vclampf(depth_at(block, painter->io->sample_positions[i]), range[0], range[1]), bits);
-            covered[i] &= passing_lanes(compare, given.real, stored.real);
-            if (writes)
-                store_pixel_words(&(struct texel_rows){rows.top, rows.bottom, bits == 16 ? 2 : 4, true},
-                                  vselect_lanes(covered[i], given.words, stored.words), ALL_LANES);
-            rows.top += sample_B;
-            rows.bottom += sample_B;
-        }
-    }
-    uint32_t lanes = any_sample(covered, sample_count);
-    if (!lanes || !plan->has_shader)
-        return;
-    run_shader(painter, lanes);
-    for (uint32_t i = 0; i < plan->output_count; i++)
-        write_color(block, &plan->outputs[i], painter->io, covered, 0, sample_count);
 }
