@@ -15,7 +15,7 @@ import signal
 import subprocess
 import sys
 import tempfile
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 PREFIX = "dEQP-VK."
 BATCH_SIZE = 1000
-OUTCOMES = ["pass", "fail", "crash", "unsupported", "waiting"]
+OUTCOMES = ["pass", "fail", "crash", "unsupported"]
 OUTCOME_OF_STATUS = {
     "Pass": "pass",
     "QualityWarning": "pass",
@@ -32,6 +32,7 @@ OUTCOME_OF_STATUS = {
     "Waiver": "pass",
     "NotSupported": "unsupported",
 }
+FINDING_LINE = re.compile(r"(?:error|warning): (\S+): ")
 CASE_LINE = re.compile(r"Test case '(.*)'\.\.")
 STATUS_LINE = re.compile(rf"  ({'|'.join(OUTCOME_OF_STATUS)}|Fail|\w+Error|DeviceLost|Crash|Timeout) \((.*)")
 
@@ -43,8 +44,9 @@ class Result:
     detail: str
 
 
-def read_rows(path: Path) -> list[list[str]]:
-    return [line.split(None, 1) for line in path.read_text().splitlines() if line.strip() and line[0] != "#"]
+def default_groups() -> list[str]:
+    lines = (HERE / "conformance_groups.txt").read_text().splitlines()
+    return [line for line in lines if line and not line.startswith("#")]
 
 
 def in_group(case: str, group: str) -> bool:
@@ -64,6 +66,7 @@ class Suite:
         self.scratch = scratch
         self.deqp = options.deqp.resolve()
         self.findings: Counter[str] = Counter()
+        self.first_cases: defaultdict[str, list[str]] = defaultdict(list)  # by finding, for each place in the suite
         self.environment = dict(os.environ, VK_LOADER_LAYERS_DISABLE="~implicit~")
         self.arguments = [
             f"--deqp-archive-dir={self.deqp.parent}",
@@ -105,7 +108,9 @@ class Suite:
                     detail = f"{ended[2].removesuffix(')')} {last_line}".strip()
                     results.append(Result(current, OUTCOME_OF_STATUS.get(ended[1], "fail"), detail))
                     current = None
-                elif line.strip():
+                elif current and (raised := FINDING_LINE.match(line)):
+                    self.first_cases[raised[1]].append(current)
+                elif line.strip() and not line.startswith("  "):
                     last_line = line
             if process.poll() is None:
                 process.send_signal(signal.SIGTERM)
@@ -124,14 +129,6 @@ class Suite:
                 done = {result.case for result in results}
                 cases = [case for case in cases if case not in done]
         return results
-
-
-def mark_waiting(result: Result, waiting: list[list[str]]) -> Result:
-    """A failure waits for a later feature where a row matches its case and its message."""
-    for pattern, message in waiting:
-        if result.outcome == "fail" and in_group(result.case, pattern) and re.search(message, result.detail):
-            return Result(result.case, "waiting", result.detail)
-    return result
 
 
 def draw_sample(cases: list[str], group: str, size: str, seed: int) -> list[str]:
@@ -180,8 +177,7 @@ def parse_options() -> argparse.Namespace:
 
 def main() -> int:
     options = parse_options()
-    groups = options.groups or [row[0] for row in read_rows(HERE / "conformance_groups.txt")]
-    waiting = read_rows(HERE / "conformance_waiting.txt")
+    groups = options.groups or default_groups()
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(options.jobs) as pool:
         suite = Suite(options, Path(scratch))
         every_case = suite.list_cases(groups)
@@ -189,7 +185,7 @@ def main() -> int:
         cases = list(dict.fromkeys(case for sample in samples.values() for case in sample))
         size = min(BATCH_SIZE, -(-len(cases) // options.jobs))
         batches = pool.map(suite.run, [cases[i : i + size] for i in range(0, len(cases), size)])
-        results = {result.case: mark_waiting(result, waiting) for batch in batches for result in batch}
+        results = {result.case: result for batch in batches for result in batch}
 
     if options.results:
         options.results.write_text("".join(f"{r.case}\t{r.outcome}\t{r.detail}\n" for r in results.values()))
@@ -198,6 +194,7 @@ def main() -> int:
         print(f"{result.outcome}: {result.case}: {result.detail}")
     for name, count in sorted(suite.findings.items()):
         print(f"finding: {name}, {count} times")
+        print(*(f"  in {case}\n" for case in dict.fromkeys(suite.first_cases[name])), sep="", end="")
     print_table(samples, results)
     return 1 if bad else 0
 

@@ -40,8 +40,6 @@ ALWAYS_INLINE void blend_channels(struct texels *out, struct operands *in, const
             out->rows[c] = (vu32)(equation->op == VK_BLEND_OP_MIN ? vminf(src, dst) : vmaxf(src, dst));
         else if (is_unorm)
             out->rows[c] = (vu32)(src * src_factor + dst * dst_factor);
-        else if (blending->is_clamped)
-            out->rows[c] = (vu32)(src * vclampf(src_factor, -1, 1) + dst * vclampf(dst_factor, -1, 1));
         else /* without weight, what was there has no say, even if it is not finite */
             out->rows[c] = (vu32)(src * src_factor + vselectf(dst_factor == 0, vsplatf(0), dst * dst_factor));
     }
