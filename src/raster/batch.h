@@ -65,6 +65,7 @@ struct blend_equation {
 
 struct blending {
     bool is_enabled, has_rare_operands;
+    bool is_over; /* each channel adds the destination by one minus the source's alpha, to the source by it or by 1 */
     bool is_clamped;
     float low; /* where it is clamped */
     struct blend_equation equations[4];

@@ -16,36 +16,55 @@ struct vertex_list {
     } primitives[CHUNK_PRIMITIVES];
 };
 
-ALWAYS_INLINE uint16_t place_in_list(struct vertex_list *list, uint32_t index)
+/* Adds the index unless it is recent. No branch could predict which. */
+ALWAYS_INLINE uint16_t place_in_list(struct vertex_list *list, uint32_t *count, uint32_t index)
 {
     uint16_t *recent = &list->recent[index * 0x9e3779b1u >> 22];
-    /* No branch could predict this. */
-    uint32_t is_new = (*recent >= list->count) | (list->indices[*recent] != index);
-    uint16_t place = *recent + ((list->count - *recent) & -is_new);
-    list->indices[list->count] = index;
-    list->count += is_new;
+    uint32_t is_new = (*recent >= *count) | (list->indices[*recent] != index);
+    uint16_t place = *recent + ((*count - *recent) & -is_new);
+    list->indices[*count] = index;
+    *count += is_new;
     return *recent = place;
+}
+
+/* The parameters after the segment may be constants. `index_B` is 0 where the draw is not indexed. */
+ALWAYS_INLINE void list_as(struct vertex_list *list, const struct segment *segment, VkPrimitiveTopology topology,
+                           uint32_t corner_count, uint32_t index_B)
+{
+    const struct draw draw = {.call = segment->draw->call,
+                              .indices = segment->draw->indices,
+                              .index_B = index_B,
+                              .index_count = segment->draw->index_count};
+    const uint32_t start = segment->start, first = segment->first_primitive, primitive_count = segment->primitive_count;
+    const bool is_last_provoking = segment->draw->plan->fixed->is_last_provoking;
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < primitive_count; i++) {
+        struct assembled assembled = topology_assemble(topology, first + i, is_last_provoking);
+#pragma GCC unroll 3
+        for (uint32_t k = 0; k < 3; k++) {
+            uint32_t element = start + assembled.elements[k];
+            list->primitives[i].places[k] =
+                k >= corner_count
+                    ? list->primitives[i].places[0]
+                    : place_in_list(list, &count,
+                                    index_B ? draw_index_at(&draw, element) + (uint32_t)draw.call.vertex_offset
+                                            : draw.call.first + element);
+        }
+        list->primitives[i].provoking = assembled.provoking;
+    }
+    list->count = count;
 }
 
 static void list_vertices(struct vertex_list *list, const struct segment *segment, uint32_t corner_count)
 {
-    const struct draw *draw = segment->draw;
-    list->count = 0;
-    for (uint32_t i = 0; i < segment->primitive_count; i++) {
-        struct assembled assembled = topology_assemble(draw->plan->state.topology, segment->first_primitive + i,
-                                                       draw->plan->fixed->is_last_provoking);
-#pragma GCC unroll 3
-        for (uint32_t k = 0; k < 3; k++) {
-            uint32_t element = segment->start + assembled.elements[k];
-            list->primitives[i].places[k] =
-                k >= corner_count
-                    ? list->primitives[i].places[0]
-                    : place_in_list(list, draw->call.is_indexed
-                                              ? draw_index_at(draw, element) + (uint32_t)draw->call.vertex_offset
-                                              : draw->call.first + element);
-        }
-        list->primitives[i].provoking = assembled.provoking;
-    }
+    VkPrimitiveTopology topology = segment->draw->plan->state.topology;
+    uint32_t index_B = segment->draw->call.is_indexed ? segment->draw->index_B : 0;
+    if (topology == VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST && index_B == 4)
+        list_as(list, segment, VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST, 3, 4);
+    else if (topology == VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST && index_B == 2)
+        list_as(list, segment, VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST, 3, 2);
+    else
+        list_as(list, segment, topology, corner_count, index_B);
 }
 
 static void set_up(struct setup *setup, uint32_t vertex_count)

@@ -100,6 +100,11 @@ static struct blend_factor plan_factor(const struct plan *plan, struct blending 
     return (struct blend_factor){factor.operand, sign * factor.scale, sign * factor.offset};
 }
 
+static bool is_factor(struct blend_factor factor, uint32_t operand, float scale, float offset)
+{
+    return factor.operand == operand && factor.scale == scale && factor.offset == offset;
+}
+
 static struct blending plan_blending(const struct plan *plan, const VkPipelineColorBlendAttachmentState *given,
                                      const struct format *format)
 {
@@ -115,6 +120,10 @@ static struct blending plan_blending(const struct plan *plan, const VkPipelineCo
         equation->dst = plan_factor(plan, &blending, c < 3 ? given->dstColorBlendFactor : given->dstAlphaBlendFactor, c,
                                     op == VK_BLEND_OP_SUBTRACT ? -1 : 1);
     }
+    blending.is_over = true;
+    for (const struct blend_equation *e = blending.equations; e < blending.equations + 4; e++)
+        blending.is_over &= e->op == VK_BLEND_OP_ADD && is_factor(e->dst, OPERAND_SRC + 3, -1, 1) &&
+                            (is_factor(e->src, OPERAND_SRC + 3, 1, 0) || is_factor(e->src, OPERAND_ZERO, 0, 1));
     return blending;
 }
 

@@ -142,6 +142,20 @@ ALWAYS_INLINE vu32 pack_rgba8(const struct color_output *output, struct texels c
     return word;
 }
 
+/* The same bits as blend_rgba8(), without a way through memory. */
+ALWAYS_INLINE vu32 blend_rgba8_over(const struct color_output *output, const struct fragment_io *io, vu32 stored)
+{
+    struct texels channels = given_color(output, io);
+    vf32 alpha = vclampf((vf32)channels.rows[3], 0, 1), rest = 1 - alpha;
+#pragma GCC unroll 4
+    for (uint32_t c = 0; c < 4; c++) {
+        vf32 src = vclampf((vf32)channels.rows[c], 0, 1);
+        channels.rows[c] = (vu32)((output->blending.equations[c].src.operand == OPERAND_ZERO ? src : src * alpha) +
+                                  normalized_to_float((vi32)(stored >> output->shifts[c] & 255), 255) * rest);
+    }
+    return pack_rgba8(output, channels);
+}
+
 ALWAYS_INLINE vu32 blend_rgba8(const struct color_output *output, const struct fragment_io *io, vu32 stored)
 {
     struct operands in;
@@ -188,6 +202,8 @@ void write_color(const struct block *block, const struct color_output *output, c
     vu32 words = blends ? vsplat(0) : pack_rgba8(output, given_color(output, io));
     for (uint32_t i = 0; i < count; i++, rows.top += sample_B, rows.bottom += sample_B) {
         vu32 stored = load_32(&rows);
-        store_32(&rows, vselect_lanes(covered[i], blends ? blend_rgba8(output, io, stored) : words, stored));
+        if (blends)
+            words = output->blending.is_over ? blend_rgba8_over(output, io, stored) : blend_rgba8(output, io, stored);
+        store_32(&rows, vselect_lanes(covered[i], words, stored));
     }
 }

@@ -65,6 +65,11 @@ ALWAYS_INLINE void finish_waiting(struct painter *painter, uint32_t sample_count
         const struct waiting_block *waiting = &painter->waiting[k];
         enter_waiting(painter, waiting);
         painter->io->primitive = waiting->primitive;
+        for (uint32_t i = 0; i < plan->output_count; i++) {
+            struct texel_rows rows = texel_rows_of(&painter->block, plan->outputs[i].slot, 0);
+            __builtin_prefetch(rows.top, 1);
+            __builtin_prefetch(rows.bottom, 1);
+        }
         run_shader(painter, any_sample(waiting->covered, sample_count));
         for (uint32_t i = 0; i < plan->output_count; i++)
             write_color(&painter->block, &plan->outputs[i], painter->io, waiting->covered, 0, sample_count);

@@ -294,7 +294,7 @@ static void compute(struct translator *t, enum GLSLstd450 op, struct operands *i
                        : componentwise(t->ir, op, result->type->scalar, in->leaves[0][i], in->leaves[1][i],
                                        in->leaves[2][i]);
         if (!*out)
-            FAIL(t, "instruction %u of GLSL.std.450 is not supported in a compute shader", op);
+            FAIL(t, "instruction %u of GLSL.std.450 is not supported", op);
         *out = fit(t->ir, *out, result->type->scalar);
     }
 }
