@@ -186,15 +186,25 @@ static void read_module(struct translator *t)
     find_group_size(t);
 }
 
-/* Variables come into being at their first use, but an output may have no other than its initialiser. */
-static void use_initialized_outputs(struct translator *t)
+static bool counts_without_access(const struct translator *t, const struct instruction *variable)
+{
+    if (variable->operands[0] == SpvStorageClassOutput)
+        return variable->operand_count > 1;
+    const struct decoration *builtin = find_decoration(t, variable->id, WHOLE_OBJECT, SpvDecorationBuiltIn);
+    return builtin ? builtin->operand == SpvBuiltInSampleId || builtin->operand == SpvBuiltInSamplePosition
+                   : find_decoration(t, variable->id, WHOLE_OBJECT, SpvDecorationSample) != NULL;
+}
+
+/* Variables come into being at their first access. But an output may have only its initialiser, and some inputs ask
+ * for sample shading by being there. */
+static void use_unaccessed_interface(struct translator *t)
 {
     FOR_EACH_INSTRUCTION (in, t->compilation->source) {
         if (in.op != SpvOpEntryPoint || in.operands[1] != t->entry_point)
             continue;
         for (const uint32_t *id = in.operands + 3 + strlen((const char *)&in.operands[2]) / 4; id < in.end; id++) {
             struct instruction variable = decode_instruction(t->ids[*id].words);
-            if (variable.operands[0] == SpvStorageClassOutput && variable.operand_count > 1)
+            if (counts_without_access(t, &variable))
                 value_of(t, *id);
         }
     }
@@ -222,7 +232,7 @@ struct ir_shader *spirv_translate(struct compilation *compilation)
     ir_begin_block(t.ir, body);
     t.exit = ir_block_create(t.ir);
     inline_function(&t, t.entry_point, NULL);
-    use_initialized_outputs(&t);
+    use_unaccessed_interface(&t);
     write_outputs(&t);
     ir_jump(t.ir, t.exit);
     ir_begin_block(t.ir, t.exit);
