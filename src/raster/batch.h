@@ -77,7 +77,7 @@ struct color_output {
     struct blending blending;
     bool has_logic_op, keeps_bits;
     uint32_t channels;
-    bool is_rgba8;         /* all four of 8-bit UNORM are written, with no logic */
+    bool is_rgba8;         /* four of 8-bit UNORM, with no mask and no logic */
     uint32_t shifts[4];    /* of those */
     uint32_t kept_bits[4]; /* of each word of a texel */
 };

@@ -127,28 +127,37 @@ static struct blending plan_blending(const struct plan *plan, const VkPipelineCo
     return blending;
 }
 
+/* Such a channel counts as masked, so that it is neither used nor defined. */
+static bool keeps_channel(const struct blending *blending, uint32_t c)
+{
+    const struct blend_equation *equation = &blending->equations[c];
+    return blending->is_enabled && equation->op == VK_BLEND_OP_ADD && is_factor(equation->src, OPERAND_ZERO, 0, 0) &&
+           is_factor(equation->dst, OPERAND_ZERO, 0, 1);
+}
+
 static void plan_output(struct plan *plan, struct target *target, uint32_t slot)
 {
     const struct format *format = target->level.texel_format;
     const VkPipelineColorBlendAttachmentState *blend = &plan->fixed->blends[slot];
     struct color_output output = {slot, plan->state.locations[slot]};
-    for (uint32_t c = 0; c < 4; c++) {
-        struct format_channel channel = format->channels[c];
-        if (channel.bits && (blend->colorWriteMask >> c & 1))
-            output.channels |= 1u << c;
-        else if (channel.bits)
-            output.kept_bits[channel.shift / 32] |= UINT32_MAX >> (32 - channel.bits) << channel.shift % 32;
-        output.keeps_bits |= channel.bits && !(blend->colorWriteMask >> c & 1);
-    }
     bool is_real =
         format->numeric == NUMERIC_SFLOAT || format->numeric == NUMERIC_UFLOAT || format->numeric == NUMERIC_SRGB;
     output.has_logic_op = plan->fixed->has_logic_op && !is_real;
+    output.is_rgba8 = target->level.encoding == ENCODING_UNORM8 && format->block_B == 4 && !output.has_logic_op;
     if (blend->blendEnable && !plan->fixed->has_logic_op && !format_is_integer(format))
         output.blending = plan_blending(plan, blend, format);
-    output.is_rgba8 = target->level.encoding == ENCODING_UNORM8 && format->block_B == 4 && output.channels == 15 &&
-                      !output.has_logic_op;
-    for (uint32_t c = 0; c < 4; c++)
-        output.shifts[c] = format->channels[c].shift;
+    for (uint32_t c = 0; c < 4; c++) {
+        struct format_channel channel = format->channels[c];
+        bool is_unmasked = channel.bits && (blend->colorWriteMask >> c & 1);
+        output.is_rgba8 &= is_unmasked;
+        output.shifts[c] = channel.shift;
+        if (is_unmasked && !keeps_channel(&output.blending, c)) {
+            output.channels |= 1u << c;
+        } else if (channel.bits) {
+            output.kept_bits[channel.shift / 32] |= UINT32_MAX >> (32 - channel.bits) << channel.shift % 32;
+            output.keeps_bits = true;
+        }
+    }
     if (output.channels)
         plan->outputs[plan->output_count++] = output;
     target->is_written |= output.channels != 0;

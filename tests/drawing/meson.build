@@ -9,7 +9,7 @@ foreach name, shaders : {
   'fetches': ['shaders/red_only.vert', 'shaders/white.vert'],
   'field_bugs': ['shaders/by_address.vert', 'shaders/simulate.comp', 'shaders/textured.frag'],
   'layouts': ['shaders/input.frag'],
-  'pixels': ['shaders/flat.frag', 'shaders/linear.frag', 'shaders/read_samples.comp'],
+  'pixels': ['shaders/count_samples.frag', 'shaders/flat.frag', 'shaders/linear.frag', 'shaders/read_samples.comp'],
 }
   test(
     'drawing_' + name,

@@ -63,6 +63,17 @@ static void an_opaque_blend_is_no_use(void **state)
     UNDEFINED_READ();
 }
 
+static void a_channel_that_a_blend_keeps_is_no_use_and_stays_undefined(void **state)
+{
+    probes_create();
+    struct scene scene = small_scene(false);
+    scene.drawing.blends[0] = blend_over;
+    scene.drawing.blends[0].srcAlphaBlendFactor = VK_BLEND_FACTOR_ZERO;
+    scene.drawing.blends[0].dstAlphaBlendFactor = VK_BLEND_FACTOR_ONE;
+    draw_quad(&scene, WHOLE_IMAGE, 1);
+    assert_int_equal(defined_pixels(&scene), 0);
+}
+
 static void a_logic_operation_is_a_use_where_it_takes_the_pixel(void **state)
 {
     struct scene scene = small_scene(false);
@@ -241,6 +252,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         ON_STRICT(blending_uses_the_pixels_that_it_covers),
         ON_STRICT(an_opaque_blend_is_no_use),
+        ON_STRICT(a_channel_that_a_blend_keeps_is_no_use_and_stays_undefined),
         ON_STRICT(a_logic_operation_is_a_use_where_it_takes_the_pixel),
         ON_STRICT(a_depth_test_is_a_use_unless_its_outcome_is_fixed),
         ON_STRICT(the_depth_bounds_test_is_a_use),

@@ -3,6 +3,7 @@
 
 #include "drawing/scene.h"
 
+#include "count_samples.h"
 #include "flat.h"
 #include "linear.h"
 #include "read_samples.h"
@@ -451,13 +452,27 @@ static void blending_follows_its_equations(void **state)
     }
 }
 
+static void an_unread_sample_id_shades_each_sample_and_helpers_write_nothing(void **state)
+{
+    struct gpu_buffer counter = buffer_with(&(uint32_t){0}, sizeof(uint32_t));
+    struct scene scene = scene_create(RGBA8, SIDE_PX, VK_SAMPLE_COUNT_4_BIT);
+    scene.drawing.fragment = STAGE(count_samples);
+    scene.kernel = kernel_bind_for(DRAWING_STAGES, 1, (struct kernel_binding[]){kernel_buffer(&counter)});
+    draw_quad(&scene, RECT(1, 1, 5, 3), 1);
+    assert_int_equal(*(uint32_t *)counter.data, 5 * 3 * 4);
+}
+
 int main(void)
 {
     static const char *const levels[] = {"portable", "avx2", "avx512"};
     const struct CMUnitTest tests[] = {
-        ON_STRICT(triangles_cover_and_count_exactly_their_samples),    ON_STRICT(shared_edges_cover_each_sample_once),
-        ON_STRICT(clipped_triangles_keep_their_shape_and_perspective), ON_STRICT(interpolation_follows_its_qualifier),
-        ON_STRICT(depth_and_stencil_tests_follow_the_model),           ON_STRICT(blending_follows_its_equations),
+        ON_STRICT(triangles_cover_and_count_exactly_their_samples),
+        ON_STRICT(shared_edges_cover_each_sample_once),
+        ON_STRICT(clipped_triangles_keep_their_shape_and_perspective),
+        ON_STRICT(interpolation_follows_its_qualifier),
+        ON_STRICT(depth_and_stencil_tests_follow_the_model),
+        ON_STRICT(blending_follows_its_equations),
+        ON_STRICT(an_unread_sample_id_shades_each_sample_and_helpers_write_nothing),
     };
     int failures = 0;
     /* A level that the processor lacks gives its best. */
