@@ -156,7 +156,7 @@ static void layout_rules(void **state)
 static void host_rules(void **state)
 {
     HOST("image-09055", 0, i.lacks_host_usage = true);
-    HOST("oldLayout-09230", 0, i.from = LAYOUT(RENDERING_LOCAL_READ));
+    HOST("oldLayout-09230", 0, i.from = LAYOUT(PRESENT_SRC_KHR));
     HOST("newLayout-09057", i.to = LAYOUT(TRANSFER_DST_OPTIMAL), i.to = LAYOUT(UNDEFINED));
     /* Unlike a barrier's, equal layouts count. */
     HOST("oldLayout-01208", 0, i.from = i.to = LAYOUT(COLOR_ATTACHMENT_OPTIMAL));
