@@ -84,7 +84,8 @@ static void read_vertex_input(struct graphics_state *fixed, const struct stage_f
                                              .offset_B = given->offset,
                                              .channels = facts->attribute_channels[given->location],
                                              .divisor = 1};
-        if (!view_level_init_plain(&attribute.decoding, &(struct surface){.format = format_get(given->format)}))
+        const struct format *format = format_get(given->format);
+        if (!format || !view_level_init_plain(&attribute.decoding, &(struct surface){.format = format}))
             continue;
         read_rate(&attribute, info);
         fixed->attributes[fixed->attribute_count++] = attribute;

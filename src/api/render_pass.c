@@ -71,9 +71,10 @@ static void set_slot(struct render_pass *pass, uint32_t subpass, uint32_t slot, 
 static void set_color_slot(struct render_pass *pass, uint32_t subpass, uint32_t slot, struct reference target,
                            struct reference resolve_target)
 {
-    if (target.attachment < pass->attachment_count && slot < MAX_COLOR_ATTACHMENTS)
-        set_slot(pass, subpass, slot, target, resolve_target,
-                 default_resolve_mode(format_get(pass->attachments[target.attachment].format)));
+    const struct format *format =
+        target.attachment < pass->attachment_count ? format_get(pass->attachments[target.attachment].format) : NULL;
+    if (format && slot < MAX_COLOR_ATTACHMENTS)
+        set_slot(pass, subpass, slot, target, resolve_target, default_resolve_mode(format));
 }
 
 static void set_depth_stencil_slots(struct render_pass *pass, uint32_t subpass, struct reference target,

@@ -45,7 +45,7 @@ static void calculate_addressing(struct view_level *level)
     level->has_plain_tiles = level->has_vector_addressing && !tiling_is_linear(tiling) && layout->sample_count == 1 &&
                              level->packing == PACKING_PLAIN &&
                              (level->extent_px[0] | level->extent_px[1]) <= UINT16_MAX;
-    level->block_log2 = log2_floor(tiling->block_B);
+    level->block_log2 = log2_floor(tiling->block_B | 1);
     level->row_log2 = log2_floor(tiling->row_B | 1);
     level->sample_log2 = log2_floor(tiling->sample_B | 1);
     level->tile_log2 = log2_floor(tiling->tile_B | 1);
