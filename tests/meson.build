@@ -3,6 +3,8 @@ cmocka = dependency('cmocka')
 driver_environment = {
   'VK_DRIVER_FILES': meson.project_build_root() / 'tuff_icd.json',
   'VK_LOADER_LAYERS_DISABLE': '~implicit~',
+  # The leak check guesses the bounds of a loaded library's thread-local data, and crashes where it guesses wrong.
+  'ASAN_OPTIONS': 'intercept_tls_get_addr=0',
 }
 
 # NAME.comp becomes NAME.h, with the array NAME_spirv.

@@ -13,6 +13,9 @@ SUBJECT = str(BUILD / "tests" / "subject")
 LAVAPIPE = Path(f"/usr/share/vulkan/icd.d/lvp_icd.{platform.machine()}.json")
 PAGES = {page.stem: page for page in sorted((ROOT / "docs" / "findings").glob("*.md"))}
 
+# As in tests/meson.build.
+os.environ.setdefault("ASAN_OPTIONS", "intercept_tls_get_addr=0")
+
 needs_plain_build = pytest.mark.skipif(
     BUILD.name == "sanitize", reason="a program that was built without sanitizers cannot load this driver"
 )
