@@ -44,7 +44,7 @@ ALWAYS_INLINE void list_as(struct vertex_list *list, const struct segment *segme
         for (uint32_t k = 0; k < 3; k++) {
             uint32_t element = start + assembled.elements[k];
             list->primitives[i].places[k] =
-                k >= corner_count
+                k && k >= corner_count
                     ? list->primitives[i].places[0]
                     : place_in_list(list, &count,
                                     index_B ? draw_index_at(&draw, element) + (uint32_t)draw.call.vertex_offset

@@ -172,17 +172,24 @@ static void begin_batch(struct batch *batch, const struct rendering *rendering)
     }
 }
 
-static void add_strip(struct rasterizer *rasterizer, struct segment segment, uint32_t element_count)
+static struct chunk *chunk_with_room(struct rasterizer *rasterizer)
 {
     struct batch *batch = &rasterizer->batch;
+    struct chunk *chunk = &batch->chunks[MAX(batch->chunk_count, 1) - 1];
+    if (batch->chunk_count && chunk->input_count < CHUNK_PRIMITIVES &&
+        chunk->segment_count < ARRAY_LEN(chunk->segments))
+        return chunk;
+    if (batch->chunk_count == rasterizer->max_chunks)
+        draw_chunks(rasterizer);
+    chunk = &batch->chunks[batch->chunk_count++];
+    chunk->input_count = chunk->segment_count = 0;
+    return chunk;
+}
+
+static void add_strip(struct rasterizer *rasterizer, struct segment segment, uint32_t element_count)
+{
     for (uint32_t left = topology_primitive_count(segment.draw->plan->state.topology, element_count); left;) {
-        struct chunk *chunk = batch->chunk_count ? &batch->chunks[batch->chunk_count - 1] : NULL;
-        if (!chunk || chunk->input_count == CHUNK_PRIMITIVES || chunk->segment_count == ARRAY_LEN(chunk->segments)) {
-            if (batch->chunk_count == rasterizer->max_chunks)
-                draw_chunks(rasterizer);
-            chunk = &batch->chunks[batch->chunk_count++];
-            chunk->input_count = chunk->segment_count = 0;
-        }
+        struct chunk *chunk = chunk_with_room(rasterizer);
         segment.primitive_count = MIN(left, CHUNK_PRIMITIVES - chunk->input_count);
         chunk->segments[chunk->segment_count++] = segment;
         chunk->input_count += segment.primitive_count;

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#define HALF_PIXEL (SUBPIXEL_ONE / 2)
+#define HALF_PIXEL (SUBPIXEL_ONE >> 1)
 
 struct spot {
     int32_t x, y;

@@ -81,6 +81,8 @@ static void enter_layer(struct painter *painter, struct rect tile, uint32_t laye
 
 static void end_draw(struct painter *painter)
 {
+    if (!painter->plan)
+        return;
     if (painter->waiting_count)
         paint_waiting(painter);
     if (painter->samples_passed)

@@ -58,7 +58,7 @@ ALWAYS_INLINE bool load_quads(struct texels quad[4], const struct view_level *le
     if (((right_px - left_px) / (2 * vector_px) + 1) * (bottom_px - top_px + 1) > MAX_WINDOWS)
         return false;
     /* A permutation ignores the high bits, which name the window. */
-    const uint32_t window_log2 = log2_floor(2 * vector_px), row_step = 1u << (CELL_BITS - window_log2);
+    const uint32_t window_log2 = log2_floor(vector_px) + 1, row_step = 1u << (CELL_BITS - window_log2);
     vu32 within_px[] = {cells - first, cells - first + 1}, places[4];
 #pragma GCC unroll 4
     for (uint32_t tap = 0; tap < 4; tap++) {
