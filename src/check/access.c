@@ -220,7 +220,7 @@ void access_attachment(struct tracker *tracker, const struct operand *attachment
             region_visit(&region, lose_run,
                          (void *)loss_create(tracker->checker, *discard, &tracker->at,
                                              "VK_ATTACHMENT_%s_OP_DONT_CARE discards the contents of %s",
-                                             *discard == LOSS_LOAD_OP ? "LOAD" : "STORE",
+                                             *discard == LOSS_STORE_OP ? "STORE" : "LOAD",
                                              object_text(region.resource).text));
     }
     end_command(tracker);

@@ -67,6 +67,13 @@ static void record_mention(struct command_buffer *buffer, const struct rendering
     }
 }
 
+static bool is_read_only(VkImageLayout layout)
+{
+    return layout == VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL || layout == VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL ||
+           layout == VK_IMAGE_LAYOUT_DEPTH_STENCIL_READ_ONLY_OPTIMAL ||
+           layout == VK_IMAGE_LAYOUT_DEPTH_READ_ONLY_OPTIMAL || layout == VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL;
+}
+
 void record_load(struct command_buffer *buffer, const struct rendering *rendering, struct use view,
                  VkImageAspectFlags aspect, VkAttachmentLoadOp op, const VkClearValue *value)
 {
@@ -77,7 +84,8 @@ void record_load(struct command_buffer *buffer, const struct rendering *renderin
             record_clear(buffer, &clear, (struct transfer_uses){view});
         }
     } else if (op != VK_ATTACHMENT_LOAD_OP_NONE) {
-        record_mention(buffer, rendering, view, aspect, op == VK_ATTACHMENT_LOAD_OP_DONT_CARE, LOSS_LOAD_OP);
+        record_mention(buffer, rendering, view, aspect, op == VK_ATTACHMENT_LOAD_OP_DONT_CARE,
+                       is_read_only(view.layout) ? LOSS_LOAD_OP_READ_ONLY : LOSS_LOAD_OP);
     }
 }
 

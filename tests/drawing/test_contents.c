@@ -182,6 +182,28 @@ static void masked_channels_stay_undefined(void **state)
     assert_int_equal(defined_pixels(&scene), pixels_of(RECT(0, 0, 3, 3)));
 }
 
+static void dont_care_in_a_read_only_layout_is_reported_but_keeps_the_bytes(void **state)
+{
+    struct scene scene = small_scene(true);
+    scene.stencil.loadOp = LOAD_OP(CLEAR);
+    scene.stencil.clearValue.depthStencil.stencil = 7;
+    scene_end(scene_begin(&scene));
+    VkImageMemoryBarrier barrier = {STYPE(IMAGE_MEMORY_BARRIER), .oldLayout = GENERAL,
+                                    .newLayout = VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL, .image = scene.depth_image.handle,
+                                    .subresourceRange = {DEPTH | STENCIL, 0, 1, 0, 1}};
+    RUN(0, vkCmdPipelineBarrier(commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, 0,
+                                NULL, 0, NULL, 1, &barrier));
+    scene.depth.imageLayout = scene.stencil.imageLayout = barrier.newLayout;
+    scene.stencil.loadOp = LOAD_OP(DONT_CARE);
+    VkPipelineDepthStencilStateCreateInfo *tests = &scene.drawing.depth_stencil;
+    tests->stencilTestEnable = true;
+    tests->front = tests->back = (VkStencilOpState){.compareOp = COMPARE(EQUAL), .compareMask = 255, .reference = 7};
+    scene_recompile(&scene);
+    draw_quad(&scene, WHOLE_IMAGE, 1);
+    UNDEFINED_READ();
+    assert_int_equal(count_white_pixels(&scene), 64);
+}
+
 static void dont_care_loads_only_the_render_area(void **state)
 {
     probes_create();
@@ -260,6 +282,7 @@ int main(void)
         ON_STRICT(a_draw_defines_exactly_the_pixels_that_it_covers),
         ON_STRICT(fragments_that_are_discarded_or_fail_define_nothing),
         ON_STRICT(masked_channels_stay_undefined),
+        ON_STRICT(dont_care_in_a_read_only_layout_is_reported_but_keeps_the_bytes),
         ON_STRICT(dont_care_loads_only_the_render_area),
         ON_STRICT(dont_care_stores_only_the_render_area),
         ON_STRICT(depth_and_stencil_are_discarded_apart),

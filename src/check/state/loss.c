@@ -20,6 +20,8 @@ static const struct {
                                     ALIAS_FIX},
     [LOSS_LOAD_OP] = {"undefined-read", "VK_ATTACHMENT_LOAD_OP_DONT_CARE discards the contents",
                       "load or clear the attachment, or write every pixel of the render area"},
+    [LOSS_LOAD_OP_READ_ONLY] = {"undefined-read", "VK_ATTACHMENT_LOAD_OP_DONT_CARE discards the contents",
+                                "load the attachment with VK_ATTACHMENT_LOAD_OP_LOAD"},
     [LOSS_STORE_OP] = {"undefined-read", "VK_ATTACHMENT_STORE_OP_DONT_CARE discards the contents",
                        "store the attachment with VK_ATTACHMENT_STORE_OP_STORE"},
     [LOSS_UNFLUSHED] = {"missing-flush", "the host wrote non-coherent memory and did not flush", FLUSH_FIX},

@@ -8,6 +8,7 @@ enum loss_kind {
     LOSS_TRANSITION,
     LOSS_TRANSITION_OVER_ALIAS, /* of a linear image: a buffer there has lost the bytes too */
     LOSS_LOAD_OP,
+    LOSS_LOAD_OP_READ_ONLY, /* in a read-only layout: the bytes keep their values, as docs/findings.md explains */
     LOSS_STORE_OP,
     LOSS_UNFLUSHED,
     LOSS_UNFLUSHED_OVER_OLD, /* the bytes keep their old values, and get no garbage */
@@ -32,7 +33,8 @@ static inline bool loss_is_untransferred(const struct loss *loss)
 
 static inline bool loss_brings_garbage(const struct loss *loss)
 {
-    return loss && loss->kind != LOSS_UNFLUSHED_OVER_OLD && loss->kind != LOSS_NOT_TRANSFERRED;
+    return loss && loss->kind != LOSS_UNFLUSHED_OVER_OLD && loss->kind != LOSS_NOT_TRANSFERRED &&
+           loss->kind != LOSS_LOAD_OP_READ_ONLY;
 }
 
 /* These have no place, which depends on who reads them. */
