@@ -15,6 +15,8 @@ static VkResult enable_capabilities(struct device *device, const VkDeviceCreateI
     if (missing)
         return explain_failure(device->instance, VK_ERROR_FEATURE_NOT_PRESENT,
                                "vkCreateDevice: the device does not offer the feature %s", missing);
+    /* It changes what barriers mean, which must not happen to a program that passes on every feature that it found. */
+    device->features.maintenance9 &= device->extensions[EXTENSION_KHR_maintenance9];
     return VK_SUCCESS;
 }
 

@@ -204,6 +204,17 @@ static void maintenance9_transitions_single_slices(void **state)
            vkCmdPipelineBarrier(commands, ALL_STAGES, ALL_STAGES, 0, 0, NULL, 0, NULL, 1, &barrier));
 }
 
+static void maintenance9_needs_its_extension(void **state)
+{
+    gpu_open(&(struct gpu_options){
+        .device = "strict", .checks = "all", .with_maintenance9 = true, .without_extensions = true});
+    probes_create();
+    VkBuffer buffer = owned_buffer_at(gpu_allocate(256, DEVICE_LOCAL_TYPE), 0, 256);
+    RUN(2, vkCmdFillBuffer(commands, buffer, 0, 256, 1));
+    RUN(0, probe_bytes(commands, buffer, 0, 256, false));
+    RAISES("missing-ownership-transfer");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -217,6 +228,7 @@ int main(void)
                                         close_without_findings),
         cmocka_unit_test_setup_teardown(maintenance9_transitions_single_slices, open_with_maintenance9,
                                         close_without_findings),
+        cmocka_unit_test_teardown(maintenance9_needs_its_extension, close_without_findings),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
