@@ -194,7 +194,7 @@ def main() -> int:
         print(f"{result.outcome}: {result.case}: {result.detail}")
     for name, count in sorted(suite.findings.items()):
         print(f"finding: {name}, {count} times")
-        print(*(f"  in or just before {case}\n" for case in dict.fromkeys(suite.first_cases[name])), sep="", end="")
+        print(*(f"  in or before {case}\n" for case in dict.fromkeys(suite.first_cases[name])), sep="", end="")
     print_table(samples, results)
     return 1 if bad else 0
 
