@@ -22,7 +22,8 @@ def test_vulkaninfo_runs_clean(has_display, monkeypatch, tmp_path):
     for name in ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"]:
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("XDG_RUNTIME_DIR", str(tmp_path))
-    server = ["xvfb-run", "--auto-servernum"] if has_display else []
+    # vulkaninfo connects several times, and a server that resets in between may refuse it.
+    server = ["xvfb-run", "--auto-servernum", "--server-args=-noreset"] if has_display else []
     result = tuff("run", "--", *server, "vulkaninfo", "--show-formats")
     assert result.returncode == 0
     assert ("COLOR_SPACE_SRGB_NONLINEAR_KHR" in result.stdout) == has_display
