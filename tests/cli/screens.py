@@ -68,7 +68,7 @@ class XScreen:
 
 @contextlib.contextmanager
 def xvfb(folder, width, height):
-    options = ["-screen", 0, f"{width}x{height}x24", "-fbdir", folder, "-nocursor", "-nolisten", "tcp"]
+    options = ["-screen", 0, f"{width}x{height}x24", "-fbdir", folder, "-nocursor", "-noreset", "-nolisten", "tcp"]
     with running("Xvfb", "-displayfd", 1, *options, stdout=subprocess.PIPE, text=True) as server:
         screen = XScreen(":" + server.stdout.readline().strip(), folder / "Xvfb_screen0")
         yield screen
