@@ -28,3 +28,5 @@ int next_option(int argc, char **argv, const struct option *options);
 
 /* The index of `optarg` among `words`, or -1 with a line on stderr. */
 int option_choice(const char *option, const char *const *words, size_t count);
+/* For a command with only --help, and at most one `noun` at `optind`. False where it is to end with `status`. */
+bool parse_one_operand(int argc, char **argv, const char *help, const char *noun, int *status);

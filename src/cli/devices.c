@@ -73,16 +73,9 @@ static void print_missing_formats(const struct device_description *device)
 
 int devices_command(int argc, char **argv)
 {
-    static const struct option options[] = {{"help", no_argument, NULL, OPTION_HELP}, {0}};
-    int option = next_option(argc, argv, options);
-    if (option == OPTION_HELP)
-        return fputs(help, stdout) == EOF ? EXIT_OWN_ERROR : 0;
-    if (option == OPTION_WRONG)
-        return EXIT_OWN_ERROR;
-    if (argc - optind > 1) {
-        log_line("'tuff devices' takes one name, but '%s' follows it", argv[optind + 1]);
-        return EXIT_OWN_ERROR;
-    }
+    int status;
+    if (!parse_one_operand(argc, argv, help, "name", &status))
+        return status;
 
     struct device_description device;
     if (optind == argc) {

@@ -107,16 +107,9 @@ static int explain(const char *id)
 
 int explain_command(int argc, char **argv)
 {
-    static const struct option options[] = {{"help", no_argument, NULL, OPTION_HELP}, {0}};
-    int option = next_option(argc, argv, options);
-    if (option == OPTION_HELP)
-        return fputs(help, stdout) == EOF ? EXIT_OWN_ERROR : 0;
-    if (option == OPTION_WRONG)
-        return EXIT_OWN_ERROR;
-    if (argc - optind > 1) {
-        log_line("'tuff explain' takes one id, but '%s' follows it", argv[optind + 1]);
-        return EXIT_OWN_ERROR;
-    }
+    int status;
+    if (!parse_one_operand(argc, argv, help, "id", &status))
+        return status;
     if (optind < argc)
         return explain(argv[optind]);
     list_ids();

@@ -32,3 +32,15 @@ int option_choice(const char *option, const char *const *words, size_t count)
     log_line("%s is '%s', but must be %s", option, optarg, choices);
     return -1;
 }
+
+bool parse_one_operand(int argc, char **argv, const char *help, const char *noun, int *status)
+{
+    static const struct option options[] = {{"help", no_argument, NULL, OPTION_HELP}, {0}};
+    int option = next_option(argc, argv, options);
+    *status = option == OPTION_HELP && fputs(help, stdout) != EOF ? 0 : EXIT_OWN_ERROR;
+    if (option != OPTION_END)
+        return false;
+    if (argc - optind > 1)
+        log_line("'tuff %s' takes one %s, but '%s' follows it", argv[0], noun, argv[optind + 1]);
+    return argc - optind <= 1;
+}
