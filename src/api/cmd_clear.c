@@ -76,7 +76,7 @@ void tuff_CmdClearDepthStencilImage(VkCommandBuffer commandBuffer, VkImage image
 void tuff_CmdClearAttachments(VkCommandBuffer commandBuffer, uint32_t attachmentCount,
                               const VkClearAttachment *pAttachments, uint32_t rectCount, const VkClearRect *pRects)
 {
-    command_buffer_begin_call(command_buffer_from_handle(commandBuffer), "vkCmdClearAttachments");
+    struct command_buffer *commands = begin_call(commandBuffer, "vkCmdClearAttachments");
     for (const VkClearAttachment *clear = pAttachments; clear < pAttachments + attachmentCount; clear++) {
         FOR_EACH_BIT (aspect, clear->aspectMask) {
             if (aspect == VK_IMAGE_ASPECT_COLOR_BIT && clear->colorAttachment >= MAX_COLOR_ATTACHMENTS)
@@ -85,8 +85,7 @@ void tuff_CmdClearAttachments(VkCommandBuffer commandBuffer, uint32_t attachment
                             : aspect == VK_IMAGE_ASPECT_DEPTH_BIT ? DEPTH_SLOT
                                                                   : STENCIL_SLOT;
             for (uint32_t i = 0; i < rectCount; i++)
-                record_clear_attachment(command_buffer_from_handle(commandBuffer), slot, &clear->clearValue,
-                                        &pRects[i]);
+                record_clear_attachment(commands, slot, &clear->clearValue, &pRects[i]);
         }
     }
 }

@@ -72,21 +72,15 @@ void tuff_CmdBindIndexBuffer2(VkCommandBuffer commandBuffer, VkBuffer buffer, Vk
 void tuff_CmdDraw(VkCommandBuffer commandBuffer, uint32_t vertexCount, uint32_t instanceCount, uint32_t firstVertex,
                   uint32_t firstInstance)
 {
-    record_draw(recording_of(commandBuffer, "vkCmdDraw", NULL, NULL).commands,
+    record_draw(begin_call(commandBuffer, "vkCmdDraw"),
                 &(struct draw_call){false, vertexCount, instanceCount, firstVertex, firstInstance});
 }
 
 void tuff_CmdDrawIndexed(VkCommandBuffer commandBuffer, uint32_t indexCount, uint32_t instanceCount,
                          uint32_t firstIndex, int32_t vertexOffset, uint32_t firstInstance)
 {
-    record_draw(recording_of(commandBuffer, "vkCmdDrawIndexed", NULL, NULL).commands,
+    record_draw(begin_call(commandBuffer, "vkCmdDrawIndexed"),
                 &(struct draw_call){true, indexCount, instanceCount, firstIndex, firstInstance, vertexOffset});
-}
-
-static struct operand bytes_of(const struct buffer *buffer, uint64_t offset_B, uint64_t size_B)
-{
-    return buffer ? (struct operand){use_of_buffer(buffer), .data = buffer->binding.data + offset_B, .size_B = size_B}
-                  : (struct operand){0};
 }
 
 static void draw_indirectly(struct recording recording, const struct indirect_draw_info *info)

@@ -1,5 +1,6 @@
 /* Render pass instances. Attachments are written in place, so of the load and store operations only a clear is work. */
 #include "api/api.h"
+#include "api/recording.h"
 #include "api/render_pass.h"
 #include "exec/barriers.h"
 
@@ -11,13 +12,6 @@ struct dynamic_stores {
     struct rendering rendering;
     VkAttachmentStoreOp ops[ATTACHMENT_SLOT_COUNT];
 };
-
-static struct command_buffer *begin_call(VkCommandBuffer handle, const char *command)
-{
-    struct command_buffer *commands = command_buffer_from_handle(handle);
-    command_buffer_begin_call(commands, command);
-    return commands;
-}
 
 static void read_attachment(struct command_buffer *commands, uint32_t slot, const VkRenderingAttachmentInfo *info,
                             VkRenderingFlags flags)

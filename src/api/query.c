@@ -1,5 +1,6 @@
 /* Timestamp and occlusion queries. */
 #include "api/api.h"
+#include "api/recording.h"
 #include "exec/replay.h"
 #include "exec/scheduler.h"
 #include "transfer/tracked.h"
@@ -173,6 +174,5 @@ void tuff_CmdCopyQueryPoolResults(VkCommandBuffer commandBuffer, VkQueryPool que
                               buffer_from_handle(dstBuffer)->binding.data + dstOffset,
                               stride,
                               flags};
-    command_buffer_begin_call(command_buffer_from_handle(commandBuffer), "vkCmdCopyQueryPoolResults");
-    RECORD(command_buffer_from_handle(commandBuffer), replay_copy, &copy);
+    RECORD(begin_call(commandBuffer, "vkCmdCopyQueryPoolResults"), replay_copy, &copy);
 }

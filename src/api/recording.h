@@ -1,8 +1,8 @@
 /* What the entry points that record checked commands share. */
 #pragma once
 
+#include "check/access.h"
 #include "check/command_rules.h"
-#include "check/state/tracker.h"
 #include "exec/command_buffer.h"
 
 struct recording {
@@ -10,11 +10,18 @@ struct recording {
     struct transfer_call transfer;
 };
 
-static inline struct recording recording_of(VkCommandBuffer handle, const char *command, const char *info,
-                                            const char *region)
+/* For a command that has no rules. */
+static inline struct command_buffer *begin_call(VkCommandBuffer handle, const char *command)
 {
     struct command_buffer *commands = command_buffer_from_handle(handle);
     command_buffer_begin_call(commands, command);
+    return commands;
+}
+
+static inline struct recording recording_of(VkCommandBuffer handle, const char *command, const char *info,
+                                            const char *region)
+{
+    struct command_buffer *commands = begin_call(handle, command);
     return (struct recording){
         .commands = commands,
         .transfer = {{.device = commands->device, .command = command, .label = commands->labels.top},
@@ -58,4 +65,11 @@ static inline struct use use_of_image(struct image_use use)
 static inline struct use use_of_buffer(const struct buffer *buffer)
 {
     return use_of(buffer, ANY_LAYOUT);
+}
+
+/* No operand where the buffer is NULL. */
+static inline struct operand bytes_of(const struct buffer *buffer, uint64_t offset_B, uint64_t size_B)
+{
+    return buffer ? (struct operand){use_of_buffer(buffer), .data = buffer->binding.data + offset_B, .size_B = size_B}
+                  : (struct operand){0};
 }
