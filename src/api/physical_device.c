@@ -123,19 +123,3 @@ void tuff_GetPhysicalDeviceExternalBufferProperties(VkPhysicalDevice physicalDev
     pExternalBufferProperties->externalMemoryProperties =
         (VkExternalMemoryProperties){.compatibleHandleTypes = pExternalBufferInfo->handleType};
 }
-
-void tuff_GetPhysicalDeviceExternalFenceProperties(VkPhysicalDevice physicalDevice,
-                                                   const VkPhysicalDeviceExternalFenceInfo *pExternalFenceInfo,
-                                                   VkExternalFenceProperties *pExternalFenceProperties)
-{
-    VkExternalFenceProperties *out = pExternalFenceProperties;
-    *out = (VkExternalFenceProperties){.sType = out->sType, .pNext = out->pNext};
-}
-
-void tuff_GetPhysicalDeviceExternalSemaphoreProperties(
-    VkPhysicalDevice physicalDevice, const VkPhysicalDeviceExternalSemaphoreInfo *pExternalSemaphoreInfo,
-    VkExternalSemaphoreProperties *pExternalSemaphoreProperties)
-{
-    VkExternalSemaphoreProperties *out = pExternalSemaphoreProperties;
-    *out = (VkExternalSemaphoreProperties){.sType = out->sType, .pNext = out->pNext};
-}

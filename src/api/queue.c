@@ -17,23 +17,6 @@ void tuff_GetDeviceQueue(VkDevice device, uint32_t queueFamilyIndex, uint32_t qu
     tuff_GetDeviceQueue2(device, &info, pQueue);
 }
 
-static void add_wait(struct submission *submission, VkSemaphore handle, uint64_t value)
-{
-    struct sync_object *semaphore = semaphore_from_handle(handle);
-    if (semaphore->is_binary_semaphore)
-        value = semaphore->submitted_signals;
-    submission->steps[submission->step_count++] =
-        (struct step){.kind = STEP_WAIT, .point = {&semaphore->counter, value}};
-}
-
-static void add_signal(struct submission *submission, struct sync_object *object, uint64_t value)
-{
-    if (object->is_binary_semaphore)
-        value = ++object->submitted_signals;
-    submission->steps[submission->step_count++] =
-        (struct step){.kind = STEP_SIGNAL, .point = {&object->counter, value}};
-}
-
 static void add_commands(struct submission *submission, VkCommandBuffer handle)
 {
     submission->steps[submission->step_count++] =
@@ -45,7 +28,7 @@ static VkResult submit(VkQueue queue, struct submission *submission, VkFence fen
     if (!submission)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     if (fence)
-        add_signal(submission, fence_from_handle(fence), 1);
+        submission_add_signal(submission, fence_from_handle(fence), 1);
     queue_submit(queue_from_handle(queue), submission);
     return VK_SUCCESS;
 }
@@ -61,12 +44,13 @@ VkResult tuff_QueueSubmit2(VkQueue queue, uint32_t submitCount, const VkSubmitIn
     for (uint32_t batch = 0; submission && batch < submitCount; batch++) {
         const VkSubmitInfo2 *info = &pSubmits[batch];
         for (uint32_t i = 0; i < info->waitSemaphoreInfoCount; i++)
-            add_wait(submission, info->pWaitSemaphoreInfos[i].semaphore, info->pWaitSemaphoreInfos[i].value);
+            submission_add_wait(submission, semaphore_from_handle(info->pWaitSemaphoreInfos[i].semaphore),
+                                info->pWaitSemaphoreInfos[i].value);
         for (uint32_t i = 0; i < info->commandBufferInfoCount; i++)
             add_commands(submission, info->pCommandBufferInfos[i].commandBuffer);
         for (uint32_t i = 0; i < info->signalSemaphoreInfoCount; i++)
-            add_signal(submission, semaphore_from_handle(info->pSignalSemaphoreInfos[i].semaphore),
-                       info->pSignalSemaphoreInfos[i].value);
+            submission_add_signal(submission, semaphore_from_handle(info->pSignalSemaphoreInfos[i].semaphore),
+                                  info->pSignalSemaphoreInfos[i].value);
     }
     return submit(queue, submission, fence);
 }
@@ -91,13 +75,13 @@ VkResult tuff_QueueSubmit(VkQueue queue, uint32_t submitCount, const VkSubmitInf
         if (!values)
             values = &no_values;
         for (uint32_t i = 0; i < info->waitSemaphoreCount; i++)
-            add_wait(submission, info->pWaitSemaphores[i],
-                     value_at(values->pWaitSemaphoreValues, values->waitSemaphoreValueCount, i));
+            submission_add_wait(submission, semaphore_from_handle(info->pWaitSemaphores[i]),
+                                value_at(values->pWaitSemaphoreValues, values->waitSemaphoreValueCount, i));
         for (uint32_t i = 0; i < info->commandBufferCount; i++)
             add_commands(submission, info->pCommandBuffers[i]);
         for (uint32_t i = 0; i < info->signalSemaphoreCount; i++)
-            add_signal(submission, semaphore_from_handle(info->pSignalSemaphores[i]),
-                       value_at(values->pSignalSemaphoreValues, values->signalSemaphoreValueCount, i));
+            submission_add_signal(submission, semaphore_from_handle(info->pSignalSemaphores[i]),
+                                  value_at(values->pSignalSemaphoreValues, values->signalSemaphoreValueCount, i));
     }
     return submit(queue, submission, fence);
 }

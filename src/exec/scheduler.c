@@ -30,6 +30,13 @@ static void run_submission(struct queue *queue, const struct submission *submiss
     queue->rasterizer = replay.rasterizer;
 }
 
+static void free_submission(struct submission *submission)
+{
+    for (size_t i = 0; i < submission->step_count; i++)
+        payload_release(submission->steps[i].payload);
+    free(submission);
+}
+
 static void *queue_main(void *argument)
 {
     struct queue *queue = argument;
@@ -44,12 +51,12 @@ static void *queue_main(void *argument)
         queue->first = submission->next;
         if (!queue->first)
             queue->end = &queue->first;
-        if (!sync->is_closing) {
-            pthread_mutex_unlock(&sync->mutex);
+        bool is_dropped = sync->is_closing;
+        pthread_mutex_unlock(&sync->mutex);
+        if (!is_dropped)
             run_submission(queue, submission);
-            pthread_mutex_lock(&sync->mutex);
-        }
-        free(submission);
+        free_submission(submission);
+        pthread_mutex_lock(&sync->mutex);
         queue->done.value++;
         tracker_read_clock(&queue->tracker, &queue->done.behind);
         pthread_cond_broadcast(&sync->changed);
@@ -108,7 +115,25 @@ struct submission *queue_new_submission(struct queue *queue, size_t max_steps)
     if (!queue->has_thread)
         queue->has_thread = thread_start(&queue->thread, "tuff-queue", queue_main, queue);
     /* The queue's thread frees it, and the program's allocator may be called only on the program's threads. */
-    return queue->has_thread ? calloc(1, sizeof(struct submission) + max_steps * sizeof(struct step)) : NULL;
+    struct submission *submission =
+        queue->has_thread ? calloc(1, sizeof(struct submission) + max_steps * sizeof(struct step)) : NULL;
+    if (submission)
+        submission->sync = device_sync(queue->device);
+    return submission;
+}
+
+void submission_add_wait(struct submission *submission, struct sync_object *semaphore, uint64_t value)
+{
+    struct payload_point point = sync_object_request_wait(submission->sync, semaphore, value);
+    submission->steps[submission->step_count++] =
+        (struct step){STEP_WAIT, payload_sync_point(point), .payload = point.payload};
+}
+
+void submission_add_signal(struct submission *submission, struct sync_object *object, uint64_t value)
+{
+    struct payload_point point = sync_object_request_signal(submission->sync, object, value);
+    submission->steps[submission->step_count++] =
+        (struct step){STEP_SIGNAL, payload_sync_point(point), .payload = point.payload};
 }
 
 void queue_submit(struct queue *queue, struct submission *submission)

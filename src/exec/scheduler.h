@@ -4,7 +4,7 @@
 
 #include "check/state/tracker.h"
 #include "exec/command_buffer.h"
-#include "exec/sync.h"
+#include "exec/payload.h"
 
 struct step {
     enum {
@@ -17,10 +17,12 @@ struct step {
     const struct command_buffer *commands;
     command_function *function;
     const void *argument;
+    struct payload *payload; /* that holds the point, with a reference; or NULL */
 };
 
 struct submission {
     struct submission *next;
+    struct sync_domain *sync;
     /* For the checks: as they were when it was submitted */
     uint64_t tick;
     struct clock host_knows;
@@ -66,5 +68,8 @@ void scheduler_destroy(struct device *device);
 
 /* An empty submission with room for `max_steps`, or NULL. It cannot fail once it exists, and must be submitted. */
 struct submission *queue_new_submission(struct queue *queue, size_t max_steps);
+/* Each adds one step. `value` counts only for a timeline. */
+void submission_add_wait(struct submission *submission, struct sync_object *semaphore, uint64_t value);
+void submission_add_signal(struct submission *submission, struct sync_object *object, uint64_t value);
 void queue_submit(struct queue *queue, struct submission *submission);
 void queue_wait_idle(struct queue *queue);

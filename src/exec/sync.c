@@ -4,8 +4,11 @@
 
 #include "base/checked.h"
 #include "device/messages.h"
+#include "exec/external_sync.h"
 
 #define NS_PER_S 1000000000
+/* Between two looks at an external counter for which the host had no thread. */
+#define UNRELAYED_SLEEP_NS 1000000
 
 void sync_domain_init(struct sync_domain *domain, struct device *device)
 {
@@ -29,11 +32,27 @@ void sync_domain_finish(struct sync_domain *domain)
     pthread_mutex_destroy(&domain->mutex);
 }
 
+static uint64_t value_of(const struct counter *counter)
+{
+    return counter->external ? external_sync_value(counter->external) : counter->value;
+}
+
+static void learn_from(struct sync_domain *domain, const struct counter *counter, struct clock *knows)
+{
+    struct clock *host_knows = &domain->device->host_knows;
+    clock_join(knows ? knows : host_knows, &counter->behind);
+    if (!counter->external)
+        return;
+    /* The program may have told the other side by any means what it has waited for. */
+    clock_join(&domain->exported, host_knows);
+    clock_join(knows ? knows : host_knows, &domain->exported);
+}
+
 uint64_t sync_read(struct sync_domain *domain, const struct counter *counter, struct clock *knows)
 {
     pthread_mutex_lock(&domain->mutex);
-    uint64_t value = counter->value;
-    clock_join(knows ? knows : &domain->device->host_knows, &counter->behind);
+    uint64_t value = value_of(counter);
+    learn_from(domain, counter, knows);
     pthread_mutex_unlock(&domain->mutex);
     if (!knows)
         messengers_deliver_waiting(domain->device);
@@ -45,6 +64,10 @@ void sync_write_after(struct sync_domain *domain, struct sync_point point, const
     pthread_mutex_lock(&domain->mutex);
     point.counter->value = point.value;
     clock_join(&point.counter->behind, done);
+    if (point.counter->external && point.counter->external->shared) {
+        clock_join(&domain->exported, done);
+        external_sync_write(point.counter->external, point.value);
+    }
     pthread_mutex_unlock(&domain->mutex);
     pthread_cond_broadcast(&domain->changed);
 }
@@ -58,28 +81,42 @@ static bool is_satisfied(const struct sync_wait *wait)
 {
     for (uint32_t i = 0; i < wait->count; i++) {
         struct sync_point point = wait->point(wait->context, i);
-        if ((point.counter->value >= point.value) == wait->any)
+        if ((value_of(point.counter) >= point.value) == wait->any)
             return wait->any;
     }
     return !wait->any;
 }
 
+/* Returns whether each change of the counters will wake the domain's waiters. */
+static bool start_relays(struct sync_domain *domain, const struct sync_wait *wait)
+{
+    bool has_all_relays = true;
+    for (uint32_t i = 0; i < wait->count; i++) {
+        struct external_sync *external = wait->point(wait->context, i).counter->external;
+        has_all_relays &= !external || external_sync_relay(external, &domain->mutex, &domain->changed);
+    }
+    return has_all_relays;
+}
+
+static void sleep_until(struct sync_domain *domain, uint64_t deadline_ns)
+{
+    struct timespec deadline = {(time_t)(deadline_ns / NS_PER_S), (long)(deadline_ns % NS_PER_S)};
+    if (deadline_ns == SIZE_OVERFLOW)
+        pthread_cond_wait(&domain->changed, &domain->mutex);
+    else
+        pthread_cond_clockwait(&domain->changed, &domain->mutex, CLOCK_MONOTONIC, &deadline);
+}
+
 VkResult sync_wait(struct sync_domain *domain, const struct sync_wait *wait)
 {
     uint64_t deadline_ns = size_add(now_ns(), wait->timeout_ns);
-    struct timespec deadline = {(time_t)(deadline_ns / NS_PER_S), (long)(deadline_ns % NS_PER_S)};
-    bool is_late = wait->timeout_ns == 0;
+    bool has_arrived;
     pthread_mutex_lock(&domain->mutex);
-    while (!is_satisfied(wait) && !is_late && !domain->is_closing) {
-        if (deadline_ns == SIZE_OVERFLOW)
-            pthread_cond_wait(&domain->changed, &domain->mutex);
-        else
-            is_late = pthread_cond_clockwait(&domain->changed, &domain->mutex, CLOCK_MONOTONIC, &deadline) != 0;
-    }
-    VkResult result = is_satisfied(wait) ? VK_SUCCESS : VK_TIMEOUT;
+    while (!(has_arrived = is_satisfied(wait)) && !domain->is_closing && now_ns() < deadline_ns)
+        sleep_until(domain, start_relays(domain, wait) ? deadline_ns : MIN(deadline_ns, now_ns() + UNRELAYED_SLEEP_NS));
+    VkResult result = has_arrived ? VK_SUCCESS : VK_TIMEOUT;
     for (uint32_t i = 0; i < wait->count; i++)
-        clock_join(wait->knows ? wait->knows : &domain->device->host_knows,
-                   &wait->point(wait->context, i).counter->behind);
+        learn_from(domain, wait->point(wait->context, i).counter, wait->knows);
     pthread_mutex_unlock(&domain->mutex);
     if (!wait->knows)
         messengers_deliver_waiting(domain->device);

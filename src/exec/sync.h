@@ -9,11 +9,14 @@ struct sync_domain {
     pthread_mutex_t mutex;
     pthread_cond_t changed;
     bool is_closing; /* ends all waits */
+    /* What was done before any signal that left the device. A signal from outside may come after any of it. */
+    struct clock exported;
 };
 
 struct counter {
     uint64_t value;
-    struct clock behind; /* what was done before its writes so far */
+    struct clock behind;            /* what was done before its writes so far */
+    struct external_sync *external; /* where it is set, the value is there */
 };
 
 struct sync_point {
@@ -21,24 +24,12 @@ struct sync_point {
     uint64_t value;
 };
 
-/* A fence, an event or a semaphore. Fences and events are 0 or 1. */
-struct sync_object {
+struct event {
     struct object base;
-    struct counter counter;
-    /* A binary semaphore counts its signals, and a wait is for the last signal that was submitted before it. */
-    bool is_binary_semaphore;
-    atomic_uint_fast64_t submitted_signals;
+    struct counter counter; /* 0 or 1 */
 };
 
-static inline struct sync_object *sync_object_from_handle(void *handle, VkObjectType type)
-{
-    assert(((struct object *)handle)->type == type);
-    return handle;
-}
-
-#define fence_from_handle(handle) sync_object_from_handle(handle, VK_OBJECT_TYPE_FENCE)
-#define event_from_handle(handle) sync_object_from_handle(handle, VK_OBJECT_TYPE_EVENT)
-#define semaphore_from_handle(handle) sync_object_from_handle(handle, VK_OBJECT_TYPE_SEMAPHORE)
+DEFINE_HANDLE_CASTS(event, VkEvent, EVENT)
 
 void sync_domain_init(struct sync_domain *domain, struct device *device);
 void sync_domain_close(struct sync_domain *domain);

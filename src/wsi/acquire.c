@@ -25,15 +25,6 @@ static bool wait_for_image(struct sync_domain *sync, const struct swapchain_imag
     return sync_wait(sync, &wait) == VK_SUCCESS;
 }
 
-static void signal_semaphore(struct sync_domain *sync, struct sync_object *semaphore, const struct clock *done)
-{
-    /* A queue may still owe it a signal, by the program's mistake. That one must not undo this one. */
-    struct sync_point point = {&semaphore->counter, semaphore->submitted_signals++};
-    sync_wait_for_point(sync, point, &(struct clock){0});
-    point.value++;
-    sync_write_after(sync, point, done);
-}
-
 VkResult swapchain_acquire(const struct call *call, const VkAcquireNextImageInfoKHR *info, uint32_t *index)
 {
     struct swapchain *swapchain = swapchain_from_handle(info->swapchain);
@@ -51,9 +42,9 @@ VkResult swapchain_acquire(const struct call *call, const VkAcquireNextImageInfo
     if (!wait_for_image(sync, image, info->timeout, &done) || !image)
         return info->timeout ? VK_TIMEOUT : VK_NOT_READY;
     if (info->semaphore)
-        signal_semaphore(sync, semaphore_from_handle(info->semaphore), &done);
+        sync_object_signal(sync, semaphore_from_handle(info->semaphore), &done);
     if (info->fence)
-        sync_write_after(sync, (struct sync_point){&fence_from_handle(info->fence)->counter, 1}, &done);
+        sync_object_signal(sync, fence_from_handle(info->fence), &done);
     messengers_deliver_waiting(call->device);
     image->is_acquired = true;
     *index = image - swapchain->images;

@@ -126,10 +126,8 @@ VkResult queue_present(const struct call *call, struct queue *queue, const VkPre
         queue_new_submission(queue, info->waitSemaphoreCount + (size_t)info->swapchainCount * STEPS_PER_IMAGE);
     if (!submission)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    for (uint32_t i = 0; i < info->waitSemaphoreCount; i++) {
-        struct sync_object *semaphore = semaphore_from_handle(info->pWaitSemaphores[i]);
-        add_step(submission, (struct step){STEP_WAIT, {&semaphore->counter, semaphore->submitted_signals}});
-    }
+    for (uint32_t i = 0; i < info->waitSemaphoreCount; i++)
+        submission_add_wait(submission, semaphore_from_handle(info->pWaitSemaphores[i]), 0);
 
     VkResult of_call = VK_SUCCESS;
     for (uint32_t i = 0; i < info->swapchainCount; i++) {

@@ -1,6 +1,7 @@
 /* The rules of swapchains whose breach would crash or hang a driver. The validation layer has the others. */
 #include "check/wording.h"
 #include "device/image_support.h"
+#include "exec/payload.h"
 #include "wsi/rules.h"
 #include "wsi/support.h"
 #include "wsi/swapchain.h"
@@ -88,7 +89,7 @@ bool check_acquire(const struct call *call, enum command_form form, const VkAcqu
          ACQUIRE_ID("surface-07783", "vkAcquireNextImage2KHR-surface-07784"),
          "the timeout is infinite, but the program has %u of %u images, and is sure of another only with %u or fewer",
          count, swapchain->image_count, limit);
-    return !info->semaphore || RULE(semaphore_from_handle(info->semaphore)->is_binary_semaphore,
+    return !info->semaphore || RULE(semaphore_from_handle(info->semaphore)->permanent->kind == SYNC_BINARY_SEMAPHORE,
                                     ACQUIRE_ID("semaphore-03265", "VkAcquireNextImageInfoKHR-semaphore-03266"),
                                     "semaphore is a timeline semaphore");
 }
