@@ -5,6 +5,7 @@
 #include "api/api.h"
 #include "api/binding.h"
 #include "check/rules.h"
+#include "resource/descriptor_table.h"
 
 VkResult tuff_CreateBuffer(VkDevice device, const VkBufferCreateInfo *pCreateInfo,
                            const VkAllocationCallbacks *pAllocator, VkBuffer *pBuffer)
@@ -24,6 +25,7 @@ VkResult tuff_CreateBuffer(VkDevice device, const VkBufferCreateInfo *pCreateInf
     buffer->flags = pCreateInfo->flags;
     buffer->is_concurrent = pCreateInfo->sharingMode == VK_SHARING_MODE_CONCURRENT;
     buffer->usage = buffer_effective_usage(pCreateInfo);
+    descriptor_table_add_buffer(parent, buffer->usage, buffer->size_B);
     *pBuffer = buffer_handle(buffer);
     return VK_SUCCESS;
 }

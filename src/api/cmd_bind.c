@@ -4,11 +4,6 @@
 #include "api/recording.h"
 #include "exec/bindings.h"
 
-static VkShaderStageFlags stages_of(VkPipelineBindPoint point)
-{
-    return point == VK_PIPELINE_BIND_POINT_COMPUTE ? VK_SHADER_STAGE_COMPUTE_BIT : VK_SHADER_STAGE_ALL_GRAPHICS;
-}
-
 void tuff_CmdBindPipeline(VkCommandBuffer commandBuffer, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline)
 {
     record_bind_pipeline(command_buffer_from_handle(commandBuffer), pipelineBindPoint, pipeline_from_handle(pipeline));
@@ -42,8 +37,8 @@ void tuff_CmdBindDescriptorSets(VkCommandBuffer commandBuffer, VkPipelineBindPoi
                                 const uint32_t *pDynamicOffsets)
 {
     bind_sets(RECORDING(commandBuffer, "BindDescriptorSets", ""),
-              &(VkBindDescriptorSetsInfo){0, NULL, stages_of(pipelineBindPoint), layout, firstSet, descriptorSetCount,
-                                          pDescriptorSets, dynamicOffsetCount, pDynamicOffsets});
+              &(VkBindDescriptorSetsInfo){0, NULL, bind_point_stages(pipelineBindPoint), layout, firstSet,
+                                          descriptorSetCount, pDescriptorSets, dynamicOffsetCount, pDynamicOffsets});
 }
 
 void tuff_CmdPushConstants(VkCommandBuffer commandBuffer, VkPipelineLayout layout, VkShaderStageFlags stageFlags,
@@ -78,7 +73,7 @@ static bool begin_push(VkCommandBuffer handle, const char *command, VkPipelineBi
         array->descriptors[i] = pushed->descriptors[i];
     set_layout_write_immutable_samplers(set_layout, array->descriptors, count);
     *pushed = (struct pushed_descriptors){array->descriptors, count};
-    record_bind_set(commands, stages_of(point), &(struct bound_set){set, array->descriptors, count});
+    record_bind_set(commands, bind_point_stages(point), &(struct bound_set){set, array->descriptors, count});
     return true;
 }
 
@@ -87,7 +82,7 @@ void tuff_CmdPushDescriptorSet2(VkCommandBuffer commandBuffer, const VkPushDescr
     const VkPushDescriptorSetInfo *info = pPushDescriptorSetInfo;
     struct descriptor_array array;
     for (VkPipelineBindPoint point = VK_PIPELINE_BIND_POINT_GRAPHICS; point <= VK_PIPELINE_BIND_POINT_COMPUTE; point++)
-        if ((info->stageFlags & stages_of(point)) &&
+        if ((info->stageFlags & bind_point_stages(point)) &&
             begin_push(commandBuffer, "vkCmdPushDescriptorSet", point, info->layout, info->set, &array))
             for (uint32_t i = 0; i < info->descriptorWriteCount; i++)
                 descriptors_write(&array, &info->pDescriptorWrites[i]);
@@ -97,8 +92,9 @@ void tuff_CmdPushDescriptorSet(VkCommandBuffer commandBuffer, VkPipelineBindPoin
                                VkPipelineLayout layout, uint32_t set, uint32_t descriptorWriteCount,
                                const VkWriteDescriptorSet *pDescriptorWrites)
 {
-    tuff_CmdPushDescriptorSet2(commandBuffer, &(VkPushDescriptorSetInfo){0, NULL, stages_of(pipelineBindPoint), layout,
-                                                                         set, descriptorWriteCount, pDescriptorWrites});
+    tuff_CmdPushDescriptorSet2(commandBuffer,
+                               &(VkPushDescriptorSetInfo){0, NULL, bind_point_stages(pipelineBindPoint), layout, set,
+                                                          descriptorWriteCount, pDescriptorWrites});
 }
 
 void tuff_CmdPushDescriptorSetWithTemplate(VkCommandBuffer commandBuffer,

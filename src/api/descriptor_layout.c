@@ -57,8 +57,10 @@ VkResult tuff_CreatePipelineLayout(VkDevice device, const VkPipelineLayoutCreate
     if (!layout)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     layout->set_count = pCreateInfo->setLayoutCount;
-    for (uint32_t i = 0; i < layout->set_count; i++)
+    for (uint32_t i = 0; i < layout->set_count; i++) {
         layout->sets[i] = set_layout_retain(set_layout_from_handle(pCreateInfo->pSetLayouts[i]));
+        layout->stored_sets |= layout->sets[i] && set_layout_is_stored(layout->sets[i]) ? 1u << i : 0;
+    }
     *pPipelineLayout = pipeline_layout_handle(layout);
     return VK_SUCCESS;
 }

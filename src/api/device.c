@@ -1,6 +1,7 @@
 #include "api/api.h"
 #include "check/checker.h"
 #include "exec/scheduler.h"
+#include "resource/descriptor_table.h"
 #include "resource/memory.h"
 
 static VkResult enable_capabilities(struct device *device, const VkDeviceCreateInfo *info)
@@ -52,8 +53,11 @@ static VkResult device_init(struct device *device, struct physical_device *physi
     if (result == VK_SUCCESS)
         result = checker_create(device, info);
     if (result == VK_SUCCESS)
+        result = descriptor_table_create(device);
+    if (result == VK_SUCCESS)
         result = scheduler_create(device, info);
     if (result != VK_SUCCESS) {
+        descriptor_table_destroy(device);
         checker_destroy(device);
         return result;
     }
@@ -90,6 +94,7 @@ void tuff_DestroyDevice(VkDevice device, const VkAllocationCallbacks *pAllocator
     scheduler_destroy(object);
     pool_finish(&object->pool);
     checker_destroy(object);
+    descriptor_table_destroy(object);
     memory_source_finish(&object->memory_source);
     pthread_mutex_destroy(&object->messages.mutex);
     pthread_mutex_destroy(&object->private_data_mutex);

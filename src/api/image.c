@@ -2,6 +2,7 @@
 
 #include "api/api.h"
 #include "api/binding.h"
+#include "api/descriptor_buffer.h"
 #include "base/text.h"
 #include "check/rules.h"
 #include "wsi/rules.h"
@@ -172,8 +173,11 @@ VkResult tuff_CreateImageView(VkDevice device, const VkImageViewCreateInfo *pCre
     struct image_view *view = NEW_RESOURCE(device, pAllocator, image_view, IMAGE_VIEW, levels_B);
     if (view)
         image_view_init(view, pCreateInfo);
-    *pView = image_view_handle(view);
-    return created(view);
+    VkResult result;
+    *pView =
+        with_descriptor_id(CALL(device, "vkCreateImageView"), pAllocator, view, pCreateInfo->pNext,
+                           pCreateInfo->flags & VK_IMAGE_VIEW_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT, &result);
+    return result;
 }
 
 DEFINE_CHECKED_DESTROY(ImageView, imageView, "01027", "01028")

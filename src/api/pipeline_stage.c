@@ -82,7 +82,8 @@ static void mix_into(XXH128_hash_t *key, const void *data, size_t size_B)
 /* The cache's header stands for the compiler and the SIMD level. */
 static XXH128_hash_t source_key(const struct shader_source *source)
 {
-    XXH128_hash_t key = {source->checks_bounds | source->is_watched << 1, source->stage};
+    XXH128_hash_t key = {source->checks_bounds | source->is_watched << 1 | source->layout->stored_sets << 2,
+                         source->stage};
     mix_into(&key, source->words, source->word_count * sizeof(uint32_t));
     mix_into(&key, source->entry_point, strlen(source->entry_point));
     if (source->specialization) {
@@ -122,6 +123,7 @@ VkResult stage_create(struct stage *stage, const struct stage_context *context,
         stage->window_count = binary->window_count;
         stage->scratch_B = binary->scratch_B;
         stage->facts = binary->facts;
+        stage->stored_sets = binary->used_sets & source.layout->stored_sets;
         memcpy(stage->descriptors_needed, binary->descriptors_needed, sizeof(binary->descriptors_needed));
         if (context->cache && !was_cached)
             pipeline_cache_add(context->cache, key, binary);

@@ -1,6 +1,7 @@
 #include "resource/sampler.h"
 
 #include "api/api.h"
+#include "api/descriptor_buffer.h"
 
 VkResult tuff_CreateSampler(VkDevice device, const VkSamplerCreateInfo *pCreateInfo,
                             const VkAllocationCallbacks *pAllocator, VkSampler *pSampler)
@@ -8,8 +9,11 @@ VkResult tuff_CreateSampler(VkDevice device, const VkSamplerCreateInfo *pCreateI
     struct sampler *sampler = NEW_RESOURCE(device, pAllocator, sampler, SAMPLER, 0);
     if (sampler)
         sampler_init(sampler, pCreateInfo);
-    *pSampler = sampler_handle(sampler);
-    return created(sampler);
+    VkResult result;
+    *pSampler =
+        with_descriptor_id(CALL(device, "vkCreateSampler"), pAllocator, sampler, pCreateInfo->pNext,
+                           pCreateInfo->flags & VK_SAMPLER_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT, &result);
+    return result;
 }
 
 void tuff_DestroySampler(VkDevice device, VkSampler sampler, const VkAllocationCallbacks *pAllocator)

@@ -20,6 +20,7 @@ struct object {
     atomic_bool is_destroyed;           /* likewise */
     bool has_own_allocator;             /* the program gave callbacks when it created the object */
     const struct device *device;        /* of the objects of check/state/lifetime.h, while checks are on */
+    uint64_t descriptor_id;             /* from resource/descriptor_table.h, or 0 */
     char *name;                         /* from VK_EXT_debug_utils; malloc'ed */
     struct private_value *private_data; /* from the device's allocator */
 };

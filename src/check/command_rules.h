@@ -84,6 +84,9 @@ void check_host_transition(const struct call *whole, const VkHostImageLayoutTran
 void check_buffer_descriptor(const struct call *whole, VkDescriptorType type, const VkDescriptorBufferInfo *info);
 void check_texel_buffer_descriptor(const struct call *whole, VkDescriptorType type, const struct buffer_view *view);
 void check_image_descriptor(const struct call *whole, VkDescriptorType type, const VkDescriptorImageInfo *info);
+/* The part of that which holds for descriptor buffers too. */
+void check_described_view(const struct call *call, VkDescriptorType type, const struct image_view *view,
+                          VkImageLayout layout);
 void check_dynamic_offsets(const struct call *call, const char *scope, const VkBindDescriptorSetsInfo *info);
 
 /* The parameters of the four commands. Those without a count buffer leave it NULL. */

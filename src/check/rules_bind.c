@@ -2,6 +2,7 @@
 
 #include "base/chain.h"
 #include "check/rules.h"
+#include "check/rules_descriptor_buffer.h"
 #include "check/wording.h"
 #include "resource/buffer.h"
 #include "resource/image.h"
@@ -86,6 +87,9 @@ bool check_buffer_bind(const struct call *call, enum command_form form, const Vk
                              "VUID-VkBindBufferMemoryDeviceGroupInfo-deviceIndexCount-01606",
                              "VUID-VkBindBufferMemoryDeviceGroupInfo-pDeviceIndices-01607");
 
+    if (buffer->flags & VK_BUFFER_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT)
+        check_captured_memory(call, memory, BUFFER_ID("descriptorBufferCaptureReplay-08112"),
+                              BUFFER_ID("buffer-09201"));
     const struct placement_ids ids = {
         .bound = BUFFER_ID("buffer-07459"),
         .sparse = BUFFER_ID("buffer-01030"),
@@ -170,6 +174,8 @@ bool check_image_bind(const struct call *call, enum command_form form, const VkB
         {"VUID-VkBindImageMemoryInfo-pNext-01619", "VUID-VkBindImageMemoryInfo-pNext-01620",
          "VUID-VkBindImageMemoryInfo-pNext-01621"},
     };
+    if (image->flags & VK_IMAGE_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT)
+        check_captured_memory(call, memory_from_handle(info->memory), IMAGE_ID("image-08113"), IMAGE_ID("image-09202"));
     VkImageAspectFlags plane = bound_plane(info);
     size_t row = form == FORM_ORIGINAL ? 0 : plane ? 2 : 1;
     const struct placement_ids ids = {

@@ -3,6 +3,7 @@
 #include "base/chain.h"
 #include "base/enum_names.h"
 #include "check/rules.h"
+#include "check/rules_descriptor_buffer.h"
 #include "resource/buffer.h"
 
 #define FLAG(name) VK_BUFFER_CREATE_##name##_BIT
@@ -86,5 +87,6 @@ void check_buffer_create_info(const struct call *call, const VkBufferCreateInfo 
     check_usage(call, info);
     check_flags(call, info);
     check_chain(call, info);
+    check_descriptor_buffer_create_info(call, info);
     check_sharing(call, &sharing, info->sharingMode, info->queueFamilyIndexCount, info->pQueueFamilyIndices);
 }

@@ -101,8 +101,17 @@ static void check_layout(const struct call *call, VkDescriptorType type, const s
                                                       : WRITE_ID("04150");
     RULE(is_general || (is_read_only && type != TYPE(STORAGE_IMAGE)), id, "a shader cannot %s %s in %s",
          type == TYPE(STORAGE_IMAGE) ? "store to" : "read", NAMED(view->image), LAYOUT_TEXT(layout));
+}
+
+void check_described_view(const struct call *call, VkDescriptorType type, const struct image_view *view,
+                          VkImageLayout layout)
+{
+    RULE(view->range.aspectMask != DEPTH_AND_STENCIL, IMAGE_ID("imageView-01976"),
+         "the view of %s has both depth and stencil, but a shader reads one of them", NAMED(view->image));
     RULE(!is_read_only_depth_layout(layout) || !(view->range.aspectMask & VK_IMAGE_ASPECT_COLOR_BIT),
          IMAGE_ID("imageLayout-09426"), "%s is no layout for colour", LAYOUT_TEXT(layout));
+    if (view->image->layout.shape.type == VK_IMAGE_TYPE_3D && view->type != VK_IMAGE_VIEW_TYPE_3D)
+        check_view_of_slices(call, type, view);
 }
 
 void check_image_descriptor(const struct call *whole, VkDescriptorType type, const VkDescriptorImageInfo *info)
@@ -124,11 +133,8 @@ void check_image_descriptor(const struct call *whole, VkDescriptorType type, con
          "the view of %s lacks %s", NAMED(view->image), IMAGE_USAGE_TEXT(usage));
     RULE(!view->has_swizzle || !(is_storage || is_input), WRITE_ID("00336"),
          "the view of %s has a swizzle, which only sampled images can have", NAMED(view->image));
-    RULE(view->range.aspectMask != DEPTH_AND_STENCIL, IMAGE_ID("imageView-01976"),
-         "the view of %s has both depth and stencil, but a shader reads one of them", NAMED(view->image));
     check_layout(call, type, view, info->imageLayout);
-    if (view->image->layout.shape.type == VK_IMAGE_TYPE_3D && view->type != VK_IMAGE_VIEW_TYPE_3D)
-        check_view_of_slices(call, type, view);
+    check_described_view(call, type, view, info->imageLayout);
 }
 
 static void check_dynamic_offset(const struct call *call, const char *scope, const struct set_binding *binding,

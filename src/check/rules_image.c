@@ -1,5 +1,6 @@
 #include "base/chain.h"
 #include "check/rules.h"
+#include "check/rules_descriptor_buffer.h"
 #include "check/wording.h"
 #include "device/image_support.h"
 #include "implicit_tables.h"
@@ -352,6 +353,8 @@ void check_explicit_image_create_info(const struct call *call, const VkImageCrea
     check_memory_flags(call, info);
     check_usage(call, info);
     check_initial_layout(call, info);
+    check_descriptor_capture(call, VK_OBJECT_TYPE_IMAGE, info->pNext,
+                             info->flags & VK_IMAGE_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT);
     check_sharing(call, &sharing, info->sharingMode, info->queueFamilyIndexCount, info->pQueueFamilyIndices);
 
     const struct format *format = format_get(info->format);

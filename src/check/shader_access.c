@@ -41,10 +41,11 @@ struct action {
 static struct action action_of(const struct shader_run *run, uint32_t mode)
 {
     const char *name = run->pipeline->name ? run->pipeline->name : run->shader_name;
-    const char *verb = mode & TOUCH_SAMPLES   ? "sampled"
-                       : mode == TOUCH_READS  ? "read"
-                       : mode == TOUCH_WRITES ? "wrote"
-                                              : "updated";
+    const char *verb = mode & TOUCH_SAMPLES       ? "sampled"
+                       : mode & TOUCH_DESCRIPTORS ? "read a descriptor from"
+                       : mode == TOUCH_READS      ? "read"
+                       : mode == TOUCH_WRITES     ? "wrote"
+                                                  : "updated";
     struct action action;
     if (mode & (TOUCH_FETCHES | TOUCH_ATTACHMENT)) {
         snprintf(action.text, sizeof(action.text), "a draw%s%.160s%s %s", name ? " with \"" : "", name ? name : "",
@@ -149,10 +150,17 @@ static void begin_storage(struct touch *touch, struct touched_storage *touched)
         aliases_take_memory(tracker, touch->resource, storage);
 }
 
+/* The view that stands for a descriptor of texels belongs to no device, and lives as long as its buffer. */
+static struct object_ref ref_with_life(struct object_ref ref)
+{
+    bool is_stand_in = ref.object->type == VK_OBJECT_TYPE_BUFFER_VIEW && !ref.object->device;
+    return is_stand_in ? ((const struct buffer_view *)ref.object)->buffer_ref : ref;
+}
+
 static void begin_touch(struct touch *touch)
 {
     struct storage *storages[MAX_PLANES];
-    touch->resource = lifetime_reach(touch->run->tracker, touch->use.ref);
+    touch->resource = lifetime_reach(touch->run->tracker, ref_with_life(touch->use.ref));
     touch->storage_count = touch->resource ? storages_of(touch->resource, storages) : 0;
     for (uint32_t i = 0; i < touch->storage_count; i++) {
         touch->storages[i].storage = storages[i];
@@ -209,6 +217,14 @@ struct touch *touch_resource(struct shader_run *run, struct use use, uint32_t mo
 uint32_t touch_quiet_levels(const struct touch *touch)
 {
     return touch->quiet_levels;
+}
+
+bool touch_has_found_loss(struct touch *touch)
+{
+    lock(touch->run);
+    bool has_found = touch->reported_kinds;
+    unlock(touch->run);
+    return has_found;
 }
 
 static void report_bounds(struct shader_run *run, const struct object *buffer, const char *fix, const char *message)
@@ -520,6 +536,7 @@ void shader_run_end(struct shader_run *run)
 {
     lock(run);
     tdestroy(run->touches, end_touch);
+    tdestroy(run->descriptors, free);
     lifetime_end_command(run->tracker);
     unlock(run);
 }

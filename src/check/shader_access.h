@@ -13,6 +13,7 @@ enum touch_mode {
     TOUCH_SAMPLES = 4,
     TOUCH_FETCHES = 8, /* vertices or indices */
     TOUCH_ATTACHMENT = 16,
+    TOUCH_DESCRIPTORS = 32,
 };
 
 /* The shaders of one command. */
@@ -21,6 +22,8 @@ struct shader_run {
     const struct object *pipeline;
     const char *shader_name; /* for where the pipeline has no name; may be NULL */
     void *touches;           /* a tsearch() tree */
+    void *descriptors;       /* one for check/stored_access.h */
+    bool has_invalid_descriptor;
     atomic_bool has_left_bounds;
 };
 
@@ -53,6 +56,9 @@ struct interval touch_quiet_around(struct touch *touch, struct interval access, 
 
 /* A bit for each entry of a view's levels whose accesses are all quiet, and for each that it lacks. */
 uint32_t touch_quiet_levels(const struct touch *touch);
+
+/* Whether it has had a finding of undefined contents. */
+bool touch_has_found_loss(struct touch *touch);
 
 /* `buffer` is NULL where the descriptor holds none. `size_B` is the descriptor's range. */
 void shader_run_leave_bounds(struct shader_run *run, const struct object *buffer, uint32_t mode, int64_t offset_B,

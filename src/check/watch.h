@@ -2,6 +2,7 @@
 #pragma once
 
 #include "check/shader_access.h"
+#include "resource/descriptor.h"
 
 #define WATCH_CACHE_SIZE 64
 #define WATCH_ADDRESS_CACHE_SIZE 8
@@ -14,11 +15,12 @@ enum robustness {
     ROBUST_VERTEX_INPUTS = 8,
 };
 
-/* All but the first two begin zeroed. */
+/* All but the first three begin zeroed. */
 struct watch {
     struct shader_run *run;
     uint32_t robustness;
-    const uint32_t *is_alive; /* for each lane of a fragment shader, or else NULL */
+    const union descriptor *stored_sets; /* as in the environment of the shader */
+    const uint32_t *is_alive;            /* for each lane of a fragment shader, or else NULL */
     struct watched_descriptor {
         uintptr_t key;
         struct touch *touch;
@@ -29,7 +31,16 @@ struct watch {
         struct touch *touch;
     } buffers[WATCH_ADDRESS_CACHE_SIZE];
     uint32_t next_buffer;
+    struct watched_stored {
+        uintptr_t key;
+        const union descriptor *descriptor;
+    } stored[WATCH_CACHE_SIZE / 2];
 };
+
+static inline struct use stored_set_use(const union descriptor *set)
+{
+    return (struct use){{(const struct object *)set->range.buffer, set->range.generation}, ANY_LAYOUT};
+}
 
 /* What helper invocations read is no use. */
 static inline uint32_t watch_alive_lanes(const struct watch *watch, uint32_t lane_count)

@@ -112,6 +112,7 @@ static void derive_properties(struct device_description *description)
     properties->maxMemoryAllocationSize = description->memory.max_resource_B;
     properties->storageTexelBufferOffsetAlignmentBytes = offset_alignment_B;
     properties->uniformTexelBufferOffsetAlignmentBytes = offset_alignment_B;
+    properties->descriptorBufferOffsetAlignment = MAX(offset_alignment_B, DESCRIPTOR_B);
     limits->maxMemoryAllocationCount = description->memory.max_allocation_count;
     limits->bufferImageGranularity = description->memory.buffer_image_granularity_B;
     limits->nonCoherentAtomSize = description->memory.non_coherent_atom_B;

@@ -57,7 +57,8 @@ struct device {
     enum check_level checks;
     enum simd_level simd;
     struct pool pool;
-    struct scheduler *scheduler; /* exec/scheduler.h */
+    struct scheduler *scheduler;               /* exec/scheduler.h */
+    struct descriptor_table *descriptor_table; /* resource/descriptor_table.h */
     atomic_uint_fast64_t allocation_count;
     struct checker *checker; /* check/checker.h; NULL while checks are off */
     struct clock host_knows; /* the work that the program has waited for */

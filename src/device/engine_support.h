@@ -3,6 +3,8 @@
 
 #include "device/description.h"
 
+#define DESCRIPTOR_B 32
+#define MAX_DESCRIPTOR_BUFFERS 8
 #define MAX_COLOR_ATTACHMENTS 8
 #define MAX_VERTEX_ATTRIBUTES 32
 #define MAX_VARYINGS 32 /* locations */

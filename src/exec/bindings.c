@@ -9,6 +9,12 @@ struct set_command {
     struct bound_set set;
 };
 
+struct stored_set_command {
+    VkShaderStageFlags stages;
+    uint32_t index;
+    union descriptor range;
+};
+
 struct pushed_constants {
     VkShaderStageFlags stages;
     uint32_t offset_B, size_B;
@@ -58,6 +64,7 @@ static void bind_set(struct replay *replay, const void *arguments)
     const struct bound_set *set = &command->set;
     VkShaderStageFlags stages = command->stages;
     for (struct shader_environment *environment; (environment = take_environment(replay, &stages));) {
+        environment->stored_sets[set->index] = (union descriptor){0};
         environment->sets[set->index] = set->descriptors;
         environment->set_sizes_B[set->index] = set->descriptor_count * sizeof(union descriptor);
         memcpy(environment->dynamic_offsets[set->index], set->dynamic_offsets, sizeof(set->dynamic_offsets));
@@ -68,6 +75,23 @@ void record_bind_set(struct command_buffer *buffer, VkShaderStageFlags stages, c
 {
     struct set_command command = {stages, *set};
     RECORD(buffer, bind_set, &command);
+}
+
+static void bind_stored_set(struct replay *replay, const void *arguments)
+{
+    const struct stored_set_command *command = arguments;
+    VkShaderStageFlags stages = command->stages;
+    for (struct shader_environment *environment; (environment = take_environment(replay, &stages));) {
+        environment->stored_sets[command->index] = command->range;
+        environment->set_sizes_B[command->index] = 0;
+    }
+}
+
+void record_bind_stored_set(struct command_buffer *buffer, VkShaderStageFlags stages, uint32_t index,
+                            const union descriptor *range)
+{
+    struct stored_set_command command = {stages, index, *range};
+    RECORD(buffer, bind_stored_set, &command);
 }
 
 static void push_constants(struct replay *replay, const void *arguments)

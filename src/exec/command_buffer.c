@@ -47,6 +47,7 @@ void command_buffer_reset(struct command_buffer *buffer, bool release_memory)
     buffer->end = &buffer->first;
     buffer->result = VK_SUCCESS;
     memset(buffer->pushed, 0, sizeof(buffer->pushed));
+    memset(buffer->descriptor_buffers, 0, sizeof(buffer->descriptor_buffers));
     buffer->labels = (struct label_stack){0};
     buffer->pass = (struct pass_recording){0};
 }

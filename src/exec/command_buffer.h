@@ -2,7 +2,7 @@
 #pragma once
 
 #include "check/origin.h"
-#include "device/device.h"
+#include "resource/descriptor.h"
 
 struct replay;
 
@@ -39,7 +39,8 @@ struct command_buffer {
     struct pushed_descriptors {
         const union descriptor *descriptors; /* in the arena */
         uint32_t count;
-    } pushed[2]; /* the last, by bind point */
+    } pushed[2];                                                 /* the last, by bind point */
+    union descriptor descriptor_buffers[MAX_DESCRIPTOR_BUFFERS]; /* the bound ranges */
 };
 
 DEFINE_HANDLE_CASTS(command_pool, VkCommandPool, COMMAND_POOL)

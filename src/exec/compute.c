@@ -48,14 +48,14 @@ static void run_groups(void *context, uint32_t thread)
 }
 
 /* What keeps the shader from running safely, or NULL. */
-static const char *find_obstacle(const struct compute_state *state)
+static const char *find_obstacle(const struct compute_state *state, const struct tracker *tracker)
 {
     if (!state->pipeline)
         return "no compute pipeline is bound";
-    return stage_find_obstacle(&state->pipeline->stages[COMPUTE_STAGE], &state->environment);
+    return stage_find_obstacle(&state->pipeline->stages[COMPUTE_STAGE], &state->environment, tracker);
 }
 
-/* Returns whether all groups ran. */
+/* False where memory ran out. */
 static bool run_job(struct replay *replay, const uint32_t first[3])
 {
     const struct compute_state *state = &replay->compute;
@@ -67,10 +67,12 @@ static bool run_job(struct replay *replay, const uint32_t first[3])
     if (job.run)
         shader_run_begin(&run, replay->tracker, ENGINE_COMPUTE, &state->pipeline->base,
                          state->pipeline->stages[COMPUTE_STAGE].name);
-    pool_run(pool, (uint32_t)MIN(job.group_count, job.thread_count), run_groups, &job);
+    bool can_run = !job.run || stage_reach_sets(&state->pipeline->stages[COMPUTE_STAGE], &state->environment, &run);
+    if (can_run)
+        pool_run(pool, (uint32_t)MIN(job.group_count, job.thread_count), run_groups, &job);
     if (job.run)
         shader_run_end(&run);
-    return job.next >= job.group_count;
+    return !can_run || job.next >= job.group_count;
 }
 
 static void dispatch_groups(struct replay *replay, const void *arguments)
@@ -80,7 +82,7 @@ static void dispatch_groups(struct replay *replay, const void *arguments)
     memcpy(count, dispatch->count, sizeof(dispatch->count));
     if (dispatch->indirect.data && !access_fetch(replay->tracker, &dispatch->indirect, count))
         return;
-    const char *obstacle = find_obstacle(&replay->compute);
+    const char *obstacle = find_obstacle(&replay->compute, replay->tracker);
     if (!obstacle && !run_job(replay, dispatch->first))
         obstacle = "the host has no memory for its workgroups";
     if (obstacle)

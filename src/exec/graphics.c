@@ -65,7 +65,8 @@ static const char *try_draw(struct replay *replay, const struct draw_call *call)
     if (!bindings->pipeline)
         return "no graphics pipeline is bound";
     for (size_t i = 0; i < ARRAY_LEN(bindings->pipeline->stages); i++) {
-        const char *obstacle = stage_find_obstacle(&bindings->pipeline->stages[i], &bindings->environment);
+        const char *obstacle =
+            stage_find_obstacle(&bindings->pipeline->stages[i], &bindings->environment, replay->tracker);
         if (obstacle)
             return obstacle;
     }

@@ -11,7 +11,7 @@ static void run_submission(struct queue *queue, const struct submission *submiss
     struct device *device = queue->device;
     struct replay replay = {
         .device = device, .tracker = device->checker ? &queue->tracker : NULL, .rasterizer = queue->rasterizer};
-    shader_environment_init(&replay.compute.environment, device->simd, device->checker);
+    shader_environment_init(&replay.compute.environment, device);
     replay.graphics.environment = replay.compute.environment;
     queue->tracker.submitted_tick = submission->tick;
     queue->tracker.at.queue_label = submission->label;

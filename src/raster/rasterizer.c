@@ -284,6 +284,8 @@ static bool begin_checks(struct rasterizer *rasterizer, struct tracker *tracker,
     rasterizer->checks_end = &draw->checks->next;
 
     bool can_draw = !draw->call.is_indexed || draw_checks_indices(draw, &bindings->index_buffer);
+    for (size_t i = 0; i < ARRAY_LEN(bindings->pipeline->stages); i++)
+        can_draw = can_draw && stage_reach_sets(&bindings->pipeline->stages[i], draw->environment, &draw->checks->run);
     for (uint32_t i = 0; i < fixed->attribute_count && can_draw; i++) {
         struct attribute_source *source = &draw->sources[i];
         source->range = copy_to_arena(&rasterizer->arena, &bindings->vertex_buffers[fixed->attributes[i].binding],

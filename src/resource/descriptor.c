@@ -45,6 +45,7 @@ struct set_layout *set_layout_create(struct device *device, const VkDescriptorSe
         FIND_IN_CHAIN(info, DESCRIPTOR_SET_LAYOUT_BINDING_FLAGS_CREATE_INFO);
     const struct sampler **samplers = (const struct sampler **)&layout->bindings[info->bindingCount];
     layout->references = 1;
+    layout->flags = info->flags;
     layout->binding_count = info->bindingCount;
     for (uint32_t i = 0; i < info->bindingCount; i++) {
         const VkDescriptorSetLayoutBinding *given = &info->pBindings[i];

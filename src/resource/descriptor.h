@@ -1,6 +1,7 @@
 /* Descriptors, and the layouts that arrange them. A set is an array of descriptors of one size. */
 #pragma once
 
+#include "device/engine_support.h"
 #include "resource/buffer.h"
 #include "resource/image.h"
 #include "resource/sampler.h"
@@ -24,7 +25,7 @@ union descriptor {
         uint32_t generation; /* of the view */
         VkImageLayout layout;
     } view;
-    uint8_t inline_data[32];
+    uint8_t inline_data[DESCRIPTOR_B];
 };
 
 struct set_binding {
@@ -41,6 +42,7 @@ struct set_binding {
 struct set_layout {
     struct object base;
     atomic_uint references;
+    VkDescriptorSetLayoutCreateFlags flags;
     uint32_t descriptor_count, dynamic_count;
     uint32_t binding_count;
     struct set_binding bindings[]; /* by rising number */
@@ -57,6 +59,7 @@ struct descriptor_set {
 struct pipeline_layout {
     struct object base;
     uint32_t set_count;
+    uint32_t stored_sets;              /* a bit for each that lies in a descriptor buffer */
     struct set_layout *sets[MAX_SETS]; /* any may be NULL */
 };
 
@@ -72,6 +75,16 @@ static inline bool descriptor_type_is_dynamic(VkDescriptorType type)
 static inline bool descriptor_type_has_sampler(VkDescriptorType type)
 {
     return type == VK_DESCRIPTOR_TYPE_SAMPLER || type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER;
+}
+
+/* Whether its sets lie in descriptor buffers, as resource/stored_descriptor.h describes. */
+static inline bool set_layout_is_stored(const struct set_layout *layout)
+{
+    const VkDescriptorSetLayoutCreateFlags in_the_driver =
+        VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT |
+        VK_DESCRIPTOR_SET_LAYOUT_CREATE_EMBEDDED_IMMUTABLE_SAMPLERS_BIT_EXT;
+    return (layout->flags & VK_DESCRIPTOR_SET_LAYOUT_CREATE_DESCRIPTOR_BUFFER_BIT_EXT) &&
+           !(layout->flags & in_the_driver);
 }
 
 /* The descriptors that `count` elements of a type take. */

@@ -1,11 +1,17 @@
 #include <string.h>
 
-#include "shader/shader.h"
+#include "shader/stored_handles.h"
+
+static void serve_directly(struct texture_request *request, uint32_t key, const struct shader_environment *environment)
+{
+    environment->texture(request, key);
+}
 
 /* Serves the lanes in groups that agree on the view and the sampler. */
-static void nonuniform_texture(struct nonuniform_request *lanes, uint32_t key, texture_function *texture)
+static void serve_groups(struct texture_request *request, uint32_t key, const struct shader_environment *environment,
+                         texture_front *serve)
 {
-    struct texture_request *request = &lanes->request;
+    const struct nonuniform_request *lanes = CONTAINER_OF(request, struct nonuniform_request, request);
     uint32_t given[4][MAX_LANES], results[4][MAX_LANES] = {{0}};
     memcpy(given, request->rows[ROW_TEXEL], sizeof(given));
     for (uint32_t waiting = request->active_lanes; waiting; waiting &= ~request->active_lanes) {
@@ -17,7 +23,7 @@ static void nonuniform_texture(struct nonuniform_request *lanes, uint32_t key, t
                 request->active_lanes |= bit;
 
         memcpy(request->rows[ROW_TEXEL], given, sizeof(given));
-        texture(request, key);
+        serve(request, key, environment);
         FOR_EACH_BIT (bit, request->active_lanes)
             for (int row = 0; row < 4; row++)
                 results[row][log2_floor(bit)] = request->rows[ROW_TEXEL + row][log2_floor(bit)];
@@ -25,9 +31,24 @@ static void nonuniform_texture(struct nonuniform_request *lanes, uint32_t key, t
     memcpy(request->rows[ROW_TEXEL], results, sizeof(results));
 }
 
-void shader_environment_init(struct shader_environment *environment, enum simd_level simd, bool is_watched)
+static void serve_groups_directly(struct texture_request *request, uint32_t key,
+                                  const struct shader_environment *environment)
 {
-    *environment = (struct shader_environment){.texture = is_watched ? watched_texture_unit(simd) : texture_unit(simd),
-                                               .nonuniform_texture = nonuniform_texture,
-                                               .watch_access = watch_access};
+    serve_groups(request, key, environment, serve_directly);
+}
+
+static void serve_groups_by_descriptors(struct texture_request *request, uint32_t key,
+                                        const struct shader_environment *environment)
+{
+    serve_groups(request, key, environment, serve_by_descriptors);
+}
+
+void shader_environment_init(struct shader_environment *environment, const struct device *device)
+{
+    *environment = (struct shader_environment){
+        .texture = device->checker ? watched_texture_unit(device->simd) : texture_unit(device->simd),
+        .fronts = {{serve_directly, serve_groups_directly}, {serve_by_descriptors, serve_groups_by_descriptors}},
+        .device = device,
+        .watch_access = watch_access,
+    };
 }

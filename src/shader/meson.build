@@ -40,5 +40,6 @@ shader_sources = files(
   'spirv/values.c',
   'spirv/variables.c',
   'stage.c',
+  'stored_handles.c',
   'watch.c',
 )

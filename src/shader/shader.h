@@ -26,6 +26,7 @@ struct shader_binary {
     uint32_t group_size[3];
     uint32_t scratch_B, window_count;
     uint32_t descriptors_needed[MAX_SETS]; /* the least that each bound set must have */
+    uint32_t used_sets;                    /* a bit each */
     struct stage_facts facts;
     uint8_t object[]; /* ELF */
 };
@@ -41,22 +42,29 @@ struct nonuniform_request {
     const struct sampler *samplers[MAX_LANES];
 };
 
+struct shader_environment;
+
+/* Stands between a shader and the texture unit. A `struct nonuniform_request` begins with its request. */
+typedef void texture_front(struct texture_request *request, uint32_t key, const struct shader_environment *environment);
+
 /* All that a shader reads besides memory. Its code holds no address of its own. */
 struct shader_environment {
     const union descriptor *sets[MAX_SETS];
     uint32_t set_sizes_B[MAX_SETS];
+    union descriptor stored_sets[MAX_SETS]; /* in place of those: from the set to the end of its descriptor buffer */
     uint32_t dynamic_offsets[MAX_SETS][MAX_DYNAMIC_BUFFERS];
     uint8_t push_constants[MAX_PUSH_CONSTANTS_B];
     uint32_t group_count[3];
     texture_function *texture;
-    void (*nonuniform_texture)(struct nonuniform_request *request, uint32_t key, texture_function *texture);
+    texture_front *fronts[2][2]; /* by whether the pipeline has descriptor buffers, and whether the lanes differ */
+    const struct device *device;
     /* For a watched shader. Each thread has its own of the last two. */
     watch_function *watch_access;
     struct watch *watch;
     struct watch_window *windows;
 };
 
-void shader_environment_init(struct shader_environment *environment, enum simd_level simd, bool is_watched);
+void shader_environment_init(struct shader_environment *environment, const struct device *device);
 
 #define SCRATCH_ALIGNMENT_B 64
 

@@ -1,7 +1,7 @@
 #include "shader/watch.h"
 
 #include "base/checked.h"
-#include "resource/descriptor.h"
+#include "check/stored_access.h"
 
 #define FIRST_REACH_B (64 * KIB)
 #define REACH_GROWTH 8
@@ -68,6 +68,12 @@ static uint32_t watch_descriptor_lanes(struct watch *watch, struct watch_window 
     bool is_robust =
         watch->robustness & (key & WATCH_IS_UNIFORM_BUFFER ? ROBUST_UNIFORM_BUFFERS : ROBUST_STORAGE_BUFFERS);
     uint32_t alive = lanes & watch_alive_lanes(watch, MAX_LANES);
+    if (stored_descriptor_at(descriptor)) {
+        descriptor = watch_stored(watch, stored_descriptor_at(descriptor), STORED_BUFFER, alive);
+        /* The shader has loaded the range before the test, perhaps from other bytes. */
+        if (!descriptor || base != (uintptr_t)descriptor->range.data)
+            return 0;
+    }
     if (!descriptor || !descriptor->range.buffer) {
         if (alive && !is_robust && !(watch->robustness & ROBUST_NULL_DESCRIPTORS))
             shader_run_leave_bounds(watch->run, NULL, batch->mode, 0, 0);

@@ -120,7 +120,9 @@ static void create_device(const struct gpu_options *options)
                                                             &feedback};
     VkPhysicalDeviceMaintenance9FeaturesKHR maintenance9 = {STYPE(PHYSICAL_DEVICE_MAINTENANCE_9_FEATURES_KHR),
                                                             &maintenance8};
-    VkPhysicalDeviceVulkan14Features core14 = {STYPE(PHYSICAL_DEVICE_VULKAN_1_4_FEATURES), &maintenance9};
+    VkPhysicalDeviceDescriptorBufferFeaturesEXT descriptors = {STYPE(PHYSICAL_DEVICE_DESCRIPTOR_BUFFER_FEATURES_EXT),
+                                                               &maintenance9};
+    VkPhysicalDeviceVulkan14Features core14 = {STYPE(PHYSICAL_DEVICE_VULKAN_1_4_FEATURES), &descriptors};
     VkPhysicalDeviceVulkan13Features core13 = {STYPE(PHYSICAL_DEVICE_VULKAN_1_3_FEATURES), &core14};
     VkPhysicalDeviceVulkan12Features core12 = {STYPE(PHYSICAL_DEVICE_VULKAN_1_2_FEATURES), &core13};
     VkPhysicalDeviceVulkan11Features core11 = {STYPE(PHYSICAL_DEVICE_VULKAN_1_1_FEATURES), &core12};

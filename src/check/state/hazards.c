@@ -10,8 +10,9 @@
 #define OTHER_STAGES                                                                                               \
     (TRANSFER_STAGES | STAGE(DRAW_INDIRECT) | STAGE(COMPUTE_SHADER) | STAGE(TOP_OF_PIPE) | STAGE(BOTTOM_OF_PIPE) | \
      STAGE(HOST))
-#define SHADER_READS \
-    (ACCESS(UNIFORM_READ) | ACCESS(SHADER_READ) | ACCESS(SHADER_SAMPLED_READ) | ACCESS(SHADER_STORAGE_READ))
+#define SHADER_READS                                                                                          \
+    (ACCESS(UNIFORM_READ) | ACCESS(SHADER_READ) | ACCESS(SHADER_SAMPLED_READ) | ACCESS(SHADER_STORAGE_READ) | \
+     VK_ACCESS_2_DESCRIPTOR_BUFFER_READ_BIT_EXT)
 #define SHADER_WRITES (ACCESS(SHADER_WRITE) | ACCESS(SHADER_STORAGE_WRITE))
 /* So that one access does not push all others out of the log. */
 #define MAX_LOGGED_RUNS 16

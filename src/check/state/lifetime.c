@@ -8,6 +8,7 @@
 #include "check/state/storage.h"
 #include "check/wording.h"
 #include "device/messages.h"
+#include "resource/descriptor_table.h"
 
 /* The destroyed objects of each type and size that keep their names and their history. */
 #define KEPT_COUNT 1024
@@ -35,7 +36,7 @@ static const struct life_type {
     {VK_OBJECT_TYPE_IMAGE_VIEW, "VUID-vkDestroyImageView-imageView-01026"},
     {VK_OBJECT_TYPE_DEVICE_MEMORY, "VUID-vkFreeMemory-memory-00677"},
     {VK_OBJECT_TYPE_SWAPCHAIN_KHR},
-    {VK_OBJECT_TYPE_SAMPLER},
+    {VK_OBJECT_TYPE_SAMPLER, "VUID-vkDestroySampler-sampler-01082"},
 };
 
 static size_t type_index(VkObjectType type)
@@ -162,6 +163,8 @@ void resource_destroy(const struct call *call, const VkAllocationCallbacks *allo
     struct device *device = call->device;
     struct checker *checker = device->checker;
     struct object *object = handle;
+    if (object && !object->is_destroyed)
+        descriptor_table_remove(device, object);
     if (!object || !checker) {
         if (object && object->type == VK_OBJECT_TYPE_DEVICE_MEMORY)
             memory_release(handle, device);

@@ -15,15 +15,16 @@ static void call_unit(struct emitter *e, const struct ir_value *call)
     LLVMSetAlignment(LLVMBuildStore(e->builder, samplers, is_uniform ? FIELD(request.sampler) : FIELD(samplers)),
                      sizeof(void *));
 
-    LLVMValueRef unit = pointer_in_environment(e, offsetof(struct shader_environment, texture));
+    bool has_stored_sets = e->shader->compilation->source->layout->stored_sets;
+    bool needs_front = has_stored_sets || !is_uniform;
+    size_t function_B = needs_front ? offsetof(struct shader_environment, fronts[has_stored_sets][!is_uniform])
+                                    : offsetof(struct shader_environment, texture);
     LLVMValueRef args[] = {e->texture_request, constant_i32(e, call->bits | call->used_results << TEXTURE_USED_SHIFT),
-                           unit};
+                           e->environment};
     LLVMTypeRef types[] = {e->pointer_type, scalar_type(e, IR_I32), e->pointer_type};
-    uint32_t count = is_uniform ? 2 : 3;
+    uint32_t count = needs_front ? 3 : 2;
     LLVMBuildCall2(e->builder, LLVMFunctionType(LLVMVoidTypeInContext(e->context), types, count, false),
-                   is_uniform ? unit
-                              : pointer_in_environment(e, offsetof(struct shader_environment, nonuniform_texture)),
-                   args, count, "");
+                   pointer_in_environment(e, function_B), args, count, "");
 }
 
 LLVMValueRef emit_texture(struct emitter *e, const struct ir_value *call)

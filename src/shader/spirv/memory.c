@@ -118,13 +118,16 @@ static void move_pointer(const struct move *move, const struct place *place, str
                      i == LEAF_BASE || i == LEAF_DESCRIPTOR || is_physical ? IR_I64 : IR_I32, 1, leaves + i);
 }
 
-/* A watched shader has the address of a view's descriptor in place of the view. */
+/* A watched shader has the address of a view's descriptor in place of the view. With descriptor buffers any shader
+ * has, and for samplers too. */
 static void move_handle(const struct move *move, const struct place *place, struct ir_value **leaves)
 {
     struct ir_shader *ir = move->t->ir;
+    const struct shader_source *source = move->t->compilation->source;
     for (uint32_t i = 0; i < place->type->leaf_count; i++) {
         bool is_sampler = i == 1 || place->type->kind == TYPE_SAMPLER;
-        if (!is_sampler && move->address.space == SPACE_CONSTANT && move->t->compilation->source->is_watched) {
+        if (move->address.space == SPACE_CONSTANT &&
+            (source->layout->stored_sets || (!is_sampler && source->is_watched))) {
             struct ir_address element = move->address;
             element.offset = ir_with_int(ir, IR_ADD, element.offset, (int64_t)place->offset_B);
             leaves[i] = descriptor_address(ir, &element);

@@ -1,4 +1,5 @@
 /* Where variables live: in private or shared memory, in descriptors, or in built-in values. */
+#include "resource/stored_descriptor.h"
 #include "shader/spirv/translator.h"
 
 #define MAX_PRIVATE_B MIB
@@ -197,6 +198,7 @@ static const struct set_binding *find_binding(struct translator *t, uint32_t id,
         FAIL(t, "the shader's type for set %u, binding %u does not suit the descriptor type in the pipeline layout",
              *set, number->operand);
 
+    t->ir->info->used_sets |= 1u << *set;
     uint32_t *needed = &t->ir->info->descriptors_needed[*set];
     *needed = MAX(*needed,
                   binding->first + (binding->has_variable_count ? 0 : descriptor_slots(binding->type, binding->count)));
@@ -218,6 +220,38 @@ static void point_at_descriptors(struct translator *t, struct value *pointer, co
     }
 }
 
+static bool is_in_stored_set(const struct translator *t, const struct value *pointer)
+{
+    return t->compilation->source->layout->stored_sets >> pointer->set & 1;
+}
+
+/* What its descriptor buffer has from the start of a binding on. */
+static struct ir_value *stored_rest_B(struct translator *t, uint32_t set, const struct set_binding *binding)
+{
+    /* The low half comes first. */
+    struct ir_value *size_B =
+        from_environment(t, IR_I32, offsetof(struct shader_environment, stored_sets[set].range.size_B));
+    return ir_with_int(t->ir, IR_SUB, size_B, (int64_t)(binding->first * sizeof(struct stored_descriptor)));
+}
+
+/* The bound is that of the layout, so that the checks hear of a descriptor beyond the end of its buffer. */
+static void point_at_stored_descriptors(struct translator *t, struct value *pointer, const struct set_binding *binding)
+{
+    size_t set_B = offsetof(struct shader_environment, stored_sets[pointer->set]);
+    struct ir_value *set = from_environment(t, IR_I64, set_B + offsetof(union descriptor, range.data));
+    uint64_t first_B = binding->first * sizeof(struct stored_descriptor);
+    if (binding->type != VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK) {
+        set_pointer(t, pointer, ir_with_int(t->ir, IR_ADD, set, (int64_t)first_B + STORED_MARK),
+                    binding->count * sizeof(struct stored_descriptor));
+        return;
+    }
+    /* An inline block is read like a uniform buffer, with the set's range for its descriptor. */
+    set_pointer(t, pointer, set, 0);
+    pointer->leaves[LEAF_OFFSET] = ir_constant(t->ir, IR_I32, first_B);
+    pointer->leaves[LEAF_BOUND] = from_environment(t, IR_I32, set_B + offsetof(union descriptor, range.size_B));
+    pointer->leaves[LEAF_DESCRIPTOR] = ir_with_int(t->ir, IR_ADD, ir_builtin(t->ir, IR_ENVIRONMENT, 0), (int64_t)set_B);
+}
+
 void resolve_buffer(struct translator *t, struct value *pointer, struct ir_value *index)
 {
     struct ir_shader *ir = t->ir;
@@ -225,6 +259,10 @@ void resolve_buffer(struct translator *t, struct value *pointer, struct ir_value
     struct ir_address field = {SPACE_CONSTANT, NULL, pointer->leaves[LEAF_BASE],
                                ir_with_int(ir, IR_MUL, index, sizeof(union descriptor)), pointer->leaves[LEAF_BOUND]};
     struct ir_value *range[2], *size_B, *descriptor = descriptor_address(ir, &field);
+    if (is_in_stored_set(t, pointer)) {
+        field.base = ir_with_int(ir, IR_SUB, field.base, STORED_MARK);
+        field.bound = ir_binary(ir, IR_UMIN, field.bound, stored_rest_B(t, pointer->set, binding));
+    }
     ir_load(ir, &field, IR_I64, 2, range);
     size_B = ir_convert(ir, IR_URESIZE, IR_I32, ir_with_int(ir, IR_UMIN, range[1], INT32_MAX));
     if (descriptor_type_is_dynamic(binding->type)) {
@@ -248,7 +286,10 @@ static void bind_resource(struct translator *t, const struct instruction *in, st
     const struct type *type = is_array ? pointer->type->element->element : pointer->type->element;
     const struct set_binding *binding = find_binding(t, in->id, type, &pointer->set);
     pointer->is_constant = in->operands[0] != SpvStorageClassStorageBuffer && !type->is_buffer_block;
-    point_at_descriptors(t, pointer, binding);
+    if (is_in_stored_set(t, pointer))
+        point_at_stored_descriptors(t, pointer, binding);
+    else
+        point_at_descriptors(t, pointer, binding);
     if (type->kind != TYPE_STRUCT || binding->type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK)
         return;
     pointer->buffers = binding;

@@ -1,0 +1,87 @@
+#include "resource/stored_descriptor.h"
+
+#include <string.h>
+#include <xxhash.h>
+
+#define TYPE(name) VK_DESCRIPTOR_TYPE_##name
+
+static uint32_t parts_of(VkDescriptorType type)
+{
+    static const uint8_t parts[] = {
+        [TYPE(SAMPLER)] = STORED_SAMPLER,
+        [TYPE(COMBINED_IMAGE_SAMPLER)] = STORED_IMAGE | STORED_SAMPLER,
+        [TYPE(SAMPLED_IMAGE)] = STORED_IMAGE,
+        [TYPE(STORAGE_IMAGE)] = STORED_IMAGE,
+        [TYPE(INPUT_ATTACHMENT)] = STORED_IMAGE,
+        [TYPE(UNIFORM_TEXEL_BUFFER)] = STORED_TEXELS,
+        [TYPE(STORAGE_TEXEL_BUFFER)] = STORED_TEXELS,
+        [TYPE(UNIFORM_BUFFER)] = STORED_BUFFER,
+        [TYPE(STORAGE_BUFFER)] = STORED_BUFFER,
+    };
+    return (uint32_t)type < ARRAY_LEN(parts) ? parts[type] : 0;
+}
+
+const VkDescriptorAddressInfoEXT *described_range(const VkDescriptorGetInfoEXT *info)
+{
+    return parts_of(info->type) & (STORED_BUFFER | STORED_TEXELS) ? info->data.pStorageBuffer : NULL;
+}
+
+const VkDescriptorImageInfo *described_image(const VkDescriptorGetInfoEXT *info)
+{
+    return parts_of(info->type) & STORED_IMAGE ? info->data.pSampledImage : NULL;
+}
+
+VkSampler described_sampler(const VkDescriptorGetInfoEXT *info)
+{
+    if (!descriptor_type_has_sampler(info->type) || !info->data.pSampler)
+        return VK_NULL_HANDLE;
+    return info->type == TYPE(SAMPLER) ? *info->data.pSampler : info->data.pCombinedImageSampler->sampler;
+}
+
+static uint32_t seal_of(const struct stored_descriptor *stored)
+{
+    return (uint32_t)XXH3_64bits(stored, offsetof(struct stored_descriptor, seal));
+}
+
+void stored_descriptor_init(struct stored_descriptor *stored, const VkDescriptorGetInfoEXT *info)
+{
+    const VkDescriptorAddressInfoEXT *range = described_range(info);
+    const VkDescriptorImageInfo *image = described_image(info);
+    const struct sampler *sampler = sampler_from_handle(described_sampler(info));
+    memset(stored, 0, sizeof(*stored));
+    if (range && range->address) {
+        stored->parts = parts_of(info->type);
+        stored->range.address = range->address;
+        stored->range.size_B = range->range;
+        stored->range.format = stored->parts == STORED_TEXELS ? range->format : VK_FORMAT_UNDEFINED;
+    }
+    if (image && image->imageView) {
+        stored->parts = STORED_IMAGE;
+        stored->image.view_id = image_view_from_handle(image->imageView)->base.descriptor_id;
+        stored->image.layout = image->imageLayout;
+    }
+    if (sampler) {
+        stored->parts = parts_of(info->type);
+        stored->image.sampler_id = sampler->base.descriptor_id;
+    }
+    if (stored->parts)
+        stored->seal = seal_of(stored);
+}
+
+bool stored_descriptor_is_sealed(const struct stored_descriptor *stored)
+{
+    static const uint8_t null[sizeof(*stored)];
+    return stored->parts ? stored->seal == seal_of(stored) : memcmp((const void *)stored, null, sizeof(null)) == 0;
+}
+
+bool stored_descriptor_view_texels(const struct stored_descriptor *stored, const struct buffer *buffer,
+                                   struct buffer_view *view)
+{
+    if (!format_get(stored->range.format))
+        return false;
+    buffer_view_init(view, &(VkBufferViewCreateInfo){.buffer = (VkBuffer)buffer,
+                                                     .format = stored->range.format,
+                                                     .offset = stored->range.address - (uintptr_t)buffer->binding.data,
+                                                     .range = stored->range.size_B});
+    return true;
+}

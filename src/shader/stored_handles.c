@@ -1,0 +1,70 @@
+#include "shader/stored_handles.h"
+
+#include "check/stored_access.h"
+#include "resource/descriptor_table.h"
+
+#define TEXEL_VIEW_COUNT 8
+
+/* A descriptor of texels has no view behind it. A view depends on nothing but the descriptor, so none goes stale. */
+static const struct buffer_view *view_texels(const struct stored_descriptor *stored)
+{
+    static _Thread_local struct texel_view {
+        struct stored_descriptor stored;
+        struct buffer_view view;
+    } recent[TEXEL_VIEW_COUNT];
+    struct texel_view *entry = &recent[stored->seal % TEXEL_VIEW_COUNT];
+    if (!stored->parts)
+        return NULL;
+    if (entry->stored.range.address != stored->range.address || entry->stored.range.size_B != stored->range.size_B ||
+        entry->stored.range.format != stored->range.format) {
+        const struct buffer buffer = {
+            .base.type = VK_OBJECT_TYPE_BUFFER,
+            .size_B = stored->range.size_B,
+            .binding.data = (uint8_t *)stored->range.address, /* NOLINT(performance-no-int-to-ptr) */
+        };
+        if (!stored_descriptor_view_texels(stored, &buffer, &entry->view))
+            return NULL;
+        entry->stored = *stored;
+    }
+    return &entry->view;
+}
+
+static void find_objects(struct texture_request *request, uint32_t key, const struct device *device)
+{
+    const struct stored_descriptor *view = stored_descriptor_at(request->view);
+    const struct stored_descriptor *sampler = stored_descriptor_at(request->sampler);
+    if (view && (key & TEXTURE_IS_BUFFER))
+        request->view = view_texels(view);
+    else if (view)
+        request->view = descriptor_table_find(device, view->image.view_id).object;
+    else if (request->view)
+        request->view = ((const union descriptor *)request->view)->view.object;
+    if (sampler)
+        request->sampler = (const struct sampler *)descriptor_table_find(device, sampler->image.sampler_id).object;
+    else if (request->sampler)
+        request->sampler = ((const union descriptor *)request->sampler)->view.sampler;
+}
+
+/* The watched unit takes the descriptor of a view. */
+static void find_watched_objects(struct texture_request *request, uint32_t key)
+{
+    const struct stored_descriptor *view = stored_descriptor_at(request->view);
+    const struct stored_descriptor *stored_sampler = stored_descriptor_at(request->sampler);
+    bool is_use = request->active_lanes & watch_alive_lanes(request->watch, MAX_LANES);
+    if (view)
+        request->view =
+            watch_stored(request->watch, view, key & TEXTURE_IS_BUFFER ? STORED_TEXELS : STORED_IMAGE, is_use);
+    const union descriptor *sampler = stored_sampler
+                                          ? watch_stored(request->watch, stored_sampler, STORED_SAMPLER, is_use)
+                                          : (const union descriptor *)request->sampler;
+    request->sampler = sampler ? sampler->view.sampler : NULL;
+}
+
+void serve_by_descriptors(struct texture_request *request, uint32_t key, const struct shader_environment *environment)
+{
+    if (environment->watch)
+        find_watched_objects(request, key);
+    else
+        find_objects(request, key, environment->device);
+    environment->texture(request, key);
+}

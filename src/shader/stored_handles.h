@@ -1,0 +1,7 @@
+/* The way to the texture unit for pipelines that use descriptor buffers. Their shaders have the address of a descriptor
+ * in place of each view and sampler. */
+#pragma once
+
+#include "shader/shader.h"
+
+void serve_by_descriptors(struct texture_request *request, uint32_t key, const struct shader_environment *environment);
