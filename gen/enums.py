@@ -20,7 +20,7 @@ BITMASKS = [
 
 
 def table(api: Api, name: str, values: Sequence[EnumField | Flag]) -> str:
-    rows = "".join(f'    {{{v.value}, "{v.name}", {int(api.offers(v.definingRequirements))}}},\n' for v in values)
+    rows = "".join(f'    {{{v.value}, "{v.name}", {int(api.offers_value(v))}}},\n' for v in values)
     return (
         f"static const struct enum_entry {name}_entries[] = {{\n{rows}}};\n"
         f"const struct enum_table {name}_names = {{{name}_entries, {len(values)}}};\n"

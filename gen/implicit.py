@@ -136,7 +136,7 @@ class Tables:
         return f"&{name}_names"
 
     def offered(self, values: Sequence[EnumField | Flag]) -> set[int]:
-        return {value.value for value in values if self.api.offers(value.definingRequirements)}
+        return {value.value for value in values if self.api.offers_value(value)}
 
     def enum_rule(self, field: Field, values: Sequence[EnumField | Flag]) -> dict[str, object]:
         offered = self.offered(values)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from vulkan_object import get_vulkan_object
-from vulkan_object.vulkan_object import EnumField, Struct
+from vulkan_object.vulkan_object import EnumField, Flag, Struct
 
 BANNER = "/* Generated from the Vulkan registry by gen/. Do not edit. */\n"
 VERSION = re.compile(r"VK_(?:BASE_|COMPUTE_|GRAPHICS_)?VERSION_1_([0-4])")
@@ -61,6 +61,12 @@ class Api:
 
     def offers(self, requirements: Mapping[str, str | None]) -> bool:
         return not requirements or bool(self.providers(requirements))
+
+    def offers_value(self, value: EnumField | Flag) -> bool:
+        """Under its own name, or under another that a different extension gives it."""
+        known = self.vk.aliasFlagRequirements if isinstance(value, Flag) else self.vk.aliasFieldRequirements
+        aliases = (known.get(alias, {}) for alias in value.aliases)
+        return self.offers(value.definingRequirements) or any(map(self.providers, aliases))
 
     def extending(self, base: str) -> list[Struct]:
         """The offered structures that may stand in the pNext chain of `base`."""
