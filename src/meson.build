@@ -124,6 +124,7 @@ api_sources = files(
   'api/buffer.c',
   'api/cmd_bind.c',
   'api/cmd_clear.c',
+  'api/cmd_condition.c',
   'api/cmd_copy.c',
   'api/cmd_descriptor_buffer.c',
   'api/cmd_dispatch.c',

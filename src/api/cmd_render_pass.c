@@ -13,6 +13,16 @@ struct dynamic_stores {
     VkAttachmentStoreOp ops[ATTACHMENT_SLOT_COUNT];
 };
 
+static void check_feedback_loop(const struct command_buffer *commands, const VkRenderingAttachmentInfo *info)
+{
+    const struct call *call =
+        &(struct call){commands->device, commands->origin.command, {info->imageView}, commands->labels.top};
+    const VkAttachmentFeedbackLoopInfoEXT *loop = FIND_IN_CHAIN(info, ATTACHMENT_FEEDBACK_LOOP_INFO_EXT);
+    RULE(!loop || !loop->feedbackLoopEnable || commands->device->features.unifiedImageLayouts,
+         "VUID-VkAttachmentFeedbackLoopInfoEXT-unifiedImageLayouts-10782",
+         "feedbackLoopEnable is set, but the unifiedImageLayouts feature is not enabled");
+}
+
 static void read_attachment(struct command_buffer *commands, uint32_t slot, const VkRenderingAttachmentInfo *info,
                             VkRenderingFlags flags)
 {
@@ -20,6 +30,8 @@ static void read_attachment(struct command_buffer *commands, uint32_t slot, cons
     struct attachment *attachment = &stores->rendering.slots[slot];
     if (!info || !info->imageView)
         return;
+    if (commands->device->checker)
+        check_feedback_loop(commands, info);
     attachment->view = use_of(info->imageView, info->imageLayout);
     if (!(flags & VK_RENDERING_RESUMING_BIT))
         record_load(commands, &stores->rendering, attachment->view, slot_aspect(slot), info->loadOp, &info->clearValue);

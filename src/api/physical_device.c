@@ -40,6 +40,10 @@ void tuff_GetPhysicalDeviceProperties2(VkPhysicalDevice physicalDevice, VkPhysic
         write_host_copy_layouts(&host->copySrcLayoutCount, host->pCopySrcLayouts);
         write_host_copy_layouts(&host->copyDstLayoutCount, host->pCopyDstLayouts);
     }
+    VkPhysicalDeviceLayeredApiPropertiesListKHR *layers =
+        FIND_IN_CHAIN(pProperties, PHYSICAL_DEVICE_LAYERED_API_PROPERTIES_LIST_KHR);
+    if (layers)
+        layers->layeredApiCount = 0;
     VkPhysicalDeviceVulkan14Properties *core = FIND_IN_CHAIN(pProperties, PHYSICAL_DEVICE_VULKAN_1_4_PROPERTIES);
     if (core) {
         write_host_copy_layouts(&core->copySrcLayoutCount, core->pCopySrcLayouts);

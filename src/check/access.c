@@ -137,20 +137,19 @@ void access_transfer(struct device *device, struct tracker *tracker, const struc
     end_command(tracker);
 }
 
-static bool is_defined_for_use(struct tracker *tracker, const struct region *region)
+static bool is_defined_for_use(struct tracker *tracker, const struct region *region, const char *action)
 {
     FOR_EACH_RUN (run, region->hull) {
         const struct loss *loss = contents_at(region->storage, &run);
         if (loss) {
-            loss_report(tracker, loss, region->storage, region->resource, run.start,
-                        "an indirect command read its parameters from");
+            loss_report(tracker, loss, region->storage, region->resource, run.start, action);
             return false;
         }
     }
     return true;
 }
 
-bool access_fetch(struct tracker *tracker, const struct operand *from, void *parameters)
+static bool fetch(struct tracker *tracker, const struct operand *from, void *parameters, const char *action)
 {
     bool is_usable = true;
     struct region region;
@@ -159,7 +158,7 @@ bool access_fetch(struct tracker *tracker, const struct operand *from, void *par
         is_usable = find_region(tracker, from, &region);
         if (is_usable && is_followed(&region)) {
             begin_access(tracker, &region, ANY_LAYOUT, false);
-            is_usable = is_defined_for_use(tracker, &region);
+            is_usable = is_defined_for_use(tracker, &region, action);
         }
     }
     if (is_usable)
@@ -167,6 +166,16 @@ bool access_fetch(struct tracker *tracker, const struct operand *from, void *par
     if (tracker)
         end_command(tracker);
     return is_usable;
+}
+
+bool access_fetch(struct tracker *tracker, const struct operand *from, void *parameters)
+{
+    return fetch(tracker, from, parameters, "an indirect command read its parameters from");
+}
+
+bool access_predicate(struct tracker *tracker, const struct operand *from, uint32_t *predicate)
+{
+    return fetch(tracker, from, predicate, "conditional rendering read its predicate from");
 }
 
 struct showing {

@@ -36,6 +36,8 @@ void access_transfer(struct device *device, struct tracker *tracker, const struc
 
 /* Reads the parameters of an indirect command. False where they are undefined or gone. */
 bool access_fetch(struct tracker *tracker, const struct operand *from, void *parameters);
+/* The same for conditional rendering. */
+bool access_predicate(struct tracker *tracker, const struct operand *from, uint32_t *predicate);
 
 /* Comes before a swapchain's image is read for the window, which leaves out alpha where it is opaque. The swapchain
  * waits for its presents, so this use cannot outlive the image, and the program need not have waited for it. */

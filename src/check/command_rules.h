@@ -105,6 +105,7 @@ static inline uint32_t indirect_draw_size_B(const struct indirect_draw_info *inf
 }
 
 bool check_indirect_draw(const struct call *call, const struct indirect_draw_info *info);
+bool check_predicate(const struct call *call, const struct buffer *buffer, uint64_t offset_B);
 /* A draw can use the buffer safely whatever these two find. `size_B` is NULL where the call has no sizes. */
 void check_vertex_buffer(const struct call *call, const struct buffer *buffer, uint64_t offset_B,
                          const uint64_t *size_B);

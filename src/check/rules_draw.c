@@ -77,3 +77,17 @@ bool check_indirect_draw(const struct call *call, const struct indirect_draw_inf
     return check_end(call, "countBufferOffset-04129", info->count_buffer, info->count_offset_B, sizeof(uint32_t)) &&
            is_safe;
 }
+
+bool check_predicate(const struct call *call, const struct buffer *buffer, uint64_t offset_B)
+{
+    const char *scope = "VkConditionalRenderingBeginInfoEXT";
+    RULE(buffer->usage & VK_BUFFER_USAGE_2_CONDITIONAL_RENDERING_BIT_EXT, SCOPED_ID(scope, "buffer-01982"),
+         "%s lacks VK_BUFFER_USAGE_CONDITIONAL_RENDERING_BIT_EXT", NAMED(buffer));
+    RULE(offset_B % sizeof(uint32_t) == 0, SCOPED_ID(scope, "offset-01984"),
+         "offset is %" PRIu64 ", which is no multiple of 4", offset_B);
+    bool is_inside = RULE(size_add(offset_B, sizeof(uint32_t)) <= buffer->size_B, SCOPED_ID(scope, "offset-01983"),
+                          "the predicate at offset %" PRIu64 " leaves %s, which has %" PRIu64 " bytes", offset_B,
+                          NAMED(buffer), buffer->size_B);
+    return RULE(buffer->binding.memory, SCOPED_ID(scope, "buffer-01981"), "%s is not bound to memory", NAMED(buffer)) &&
+           is_inside;
+}

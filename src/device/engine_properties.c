@@ -32,6 +32,7 @@ const struct properties engine_properties = {
     .limits.storageImageSampleCounts = ENGINE_SAMPLE_COUNTS,
     .blockTexelViewCompatibleMultipleLayers = true,
     .identicalMemoryTypeRequirements = true,
+    .separateDepthStencilAttachmentAccess = true,
 
     /* Queues */
     .limits.discreteQueuePriorities = 2,
@@ -91,6 +92,12 @@ const struct properties engine_properties = {
     .limits.maxDescriptorSetSampledImages = MAX_DESCRIPTORS,
     .limits.maxDescriptorSetStorageImages = MAX_DESCRIPTORS,
     .limits.maxDescriptorSetInputAttachments = MAX_DESCRIPTORS,
+    .maxDescriptorSetTotalUniformBuffersDynamic = 16,
+    .maxDescriptorSetTotalStorageBuffersDynamic = 16,
+    .maxDescriptorSetTotalBuffersDynamic = 32,
+    .maxDescriptorSetUpdateAfterBindTotalUniformBuffersDynamic = 16,
+    .maxDescriptorSetUpdateAfterBindTotalStorageBuffersDynamic = 16,
+    .maxDescriptorSetUpdateAfterBindTotalBuffersDynamic = 32,
     .maxPerSetDescriptors = MAX_DESCRIPTORS,
     .maxUpdateAfterBindDescriptorsInAllPools = UINT32_MAX,
     .maxPerStageDescriptorUpdateAfterBindSamplers = MAX_DESCRIPTORS,

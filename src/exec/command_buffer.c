@@ -50,6 +50,7 @@ void command_buffer_reset(struct command_buffer *buffer, bool release_memory)
     memset(buffer->descriptor_buffers, 0, sizeof(buffer->descriptor_buffers));
     buffer->labels = (struct label_stack){0};
     buffer->pass = (struct pass_recording){0};
+    buffer->is_rendering = buffer->condition.is_active = false;
 }
 
 void *command_buffer_alloc(struct command_buffer *buffer, size_t size_B)

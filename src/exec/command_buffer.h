@@ -25,6 +25,12 @@ struct pass_recording {
     struct dynamic_stores *stores;       /* of dynamic rendering; in the arena */
 };
 
+/* Where a block of conditional rendering began. */
+struct condition_recording {
+    bool is_active, is_in_pass;
+    uint32_t subpass;
+};
+
 struct command_buffer {
     struct object base;
     struct device *device;
@@ -36,6 +42,8 @@ struct command_buffer {
     struct origin origin;      /* of the call that is being recorded */
     struct label_stack labels; /* as far as this one shows them */
     struct pass_recording pass;
+    bool is_rendering; /* it has begun a render pass instance, and not ended it */
+    struct condition_recording condition;
     struct pushed_descriptors {
         const union descriptor *descriptors; /* in the arena */
         uint32_t count;

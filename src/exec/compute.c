@@ -80,7 +80,8 @@ static void dispatch_groups(struct replay *replay, const void *arguments)
     const struct dispatch *dispatch = arguments;
     uint32_t *count = replay->compute.environment.group_count;
     memcpy(count, dispatch->count, sizeof(dispatch->count));
-    if (dispatch->indirect.data && !access_fetch(replay->tracker, &dispatch->indirect, count))
+    if (replay->is_discarding ||
+        (dispatch->indirect.data && !access_fetch(replay->tracker, &dispatch->indirect, count)))
         return;
     const char *obstacle = find_obstacle(&replay->compute, replay->tracker);
     if (!obstacle && !run_job(replay, dispatch->first))

@@ -77,7 +77,7 @@ static const char *try_draw(struct replay *replay, const struct draw_call *call)
 
 static void draw(struct replay *replay, const void *arguments)
 {
-    const char *obstacle = try_draw(replay, arguments);
+    const char *obstacle = replay->is_discarding ? NULL : try_draw(replay, arguments);
     if (obstacle)
         explain_failure(replay->device->instance, VK_ERROR_VALIDATION_FAILED, "a draw was skipped: %s", obstacle);
 }
@@ -92,7 +92,8 @@ static void draw_indirectly(struct replay *replay, const void *arguments)
     const struct indirect_draws *draws = arguments;
     struct operand from = draws->first;
     uint32_t count = draws->count;
-    if (draws->stored_count.data && !access_fetch(replay->tracker, &draws->stored_count, &count))
+    if (replay->is_discarding ||
+        (draws->stored_count.data && !access_fetch(replay->tracker, &draws->stored_count, &count)))
         return;
     for (uint32_t i = 0; i < MIN(count, draws->count); i++, from.data += draws->stride_B) {
         union {

@@ -106,6 +106,7 @@ static void begin_rendering(struct replay *replay, const void *arguments)
 
 void record_begin_rendering(struct command_buffer *buffer, const struct rendering *rendering)
 {
+    buffer->is_rendering = true;
     RECORD(buffer, begin_rendering, rendering);
 }
 
@@ -138,6 +139,7 @@ static void end_rendering(struct replay *replay, const void *arguments)
 
 void record_end_rendering(struct command_buffer *buffer)
 {
+    buffer->is_rendering = false;
     command_buffer_add(buffer, end_rendering, NULL, 0);
 }
 
@@ -146,7 +148,7 @@ static void clear_attachment(struct replay *replay, const void *arguments)
 {
     const struct attachment_clear *command = arguments;
     struct use view = replay->rendering ? replay->rendering->slots[command->slot].view : (struct use){0};
-    if (!view_has_aspect(view, slot_aspect(command->slot)))
+    if (replay->is_discarding || !view_has_aspect(view, slot_aspect(command->slot)))
         return;
     const VkClearRect *rect = &command->rect;
     struct boxes area = boxes_of(rect->rect, rect->baseArrayLayer, rect->layerCount, replay->rendering->view_mask);

@@ -11,6 +11,7 @@ struct replay {
     struct device *device;
     struct tracker *tracker;           /* NULL while checks are off */
     const struct rendering *rendering; /* NULL outside a render pass instance */
+    bool is_discarding; /* conditional rendering leaves out draws, dispatches and clears of attachments */
     struct compute_state compute;
     struct draw_bindings graphics;
     struct rasterizer *rasterizer; /* NULL until the queue first draws */

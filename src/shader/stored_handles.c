@@ -62,7 +62,7 @@ static void find_watched_objects(struct texture_request *request, uint32_t key)
 
 void serve_by_descriptors(struct texture_request *request, uint32_t key, const struct shader_environment *environment)
 {
-    if (environment->watch)
+    if (environment->device->checker)
         find_watched_objects(request, key);
     else
         find_objects(request, key, environment->device);

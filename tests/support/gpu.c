@@ -122,7 +122,11 @@ static void create_device(const struct gpu_options *options)
                                                             &maintenance8};
     VkPhysicalDeviceDescriptorBufferFeaturesEXT descriptors = {STYPE(PHYSICAL_DEVICE_DESCRIPTOR_BUFFER_FEATURES_EXT),
                                                                &maintenance9};
-    VkPhysicalDeviceVulkan14Features core14 = {STYPE(PHYSICAL_DEVICE_VULKAN_1_4_FEATURES), &descriptors};
+    VkPhysicalDeviceConditionalRenderingFeaturesEXT conditions = {
+        STYPE(PHYSICAL_DEVICE_CONDITIONAL_RENDERING_FEATURES_EXT), &descriptors};
+    VkPhysicalDeviceUnifiedImageLayoutsFeaturesKHR unified = {STYPE(PHYSICAL_DEVICE_UNIFIED_IMAGE_LAYOUTS_FEATURES_KHR),
+                                                              &conditions};
+    VkPhysicalDeviceVulkan14Features core14 = {STYPE(PHYSICAL_DEVICE_VULKAN_1_4_FEATURES), &unified};
     VkPhysicalDeviceVulkan13Features core13 = {STYPE(PHYSICAL_DEVICE_VULKAN_1_3_FEATURES), &core14};
     VkPhysicalDeviceVulkan12Features core12 = {STYPE(PHYSICAL_DEVICE_VULKAN_1_2_FEATURES), &core13};
     VkPhysicalDeviceVulkan11Features core11 = {STYPE(PHYSICAL_DEVICE_VULKAN_1_1_FEATURES), &core12};
