@@ -71,6 +71,7 @@ core_sources = files(
   'check/rules_image_view.c',
   'check/rules_memory.c',
   'check/rules_memory_copy.c',
+  'check/rules_protected.c',
   'check/rules_query.c',
   'check/rules_sharing.c',
   'check/shader_access.c',

@@ -34,8 +34,8 @@ DEFINE_CHECKED_DESTROY(Buffer, buffer, "00923", "00924")
 
 void tuff_GetBufferMemoryRequirements(VkDevice device, VkBuffer buffer, VkMemoryRequirements *pMemoryRequirements)
 {
-    *pMemoryRequirements =
-        buffer_memory_requirements(device_from_handle(device)->description, buffer_from_handle(buffer)->size_B);
+    *pMemoryRequirements = buffer_memory_requirements(
+        device_from_handle(device)->description, buffer_from_handle(buffer)->size_B, buffer_from_handle(buffer)->flags);
 }
 
 void tuff_GetBufferMemoryRequirements2(VkDevice device, const VkBufferMemoryRequirementsInfo2 *pInfo,
@@ -52,8 +52,9 @@ void tuff_GetDeviceBufferMemoryRequirements(VkDevice device, const VkDeviceBuffe
     struct device *parent = device_from_handle(device);
     if (is_checked(device))
         check_buffer_create_info(CALL(device, "vkGetDeviceBufferMemoryRequirements"), pInfo->pCreateInfo);
-    write_memory_requirements(pMemoryRequirements,
-                              buffer_memory_requirements(parent->description, pInfo->pCreateInfo->size));
+    write_memory_requirements(
+        pMemoryRequirements,
+        buffer_memory_requirements(parent->description, pInfo->pCreateInfo->size, pInfo->pCreateInfo->flags));
 }
 
 static VkResult bind(VkDevice device, enum command_form form, const VkBindBufferMemoryInfo *info)

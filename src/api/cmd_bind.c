@@ -6,7 +6,15 @@
 
 void tuff_CmdBindPipeline(VkCommandBuffer commandBuffer, VkPipelineBindPoint pipelineBindPoint, VkPipeline pipeline)
 {
-    record_bind_pipeline(command_buffer_from_handle(commandBuffer), pipelineBindPoint, pipeline_from_handle(pipeline));
+    const struct pipeline *object = pipeline_from_handle(pipeline);
+    struct command_buffer *commands = command_buffer_from_handle(commandBuffer);
+    if (object && (object->flags &
+                   (VK_PIPELINE_CREATE_2_NO_PROTECTED_ACCESS_BIT | VK_PIPELINE_CREATE_2_PROTECTED_ACCESS_ONLY_BIT))) {
+        struct recording recording = RECORDING(commandBuffer, "BindPipeline", "");
+        if (recording_checks(&recording, object, NULL))
+            check_protected_pipeline(&recording.transfer, object->flags);
+    }
+    record_bind_pipeline(commands, pipelineBindPoint, object);
 }
 
 static void bind_sets(struct recording recording, const VkBindDescriptorSetsInfo *info)

@@ -12,6 +12,8 @@ void tuff_CmdFillBuffer(VkCommandBuffer commandBuffer, VkBuffer dstBuffer, VkDev
     if (recording_checks(&recording, dstBuffer, NULL) &&
         !check_buffer_fill(&recording.transfer.call, dst, dstOffset, size))
         return;
+    if (!recording_may_transfer(&recording, NULL, dst))
+        return;
     uint64_t size_B = buffer_range_B(dst, dstOffset, size) & ~UINT64_C(3);
     record_byte_fill(recording.commands, &(struct byte_fill){{dst->binding.data + dstOffset, size_B}, data},
                      (struct transfer_uses){use_of_buffer(dst)});
@@ -25,6 +27,8 @@ void tuff_CmdUpdateBuffer(VkCommandBuffer commandBuffer, VkBuffer dstBuffer, VkD
         !check_buffer_update(&recording.transfer.call, buffer_from_handle(dstBuffer), dstOffset, dataSize))
         return;
     const struct buffer *dst = buffer_from_handle(dstBuffer);
+    if (!recording_may_transfer(&recording, NULL, dst))
+        return;
     uint8_t *kept = command_buffer_alloc(recording.commands, dataSize);
     if (kept)
         record_byte_copy(recording.commands,
@@ -32,17 +36,19 @@ void tuff_CmdUpdateBuffer(VkCommandBuffer commandBuffer, VkBuffer dstBuffer, VkD
                          (struct transfer_uses){use_of_buffer(dst)});
 }
 
-static void clear_range(struct command_buffer *commands, struct image_use use, const VkClearValue *value,
+static void clear_range(const struct recording *recording, struct image_use use, const VkClearValue *value,
                         const VkImageSubresourceRange *given)
 {
     const struct image *image = use.image;
+    if (!recording_may_transfer(recording, NULL, image))
+        return;
     VkImageSubresourceRange range = image_resolve_range(image, given);
     FOR_EACH_BIT (aspect, range.aspectMask) {
         for (uint32_t i = 0; i < range.levelCount; i++) {
             struct surface dst = image_surface(image, aspect, range.baseMipLevel + i);
             uint32_t depth = image->layout.shape.type == VK_IMAGE_TYPE_3D ? dst.layout.slice_count : range.layerCount;
             struct box box = {0, 0, range.baseArrayLayer, dst.layout.width_el, dst.layout.height_el, depth};
-            record_clear(commands, &(struct clear){dst, box, clear_value_of_aspect(value, aspect)},
+            record_clear(recording->commands, &(struct clear){dst, box, clear_value_of_aspect(value, aspect)},
                          (struct transfer_uses){use_of_image(use)});
         }
     }
@@ -56,7 +62,7 @@ void tuff_CmdClearColorImage(VkCommandBuffer commandBuffer, VkImage image, VkIma
     struct image_use use = image_use_of(image, imageLayout);
     for (uint32_t i = 0; i < rangeCount; i++) {
         if (!recording_checks(&recording, image, NULL) || check_color_clear(&recording.transfer, use, &pRanges[i]))
-            clear_range(recording.commands, use, &(VkClearValue){.color = *pColor}, &pRanges[i]);
+            clear_range(&recording, use, &(VkClearValue){.color = *pColor}, &pRanges[i]);
     }
 }
 
@@ -69,7 +75,7 @@ void tuff_CmdClearDepthStencilImage(VkCommandBuffer commandBuffer, VkImage image
     for (uint32_t i = 0; i < rangeCount; i++) {
         if (!recording_checks(&recording, image, NULL) ||
             check_depth_stencil_clear(&recording.transfer, use, pDepthStencil->depth, &pRanges[i]))
-            clear_range(recording.commands, use, &(VkClearValue){.depthStencil = *pDepthStencil}, &pRanges[i]);
+            clear_range(&recording, use, &(VkClearValue){.depthStencil = *pDepthStencil}, &pRanges[i]);
     }
 }
 

@@ -12,6 +12,8 @@ static void copy_buffer(struct recording recording, VkBuffer src_handle, VkBuffe
     const struct buffer *src = buffer_from_handle(src_handle), *dst = buffer_from_handle(dst_handle);
     if (recording_checks(&recording, src, dst) && !check_buffer_copy(&recording.transfer, src, dst, region))
         return;
+    if (!recording_may_transfer(&recording, src, dst))
+        return;
     struct byte_copy copy = {{dst->binding.data + region->dstOffset, region->size},
                              src->binding.data + region->srcOffset};
     record_byte_copy(recording.commands, &copy, (struct transfer_uses){use_of_buffer(dst), use_of_buffer(src)});
@@ -40,6 +42,9 @@ static void copy_with_buffer(struct recording recording, enum copy_direction dir
     const struct buffer *buffer = buffer_from_handle(buffer_handle);
     if (recording_checks(&recording, buffer, use.image) &&
         !check_buffer_image_copy(&recording.transfer, direction, buffer, use, region))
+        return;
+    const void *operands[] = {[INTO_IMAGE] = buffer, [FROM_IMAGE] = use.image};
+    if (!recording_may_transfer(&recording, operands[direction], operands[!direction]))
         return;
     struct surface_pair copy =
         region_with_memory(direction, use.image, buffer->binding.data + region->bufferOffset, region, false);
@@ -91,6 +96,8 @@ static void copy_image(struct recording recording, struct image_use src, struct 
 {
     if (recording_checks(&recording, src.image, dst.image) && !check_image_copy(&recording.transfer, src, dst, region))
         return;
+    if (!recording_may_transfer(&recording, src.image, dst.image))
+        return;
     FOR_EACH_BIT (aspect, region->srcSubresource.aspectMask) {
         struct surface_pair copy = region_image_to_image(dst.image, src.image, region, aspect);
         record_copy(recording.commands, &copy, (struct transfer_uses){use_of_image(dst), use_of_image(src)});
@@ -124,6 +131,8 @@ static void resolve_image(struct recording recording, struct image_use src, stru
 {
     if (recording_checks(&recording, src.image, dst.image) && !check_resolve(&recording.transfer, src, dst, region))
         return;
+    if (!recording_may_transfer(&recording, src.image, dst.image))
+        return;
     struct resolve resolve = {.pair = region_image_to_image(dst.image, src.image, region, VK_IMAGE_ASPECT_COLOR_BIT)};
     resolve.mode = default_resolve_mode(resolve.pair.src.format);
     record_resolve(recording.commands, &resolve, (struct transfer_uses){use_of_image(dst), use_of_image(src)});
@@ -153,6 +162,8 @@ static void blit_image(struct recording recording, struct image_use src, struct 
 {
     if (recording_checks(&recording, src.image, dst.image) &&
         !check_blit(&recording.transfer, src, dst, region, filter))
+        return;
+    if (!recording_may_transfer(&recording, src.image, dst.image))
         return;
     FOR_EACH_BIT (aspect, region->srcSubresource.aspectMask) {
         struct blit blit = region_blit(dst.image, src.image, region, aspect, filter);

@@ -19,7 +19,8 @@ void tuff_CmdDispatchIndirect(VkCommandBuffer commandBuffer, VkBuffer buffer, Vk
 {
     struct recording recording = RECORDING(commandBuffer, "DispatchIndirect", "");
     if (!recording_checks(&recording, buffer, NULL) ||
-        check_indirect_dispatch(&recording.transfer.call, buffer_from_handle(buffer), offset))
+        (check_indirect_dispatch(&recording.transfer.call, buffer_from_handle(buffer), offset) &&
+         check_unprotected_command(&recording.transfer, "commandBuffer-02711")))
         record_dispatch(recording.commands,
                         &(struct dispatch){.indirect = bytes_of(buffer_from_handle(buffer), offset,
                                                                 sizeof(VkDispatchIndirectCommand))});

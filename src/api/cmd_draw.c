@@ -86,7 +86,8 @@ void tuff_CmdDrawIndexed(VkCommandBuffer commandBuffer, uint32_t indexCount, uin
 static void draw_indirectly(struct recording recording, const struct indirect_draw_info *info)
 {
     if (recording_checks(&recording, info->buffer, info->count_buffer) &&
-        !check_indirect_draw(&recording.transfer.call, info))
+        (!check_indirect_draw(&recording.transfer.call, info) ||
+         !check_unprotected_command(&recording.transfer, "commandBuffer-02711")))
         return;
     record_indirect_draws(
         recording.commands,

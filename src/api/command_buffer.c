@@ -11,6 +11,10 @@ VkResult tuff_CreateCommandPool(VkDevice device, const VkCommandPoolCreateInfo *
     pool->allocator = *device_allocator(device_from_handle(device), pAllocator);
     const struct queue_model *queues = &device_from_handle(device)->description->queues;
     pool->family = &queues->families[MIN(pCreateInfo->queueFamilyIndex, queues->family_count - 1)];
+    pool->is_protected = pCreateInfo->flags & VK_COMMAND_POOL_CREATE_PROTECTED_BIT;
+    if (is_checked(device) && pool->is_protected && !device_from_handle(device)->features.protectedMemory)
+        rule_broken(CALL(device, "vkCreateCommandPool"), "VUID-VkCommandPoolCreateInfo-flags-02860",
+                    "the pool is protected, but the protectedMemory feature is not enabled");
     list_init(&pool->buffers);
     *pCommandPool = command_pool_handle(pool);
     return VK_SUCCESS;
@@ -85,6 +89,13 @@ static void replay_secondary(struct replay *replay, const void *arguments)
 void tuff_CmdExecuteCommands(VkCommandBuffer commandBuffer, uint32_t commandBufferCount,
                              const VkCommandBuffer *pCommandBuffers)
 {
+    struct command_buffer *primary = command_buffer_from_handle(commandBuffer);
+    const struct call *call = &(struct call){primary->device, "vkCmdExecuteCommands", .label = primary->labels.top};
     for (uint32_t i = 0; i < commandBufferCount; i++)
-        RECORD(command_buffer_from_handle(commandBuffer), replay_secondary, &pCommandBuffers[i]);
+        if (!call_is_checked(call) ||
+            RULE(command_buffer_from_handle(pCommandBuffers[i])->is_protected == primary->is_protected,
+                 primary->is_protected ? "VUID-vkCmdExecuteCommands-commandBuffer-01820"
+                                       : "VUID-vkCmdExecuteCommands-commandBuffer-01821",
+                 "only one of commandBuffer and pCommandBuffers[%u] is protected", i))
+            RECORD(primary, replay_secondary, &pCommandBuffers[i]);
 }

@@ -1,5 +1,6 @@
 #include "api/api.h"
 #include "check/checker.h"
+#include "check/rules_protected.h"
 #include "exec/scheduler.h"
 #include "resource/descriptor_table.h"
 #include "resource/memory.h"
@@ -62,6 +63,8 @@ static VkResult device_init(struct device *device, struct physical_device *physi
         return result;
     }
     report_milestone(MILESTONE_DEVICE);
+    if (device->checker)
+        check_protected_queues(&(struct call){device, "vkCreateDevice"}, info);
     pool_init(&device->pool, settings->thread_count);
     memory_source_init(&device->memory_source, device);
     pthread_mutex_init(&device->private_data_mutex, NULL);

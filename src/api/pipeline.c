@@ -58,6 +58,7 @@ static bool create_pipeline(struct pipeline_request request, const VkAllocationC
     VkResult result = pipeline ? create_stages(pipeline, &request) : VK_ERROR_OUT_OF_HOST_MEMORY;
     if (result == VK_SUCCESS) {
         pipeline->bind_point = request.graphics ? VK_PIPELINE_BIND_POINT_GRAPHICS : VK_PIPELINE_BIND_POINT_COMPUTE;
+        pipeline->flags = request.context.flags;
         if (request.graphics)
             read_graphics_state(pipeline, request.graphics, request.context.flags);
         *handle = pipeline_handle(pipeline);

@@ -141,28 +141,41 @@ void tuff_CmdResetQueryPool(VkCommandBuffer commandBuffer, VkQueryPool queryPool
     RECORD(command_buffer_from_handle(commandBuffer), replay_reset, &range);
 }
 
+static void record_query(VkCommandBuffer handle, command_function *function, VkQueryPool pool, uint32_t query)
+{
+    struct query_range range = {query_pool_from_handle(pool), query, 1};
+    RECORD(command_buffer_from_handle(handle), function, &range);
+}
+
+/* The query is recorded all the same, since the program may wait for its result. */
+static void check_query(struct recording recording, const char *id)
+{
+    if (recording_checks(&recording, NULL, NULL))
+        check_unprotected_command(&recording.transfer, id);
+}
+
 void tuff_CmdBeginQuery(VkCommandBuffer commandBuffer, VkQueryPool queryPool, uint32_t query, VkQueryControlFlags flags)
 {
-    struct query_range range = {query_pool_from_handle(queryPool), query, 1};
-    RECORD(command_buffer_from_handle(commandBuffer), replay_begin, &range);
+    check_query(RECORDING(commandBuffer, "BeginQuery", ""), "commandBuffer-01885");
+    record_query(commandBuffer, replay_begin, queryPool, query);
 }
 
 void tuff_CmdEndQuery(VkCommandBuffer commandBuffer, VkQueryPool queryPool, uint32_t query)
 {
-    struct query_range range = {query_pool_from_handle(queryPool), query, 1};
-    RECORD(command_buffer_from_handle(commandBuffer), replay_end, &range);
+    check_query(RECORDING(commandBuffer, "EndQuery", ""), "commandBuffer-01886");
+    record_query(commandBuffer, replay_end, queryPool, query);
 }
 
 void tuff_CmdWriteTimestamp(VkCommandBuffer commandBuffer, VkPipelineStageFlagBits pipelineStage, VkQueryPool queryPool,
                             uint32_t query)
 {
-    tuff_CmdEndQuery(commandBuffer, queryPool, query);
+    record_query(commandBuffer, replay_end, queryPool, query);
 }
 
 void tuff_CmdWriteTimestamp2(VkCommandBuffer commandBuffer, VkPipelineStageFlags2 stage, VkQueryPool queryPool,
                              uint32_t query)
 {
-    tuff_CmdEndQuery(commandBuffer, queryPool, query);
+    record_query(commandBuffer, replay_end, queryPool, query);
 }
 
 void tuff_CmdCopyQueryPoolResults(VkCommandBuffer commandBuffer, VkQueryPool queryPool, uint32_t firstQuery,

@@ -23,6 +23,23 @@ static void add_commands(struct submission *submission, VkCommandBuffer handle)
         (struct step){.kind = STEP_REPLAY, .commands = command_buffer_from_handle(handle)};
 }
 
+struct protection_ids {
+    const char *command, *queue, *protected_batch, *unprotected_batch;
+};
+
+static void check_protection(const struct queue *queue, const struct protection_ids *ids, bool is_protected,
+                             VkCommandBuffer handle)
+{
+    const struct call *call = &(struct call){queue->device, ids->command, {handle}};
+    if (!call_is_checked(call))
+        return;
+    RULE(!is_protected || (queue->flags & VK_DEVICE_QUEUE_CREATE_PROTECTED_BIT), ids->queue,
+         "the batch is protected, but the queue was created without VK_DEVICE_QUEUE_CREATE_PROTECTED_BIT");
+    RULE(command_buffer_from_handle(handle)->is_protected == is_protected,
+         is_protected ? ids->protected_batch : ids->unprotected_batch,
+         "the batch is %s, but one of its command buffers is not", is_protected ? "protected" : "unprotected");
+}
+
 static VkResult submit(VkQueue queue, struct submission *submission, VkFence fence)
 {
     if (!submission)
@@ -35,6 +52,8 @@ static VkResult submit(VkQueue queue, struct submission *submission, VkFence fen
 
 VkResult tuff_QueueSubmit2(VkQueue queue, uint32_t submitCount, const VkSubmitInfo2 *pSubmits, VkFence fence)
 {
+    static const struct protection_ids ids = {"vkQueueSubmit2", "VUID-vkQueueSubmit2-queue-06447",
+                                              "VUID-VkSubmitInfo2-flags-03886", "VUID-VkSubmitInfo2-flags-03887"};
     size_t steps = 1;
     for (uint32_t i = 0; i < submitCount; i++)
         steps += (size_t)pSubmits[i].waitSemaphoreInfoCount + pSubmits[i].commandBufferInfoCount +
@@ -43,6 +62,9 @@ VkResult tuff_QueueSubmit2(VkQueue queue, uint32_t submitCount, const VkSubmitIn
 
     for (uint32_t batch = 0; submission && batch < submitCount; batch++) {
         const VkSubmitInfo2 *info = &pSubmits[batch];
+        for (uint32_t i = 0; i < info->commandBufferInfoCount; i++)
+            check_protection(queue_from_handle(queue), &ids, info->flags & VK_SUBMIT_PROTECTED_BIT,
+                             info->pCommandBufferInfos[i].commandBuffer);
         for (uint32_t i = 0; i < info->waitSemaphoreInfoCount; i++)
             submission_add_wait(submission, semaphore_from_handle(info->pWaitSemaphoreInfos[i].semaphore),
                                 info->pWaitSemaphoreInfos[i].value);
@@ -62,6 +84,8 @@ static uint64_t value_at(const uint64_t *values, uint32_t count, uint32_t index)
 
 VkResult tuff_QueueSubmit(VkQueue queue, uint32_t submitCount, const VkSubmitInfo *pSubmits, VkFence fence)
 {
+    static const struct protection_ids ids = {"vkQueueSubmit", "VUID-vkQueueSubmit-queue-06448",
+                                              "VUID-VkSubmitInfo-pNext-04148", "VUID-VkSubmitInfo-pNext-04120"};
     static const VkTimelineSemaphoreSubmitInfo no_values;
     size_t steps = 1;
     for (uint32_t i = 0; i < submitCount; i++)
@@ -71,6 +95,10 @@ VkResult tuff_QueueSubmit(VkQueue queue, uint32_t submitCount, const VkSubmitInf
 
     for (uint32_t batch = 0; submission && batch < submitCount; batch++) {
         const VkSubmitInfo *info = &pSubmits[batch];
+        const VkProtectedSubmitInfo *protection = FIND_IN_CHAIN(info, PROTECTED_SUBMIT_INFO);
+        for (uint32_t i = 0; i < info->commandBufferCount; i++)
+            check_protection(queue_from_handle(queue), &ids, protection && protection->protectedSubmit,
+                             info->pCommandBuffers[i]);
         const VkTimelineSemaphoreSubmitInfo *values = FIND_IN_CHAIN(info, TIMELINE_SEMAPHORE_SUBMIT_INFO);
         if (!values)
             values = &no_values;

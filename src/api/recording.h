@@ -3,6 +3,7 @@
 
 #include "check/access.h"
 #include "check/command_rules.h"
+#include "check/rules_protected.h"
 #include "exec/command_buffer.h"
 
 struct recording {
@@ -27,7 +28,8 @@ static inline struct recording recording_of(VkCommandBuffer handle, const char *
         .transfer = {{.device = commands->device, .command = command, .label = commands->labels.top},
                      info,
                      region,
-                     commands->family},
+                     commands->family,
+                     .is_protected = commands->is_protected},
     };
 }
 
@@ -50,6 +52,12 @@ static inline bool recording_checks(struct recording *recording, const void *fir
 {
     recording->transfer.call = call_about(&recording->transfer.call, first, second);
     return call_is_checked(&recording->transfer.call);
+}
+
+/* Whether a transfer may be recorded, as far as protection goes. It comes after recording_checks(). */
+static inline bool recording_may_transfer(const struct recording *recording, const void *src, const void *dst)
+{
+    return !call_is_checked(&recording->transfer.call) || check_protected_transfer(&recording->transfer, src, dst);
 }
 
 static inline struct image_use image_use_of(VkImage image, VkImageLayout layout)

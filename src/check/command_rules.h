@@ -20,6 +20,7 @@ struct transfer_call {
     const char *region;                    /* the structure of one region */
     const VkQueueFamilyProperties *family; /* NULL for the host */
     struct broken_rules *broken;           /* shared by the regions; NULL for a command without any */
+    bool is_protected;                     /* its command buffer is */
 };
 
 /* Whether the command has not broken this rule before. */

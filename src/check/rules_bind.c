@@ -21,7 +21,8 @@ struct placement {
 };
 
 struct placement_ids {
-    const char *bound, *sparse, *offset, *type, *alignment, *size, *dedicated, *dedicated_kind, *protected_resource;
+    const char *bound, *sparse, *offset, *type, *alignment, *size, *dedicated, *dedicated_kind, *protected_resource,
+        *protected_memory;
 };
 
 static void check_dedication(const struct call *call, const struct placement_ids *ids, const struct placement *place)
@@ -54,6 +55,8 @@ static bool check_placement(const struct call *call, const struct placement_ids 
          object_text(resource).text, needs->alignment);
     RULE(!place->is_protected || (memory->type->flags & VK_MEMORY_PROPERTY_PROTECTED_BIT), ids->protected_resource,
          "%s is protected, but memory type %u is not", object_text(resource).text, type);
+    RULE(place->is_protected || !(memory->type->flags & VK_MEMORY_PROPERTY_PROTECTED_BIT), ids->protected_memory,
+         "memory type %u is protected, but %s is not", type, object_text(resource).text);
     check_dedication(call, ids, place);
     if (RULE(place->offset_B < memory->size_B, ids->offset, "memoryOffset is %" PRIu64 ", but %s has %" PRIu64 " bytes",
              place->offset_B, NAMED(memory), memory->size_B))
@@ -100,10 +103,11 @@ bool check_buffer_bind(const struct call *call, enum command_form form, const Vk
         .dedicated = BUFFER_ID("memory-01508"),
         .dedicated_kind = BUFFER_ID("memory-10925"),
         .protected_resource = BUFFER_ID("None-01898"),
+        .protected_memory = BUFFER_ID("None-01899"),
     };
     const struct placement place = {
         .resource = &buffer->base,
-        .requirements = buffer_memory_requirements(call->device->description, buffer->size_B),
+        .requirements = buffer_memory_requirements(call->device->description, buffer->size_B, buffer->flags),
         .is_bound = buffer->binding.memory,
         .is_sparse = buffer->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT,
         .is_protected = buffer->flags & VK_BUFFER_CREATE_PROTECTED_BIT,
@@ -188,6 +192,7 @@ bool check_image_bind(const struct call *call, enum command_form form, const VkB
         .dedicated = IMAGE_ID("memory-02628"),
         .dedicated_kind = IMAGE_ID("memory-10926"),
         .protected_resource = IMAGE_ID("None-01901"),
+        .protected_memory = IMAGE_ID("None-01902"),
     };
     const struct placement place = {
         .resource = &image->base,

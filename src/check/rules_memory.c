@@ -2,6 +2,7 @@
 #include "base/text.h"
 #include "check/range.h"
 #include "check/rules.h"
+#include "check/rules_protected.h"
 #include "check/wording.h"
 #include "resource/buffer.h"
 #include "resource/image.h"
@@ -27,7 +28,7 @@ static void check_dedicated(const struct call *call, const VkMemoryDedicatedAllo
                  "allocationSize is %" PRIu64 ", but %s needs %" PRIu64, size_B, NAMED(image), needed_B);
     }
     if (buffer) {
-        uint64_t needed_B = buffer_memory_requirements(description, buffer->size_B).size;
+        uint64_t needed_B = buffer_memory_requirements(description, buffer->size_B, buffer->flags).size;
         RULE(!(buffer->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT), DEDICATED_ID("buffer-01436"),
              "%s is sparse, so no memory can be dedicated to it", NAMED(buffer));
         RULE(size_B >= needed_B, DEDICATED_ID("buffer-02965"), "allocationSize is %" PRIu64 ", but %s needs %" PRIu64,
@@ -68,6 +69,7 @@ void check_memory_allocate_info(const struct call *call, const VkMemoryAllocateI
              size_text(model->heaps[heap].size).text);
     }
     check_allocate_flags(call, info);
+    check_protected_allocation(call, info);
     const VkMemoryDedicatedAllocateInfo *dedicated = FIND_IN_CHAIN(info, MEMORY_DEDICATED_ALLOCATE_INFO);
     if (dedicated) {
         const struct call about = call_about(call, dedicated->image, dedicated->buffer);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/checked.h"
+#include "check/rules_protected.h"
 #include "check/state/aliases.h"
 #include "check/state/contents.h"
 #include "check/state/layouts.h"
@@ -27,7 +28,7 @@ struct touch {
     struct use use;
     uint32_t mode;
     struct shader_run *run;
-    const struct object *resource; /* NULL where it is gone */
+    const struct object *resource; /* NULL where it is gone, or out of reach by its protection */
     uint32_t quiet_levels;
     uint32_t reported_kinds; /* of losses */
     uint32_t storage_count;
@@ -41,6 +42,7 @@ struct action {
 static struct action action_of(const struct shader_run *run, uint32_t mode)
 {
     const char *name = run->pipeline->name ? run->pipeline->name : run->shader_name;
+    mode &= ~TOUCH_BY_VERTICES;
     const char *verb = mode & TOUCH_SAMPLES       ? "sampled"
                        : mode & TOUCH_DESCRIPTORS ? "read a descriptor from"
                        : mode == TOUCH_READS      ? "read"
@@ -161,6 +163,9 @@ static void begin_touch(struct touch *touch)
 {
     struct storage *storages[MAX_PLANES];
     touch->resource = lifetime_reach(touch->run->tracker, ref_with_life(touch->use.ref));
+    if (touch->resource && !check_protected_access(touch->run->tracker, touch->resource, touch->mode & TOUCH_WRITES,
+                                                   touch->mode & TOUCH_BY_VERTICES))
+        touch->resource = NULL;
     touch->storage_count = touch->resource ? storages_of(touch->resource, storages) : 0;
     for (uint32_t i = 0; i < touch->storage_count; i++) {
         touch->storages[i].storage = storages[i];

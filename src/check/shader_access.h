@@ -14,6 +14,7 @@ enum touch_mode {
     TOUCH_FETCHES = 8, /* vertices or indices */
     TOUCH_ATTACHMENT = 16,
     TOUCH_DESCRIPTORS = 32,
+    TOUCH_BY_VERTICES = 64, /* a vertex shader; told apart only in a protected command buffer */
 };
 
 /* The shaders of one command. */

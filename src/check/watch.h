@@ -51,12 +51,20 @@ static inline uint32_t watch_alive_lanes(const struct watch *watch, uint32_t lan
     return lanes;
 }
 
+/* The mode of an access, with what the stage adds to it. */
+static inline uint32_t watch_mode(const struct watch *watch, uint32_t mode)
+{
+    const struct tracker *tracker = watch->run->tracker;
+    return tracker->is_protected && tracker->engine == ENGINE_GRAPHICS && !watch->is_alive ? mode | TOUCH_BY_VERTICES
+                                                                                           : mode;
+}
+
 /* As touch_resource(). */
 static inline struct touch *watch_descriptor(struct watch *watch, const void *descriptor, struct use use, uint32_t mode)
 {
     uintptr_t key = (uintptr_t)descriptor | mode;
     struct watched_descriptor *entry = &watch->descriptors[(key / 16 + mode) % WATCH_CACHE_SIZE];
     if (entry->key != key)
-        *entry = (struct watched_descriptor){key, touch_resource(watch->run, use, mode)};
+        *entry = (struct watched_descriptor){key, touch_resource(watch->run, use, watch_mode(watch, mode))};
     return entry->touch;
 }

@@ -15,7 +15,8 @@ static void print_memory(const struct memory_model *memory)
     static const struct enum_entry kinds[] = {{RESOURCE_BUFFER, "buffers", true},
                                               {RESOURCE_LINEAR_IMAGE, "linear", true},
                                               {RESOURCE_OPTIMAL_IMAGE, "optimal", true},
-                                              {RESOURCE_TRANSIENT_IMAGE, "transient", true}};
+                                              {RESOURCE_TRANSIENT_IMAGE, "transient", true},
+                                              {RESOURCE_PROTECTED, "protected", true}};
     puts("\nHeaps");
     for (uint32_t i = 0; i < memory->heap_count; i++)
         printf("  %u  %-8s %s\n", i, size_text(memory->heaps[i].size).text,

@@ -36,13 +36,14 @@ static const struct builtin_device strict = {
     .memory.heaps = {{8 * GIB, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT},
                      {8 * GIB, 0},
                      {256 * MIB, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT}},
-    .memory.type_count = 6,
+    .memory.type_count = 7,
     .memory.types = {{DEVICE_LOCAL, 0, ALL_RESOURCES},
                      {VISIBLE | CACHED, 1, LINEAR_RESOURCES},
                      {VISIBLE | COHERENT, 1, LINEAR_RESOURCES},
                      {VISIBLE | COHERENT | CACHED, 1, LINEAR_RESOURCES},
                      {DEVICE_LOCAL | VISIBLE | COHERENT, 2, LINEAR_RESOURCES},
-                     {DEVICE_LOCAL | LAZY, 0, RESOURCE_TRANSIENT_IMAGE}},
+                     {DEVICE_LOCAL | LAZY, 0, RESOURCE_TRANSIENT_IMAGE},
+                     {DEVICE_LOCAL | VK_MEMORY_PROPERTY_PROTECTED_BIT, 0, RESOURCE_PROTECTED}},
     .memory.max_resource_B = 8 * GIB,
     .memory.max_allocation_count = 4096,
     .memory.buffer_image_granularity_B = 65536,
@@ -121,6 +122,17 @@ static void derive_properties(struct device_description *description)
     limits->minStorageBufferOffsetAlignment = offset_alignment_B;
 }
 
+/* Where a memory type is protected, so can each queue be that runs shaders. */
+static void offer_protection(struct device_description *description)
+{
+    if (!description_memory_types(description, RESOURCE_PROTECTED))
+        return;
+    description->features.protectedMemory = true;
+    for (uint32_t i = 0; i < description->queues.family_count; i++)
+        if (description->queues.families[i].queueFlags & VK_QUEUE_COMPUTE_BIT)
+            description->queues.families[i].queueFlags |= VK_QUEUE_PROTECTED_BIT;
+}
+
 static void describe_builtin(struct device_description *description, const struct builtin_device *builtin)
 {
     *description = (struct device_description){
@@ -139,6 +151,7 @@ static void describe_builtin(struct device_description *description, const struc
     }
     for (size_t i = 0; i < ARRAY_LEN(builtin->missing_formats) && builtin->missing_formats[i]; i++)
         description->formats[format_index(format_get(builtin->missing_formats[i]))] = (struct format_features){0};
+    offer_protection(description);
     derive_properties(description);
 }
 

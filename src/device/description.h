@@ -13,6 +13,7 @@ enum resource_kind {
     RESOURCE_LINEAR_IMAGE = 1 << 1,
     RESOURCE_OPTIMAL_IMAGE = 1 << 2,
     RESOURCE_TRANSIENT_IMAGE = 1 << 3, /* optimal, with VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT */
+    RESOURCE_PROTECTED = 1 << 4,       /* any that is protected, which is then of no other kind */
 };
 
 struct memory_type {

@@ -200,5 +200,6 @@ const struct features engine_features = {
     .maintenance8 = true,
     .maintenance9 = true,
     .pipelineCreationCacheControl = true,
+    .pipelineProtectedAccess = true,
     .privateData = true,
 };

@@ -13,7 +13,8 @@ static const VkImageCreateFlags supported_flags =
     VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT | VK_IMAGE_CREATE_ALIAS_BIT |
     VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT | VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT |
     VK_IMAGE_CREATE_EXTENDED_USAGE_BIT | VK_IMAGE_CREATE_DISJOINT_BIT | VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT_EXT |
-    VK_IMAGE_CREATE_CORNER_SAMPLED_BIT_NV | VK_IMAGE_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT;
+    VK_IMAGE_CREATE_CORNER_SAMPLED_BIT_NV | VK_IMAGE_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT |
+    VK_IMAGE_CREATE_PROTECTED_BIT;
 
 /* A usage needs any one of its features. */
 static const struct {
@@ -125,6 +126,8 @@ static bool accepts(const struct device_description *description, const struct i
         return refuse(support, "cube images must be 2D");
     if ((query->flags & VK_IMAGE_CREATE_CORNER_SAMPLED_BIT_NV) && !can_be_corner_sampled(query, format))
         return refuse(support, "1D, cube, depth, stencil and Y'CbCr images cannot be corner-sampled");
+    if ((query->flags & VK_IMAGE_CREATE_PROTECTED_BIT) && !description->features.protectedMemory)
+        return refuse(support, "the device has no protected memory");
     if (query->flags & ~supported_flags)
         return refuse(support, "it lacks %s",
                       flags_text(&VkImageCreateFlagBits_names, query->flags & ~supported_flags).text);

@@ -22,6 +22,7 @@ struct command_buffer *command_buffer_create(struct device *device, struct comma
         return NULL;
     buffer->device = device;
     buffer->family = pool->family;
+    buffer->is_protected = pool->is_protected;
     buffer->arena.allocator = &pool->allocator;
     buffer->end = &buffer->first;
     list_append(&pool->buffers, &buffer->link);
@@ -84,6 +85,8 @@ void command_buffer_add(struct command_buffer *buffer, command_function *functio
 
 void command_buffer_replay(const struct command_buffer *buffer, struct replay *replay)
 {
+    if (replay->tracker)
+        replay->tracker->is_protected = buffer->is_protected;
     for (const struct command *command = buffer->first; command; command = command->next) {
         struct tracker *tracker = replay->tracker;
         if (tracker)

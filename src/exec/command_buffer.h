@@ -12,6 +12,7 @@ struct command_pool {
     struct object base;
     VkAllocationCallbacks allocator;
     const VkQueueFamilyProperties *family;
+    bool is_protected;
     struct list buffers;
 };
 
@@ -35,6 +36,7 @@ struct command_buffer {
     struct object base;
     struct device *device;
     const VkQueueFamilyProperties *family;
+    bool is_protected;
     struct list link; /* in the pool */
     struct arena arena;
     struct command *first, **end;

@@ -1,5 +1,8 @@
 #include "exec/rendering.h"
 
+#include "check/checker.h"
+#include "check/rules_protected.h"
+#include "device/messages.h"
 #include "exec/replay.h"
 #include "exec/transfer_commands.h"
 #include "transfer/regions.h"
@@ -117,6 +120,12 @@ static void resolve_slot(struct replay *replay, uint32_t slot)
     if (!attachment->resolve_mode || !view_has_aspect(attachment->view, aspect) ||
         !view_has_aspect(attachment->resolve_view, aspect))
         return;
+    if (replay->tracker && resource_is_protected(&used_view(attachment->view)->image->base) &&
+        !resource_is_protected(&used_view(attachment->resolve_view)->image->base)) {
+        explain_failure(replay->device->instance, VK_ERROR_VALIDATION_FAILED,
+                        "a resolve was skipped: its source is protected, and its target is not");
+        return;
+    }
     struct boxes area = render_area(replay->rendering);
     for (const struct box *box = area.boxes; box < area.boxes + area.count; box++) {
         struct resolve resolve = {
@@ -143,12 +152,24 @@ void record_end_rendering(struct command_buffer *buffer)
     command_buffer_add(buffer, end_rendering, NULL, 0);
 }
 
+static bool may_clear(struct tracker *tracker, struct use view)
+{
+    pthread_mutex_lock(&tracker->checker->mutex);
+    /* One that is gone has a finding of its own. */
+    bool is_gone = !object_is_alive(view.ref) || !object_is_alive(used_view(view)->image_ref);
+    bool is_allowed = is_gone || check_protected_attachment_clear(tracker, &used_view(view)->image->base);
+    pthread_mutex_unlock(&tracker->checker->mutex);
+    return is_allowed;
+}
+
 /* A secondary command buffer learns its attachments only now. */
 static void clear_attachment(struct replay *replay, const void *arguments)
 {
     const struct attachment_clear *command = arguments;
     struct use view = replay->rendering ? replay->rendering->slots[command->slot].view : (struct use){0};
     if (replay->is_discarding || !view_has_aspect(view, slot_aspect(command->slot)))
+        return;
+    if (replay->tracker && !may_clear(replay->tracker, view))
         return;
     const VkClearRect *rect = &command->rect;
     struct boxes area = boxes_of(rect->rect, rect->baseArrayLayer, rect->layerCount, replay->rendering->view_mask);

@@ -79,6 +79,7 @@ enum {
 struct pipeline {
     struct object base;
     VkPipelineBindPoint bind_point;
+    VkPipelineCreateFlags2 flags;
     struct stage stages[2];
     struct graphics_state graphics[]; /* one in a graphics pipeline */
 };

@@ -9,12 +9,14 @@ VkBufferUsageFlags2 buffer_effective_usage(const VkBufferCreateInfo *info)
     return usage2 ? usage2->usage : info->usage;
 }
 
-VkMemoryRequirements buffer_memory_requirements(const struct device_description *description, uint64_t size_B)
+VkMemoryRequirements buffer_memory_requirements(const struct device_description *description, uint64_t size_B,
+                                                VkBufferCreateFlags flags)
 {
     return (VkMemoryRequirements){
         .size = size_align(size_B, description->layout.buffer_alignment_B),
         .alignment = description->layout.buffer_alignment_B,
-        .memoryTypeBits = description_memory_types(description, RESOURCE_BUFFER),
+        .memoryTypeBits = description_memory_types(
+            description, flags & VK_BUFFER_CREATE_PROTECTED_BIT ? RESOURCE_PROTECTED : RESOURCE_BUFFER),
     };
 }
 

@@ -27,7 +27,8 @@ DEFINE_HANDLE_CASTS(buffer_view, VkBufferView, BUFFER_VIEW)
 /* The usage in whichever form the program gave it. */
 VkBufferUsageFlags2 buffer_effective_usage(const VkBufferCreateInfo *info);
 
-VkMemoryRequirements buffer_memory_requirements(const struct device_description *description, uint64_t size_B);
+VkMemoryRequirements buffer_memory_requirements(const struct device_description *description, uint64_t size_B,
+                                                VkBufferCreateFlags flags);
 
 /* The view's own usage, or else its buffer's. */
 VkBufferUsageFlags2 buffer_view_usage(const VkBufferViewCreateInfo *info);

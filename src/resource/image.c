@@ -51,7 +51,8 @@ static uint64_t binding_size_B(const struct image *image, VkImageAspectFlags pla
 VkMemoryRequirements image_memory_requirements(const struct image *image, const struct device_description *description,
                                                VkImageAspectFlags plane_aspect)
 {
-    enum resource_kind kind = image->layout.shape.is_linear                              ? RESOURCE_LINEAR_IMAGE
+    enum resource_kind kind = (image->flags & VK_IMAGE_CREATE_PROTECTED_BIT)             ? RESOURCE_PROTECTED
+                              : image->layout.shape.is_linear                            ? RESOURCE_LINEAR_IMAGE
                               : (image->usage & VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT) ? RESOURCE_TRANSIENT_IMAGE
                                                                                          : RESOURCE_OPTIMAL_IMAGE;
     return (VkMemoryRequirements){

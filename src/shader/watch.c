@@ -136,7 +136,7 @@ static struct watched_buffer find_buffer(struct watch *watch, uint64_t base, str
     if (known)
         return *known;
     struct watched_buffer found = {.mode = mode};
-    found.touch = touch_address(watch->run, base, access, mode, &found.addresses);
+    found.touch = touch_address(watch->run, base, access, watch_mode(watch, mode), &found.addresses);
     if (found.touch)
         watch->buffers[watch->next_buffer++ % WATCH_ADDRESS_CACHE_SIZE] = found;
     return found;

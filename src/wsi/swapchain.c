@@ -15,7 +15,8 @@ VkImageCreateInfo swapchain_image_info(const VkSwapchainCreateInfoKHR *info)
     bool is_mutable = info->flags & VK_SWAPCHAIN_CREATE_MUTABLE_FORMAT_BIT_KHR;
     return (VkImageCreateInfo){
         .sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
-        .flags = is_mutable ? VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT : 0,
+        .flags = (is_mutable ? VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_EXTENDED_USAGE_BIT : 0) |
+                 (info->flags & VK_SWAPCHAIN_CREATE_PROTECTED_BIT_KHR ? VK_IMAGE_CREATE_PROTECTED_BIT : 0),
         .imageType = VK_IMAGE_TYPE_2D,
         .format = info->imageFormat,
         .extent = {info->imageExtent.width, info->imageExtent.height, 1},
@@ -46,7 +47,9 @@ static VkResult allocate_memory(const struct call *call, struct swapchain_image 
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     memory->is_of_swapchain = true;
     VkMemoryRequirements needs = image_memory_requirements(slot->image, device->description, 0);
-    VkResult result = memory_init(memory, device, __builtin_ctz(needs.memoryTypeBits), needs.size);
+    VkResult result = needs.memoryTypeBits
+                          ? memory_init(memory, device, __builtin_ctz(needs.memoryTypeBits), needs.size)
+                          : VK_ERROR_INITIALIZATION_FAILED;
     if (result != VK_SUCCESS) {
         resource_destroy(call, allocator, memory);
         return result;

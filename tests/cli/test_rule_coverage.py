@@ -11,6 +11,7 @@ PROGRAMS = [
     "test_create_rules",
     "test_view_rules",
     "test_bind_rules",
+    "binding/test_descriptor_buffer_rules",
     "contents/test_lifetimes",
     "wsi/test_swapchain_rules",
 ]
@@ -22,7 +23,6 @@ UNBREAKABLE = {
     "blockTexelViewCompatibleMultipleLayers is true": "09487",
     "every multi-planar format can be disjoint, in either tiling": "02260",
     "no resource requires a dedicated allocation": "01444 01445",
-    "no memory is protected": "01899 01902",
     "no memory is exported or imported": "02726 02728 02985 02989",
     "no address can be captured": "09200",
     "no resource is sparse": "00911 00939",

@@ -7,6 +7,7 @@ enum {
     NON_COHERENT,
     SMALL_HEAP = 4,
     LAZY,
+    PROTECTED,
     TYPE_COUNT
 };
 
@@ -98,6 +99,7 @@ static void buffer_bind_rules(void **state)
     BUFFER("buffer-07459", 0, i.binds_twice = true);
     BUFFER("buffer-01030", 0, i.buffer.flags = VK_BUFFER_CREATE_SPARSE_BINDING_BIT);
     BUFFER("None-01898", 0, i.buffer.flags = VK_BUFFER_CREATE_PROTECTED_BIT);
+    BUFFER("None-01899", 0, i.memory.memoryTypeIndex = PROTECTED);
     BUFFER("memoryOffset-01031", i.offset = 4096, i.offset = 8192);
     BUFFER("memory-01035", i.memory.memoryTypeIndex = SMALL_HEAP, i.memory.memoryTypeIndex = LAZY);
     BUFFER("None-10739", i.offset = 256, i.offset = 64);
@@ -120,6 +122,7 @@ static void image_bind_rules(void **state)
     IMAGE("image-07460", 0, i.binds_twice = true);
     IMAGE("image-01045", 0, i.image.flags = FLAG(SPARSE_BINDING));
     IMAGE("None-01901", 0, i.image.flags = FLAG(PROTECTED));
+    IMAGE("None-01902", 0, i.memory.memoryTypeIndex = PROTECTED);
     IMAGE("memoryOffset-01046", i.offset = 4096, i.offset = 8192);
     IMAGE("memory-01047|pNext-01615", 0, i.memory.memoryTypeIndex = NON_COHERENT);
     IMAGE("None-10735|pNext-01616", i.offset = 4096, i.offset = 256);

@@ -29,6 +29,7 @@ struct tracker {
 
     /* Of the present command */
     struct origin at;
+    bool is_protected; /* its command buffer is */
     enum engine engine;
     uint64_t tick;
     uint64_t hazard_tick, layout_tick; /* when it last had such a finding, so that a command raises one at most */
