@@ -60,8 +60,6 @@ test(
   timeout: 300,
 )
 
-subdir('binding')
-
 executable('subject', 'cli/subject.c', dependencies: gpu_support)
 shared_module('frozen_clock', 'cli/frozen_clock.c', name_prefix: '')
 executable('run_kernels', 'cli/run_kernels.c', dependencies: gpu_support)
@@ -69,4 +67,5 @@ executable('run_kernels', 'cli/run_kernels.c', dependencies: gpu_support)
 subdir('texture')
 subdir('contents')
 subdir('drawing')
+subdir('binding')
 subdir('wsi')

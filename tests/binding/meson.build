@@ -1,11 +1,19 @@
-binding_tests = {
+foreach name, shaders : {
+  'conditions': [],
+  'descriptor_buffer_rules': [],
+  'descriptor_buffers': ['shaders/stored.comp', 'shaders/stored_color.frag'],
   'external_sync': [],
+  'protected': ['shaders/storing.vert'],
 }
-
-foreach name, shaders : binding_tests
   test(
     name,
-    executable('test_' + name, 'test_@0@.c'.format(name), shaders, dependencies: [gpu_support, cmocka]),
+    executable(
+      'test_' + name,
+      'test_@0@.c'.format(name),
+      'addressed.c',
+      shaders == [] ? [] : glsl.process(shaders),
+      dependencies: scene_support,
+    ),
     env: driver_environment,
     depends: driver,
     timeout: 300,

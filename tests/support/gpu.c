@@ -102,6 +102,11 @@ static void create_instance(const struct gpu_options *options)
     vkGetPhysicalDeviceMemoryProperties(gpu.physical, &gpu.memory);
 }
 
+static VkDeviceQueueCreateFlags queue_flags(const struct gpu_options *options, uint32_t family)
+{
+    return options->with_protected_queue && family == 0 ? VK_DEVICE_QUEUE_CREATE_PROTECTED_BIT : 0;
+}
+
 static void create_device(const struct gpu_options *options)
 {
     VkPhysicalDeviceRobustness2FeaturesKHR robustness = {STYPE(PHYSICAL_DEVICE_ROBUSTNESS_2_FEATURES_KHR)};
@@ -148,7 +153,8 @@ static void create_device(const struct gpu_options *options)
     VkDeviceQueueCreateInfo queues[COUNT(gpu.queues)];
     vkGetPhysicalDeviceQueueFamilyProperties(gpu.physical, &gpu.family_count, NULL);
     for (uint32_t i = 0; i < gpu.family_count; i++)
-        queues[i] = (VkDeviceQueueCreateInfo){STYPE(DEVICE_QUEUE_CREATE_INFO), NULL, 0, i, 1, &priority};
+        queues[i] =
+            (VkDeviceQueueCreateInfo){STYPE(DEVICE_QUEUE_CREATE_INFO), NULL, queue_flags(options, i), i, 1, &priority};
 
     VkDeviceCreateInfo info = {STYPE(DEVICE_CREATE_INFO),
                                options->without_features ? NULL : &features,
@@ -170,7 +176,12 @@ void gpu_open(const struct gpu_options *options)
     create_instance(options);
     create_device(options);
     for (uint32_t i = 0; i < gpu.family_count; i++) {
-        vkGetDeviceQueue(gpu.device, i, 0, &gpu.queues[i]);
+        if (queue_flags(options, i))
+            vkGetDeviceQueue2(gpu.device,
+                              &(VkDeviceQueueInfo2){STYPE(DEVICE_QUEUE_INFO_2), NULL, queue_flags(options, i), i},
+                              &gpu.queues[i]);
+        else
+            vkGetDeviceQueue(gpu.device, i, 0, &gpu.queues[i]);
         VkCommandPoolCreateInfo info = {STYPE(COMMAND_POOL_CREATE_INFO), .queueFamilyIndex = i};
         MUST(vkCreateCommandPool(gpu.device, &info, NULL, &gpu.pools[i]));
     }

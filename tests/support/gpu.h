@@ -34,9 +34,10 @@ struct gpu_options {
     const char *device, *checks; /* for Tuff; NULL for its defaults */
     bool without_features;       /* else every feature and every extension is enabled */
     bool without_extensions;
-    bool with_displays;     /* X11 and Wayland too, which makes Mesa's implicit layer connect to them */
-    bool with_maintenance9; /* which is left out otherwise, since it relaxes the rules of ownership */
-    uint32_t api_version;   /* 0 for 1.4 */
+    bool with_displays;        /* X11 and Wayland too, which makes Mesa's implicit layer connect to them */
+    bool with_maintenance9;    /* which is left out otherwise, since it relaxes the rules of ownership */
+    bool with_protected_queue; /* that of the first family */
+    uint32_t api_version;      /* 0 for 1.4 */
     const VkAllocationCallbacks *allocator;
 };
 
