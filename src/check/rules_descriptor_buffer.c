@@ -134,21 +134,16 @@ void check_stored_layout_query(const struct call *call, const struct set_layout 
 
 /* By descriptor type. An id is NULL where the type has no such rule. */
 static const struct descriptor_rules {
-    uint64_t usage; /* of a buffer or an image */
     const char *usage_id, *null_id, *handle_id, *alignment_id, *count_id;
 } descriptor_rules[] = {
-    [TYPE(COMBINED_IMAGE_SAMPLER)] = {VK_IMAGE_USAGE_SAMPLED_BIT, GET_ID("12216"), DATA_ID("08034"), GET_ID("08020")},
-    [TYPE(SAMPLED_IMAGE)] = {VK_IMAGE_USAGE_SAMPLED_BIT, GET_ID("12217"), DATA_ID("08035"), GET_ID("08022")},
-    [TYPE(STORAGE_IMAGE)] = {VK_IMAGE_USAGE_STORAGE_BIT, GET_ID("12218"), DATA_ID("08036"), GET_ID("08023")},
-    [TYPE(INPUT_ATTACHMENT)] = {VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT, GET_ID("12219"), NULL, GET_ID("08021")},
-    [TYPE(UNIFORM_TEXEL_BUFFER)] = {VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT, GET_ID("12222"), DATA_ID("08037"), NULL,
-                                    GET_ID("12269"), GET_ID("09427")},
-    [TYPE(STORAGE_TEXEL_BUFFER)] = {VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT, GET_ID("12223"), DATA_ID("08038"), NULL,
-                                    GET_ID("12270"), GET_ID("09428")},
-    [TYPE(UNIFORM_BUFFER)] = {VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT, GET_ID("12220"), DATA_ID("08039"), NULL,
-                              GET_ID("12265")},
-    [TYPE(STORAGE_BUFFER)] = {VK_BUFFER_USAGE_STORAGE_BUFFER_BIT, GET_ID("12221"), DATA_ID("08040"), NULL,
-                              GET_ID("12266")},
+    [TYPE(COMBINED_IMAGE_SAMPLER)] = {GET_ID("12216"), DATA_ID("08034"), GET_ID("08020")},
+    [TYPE(SAMPLED_IMAGE)] = {GET_ID("12217"), DATA_ID("08035"), GET_ID("08022")},
+    [TYPE(STORAGE_IMAGE)] = {GET_ID("12218"), DATA_ID("08036"), GET_ID("08023")},
+    [TYPE(INPUT_ATTACHMENT)] = {GET_ID("12219"), NULL, GET_ID("08021")},
+    [TYPE(UNIFORM_TEXEL_BUFFER)] = {GET_ID("12222"), DATA_ID("08037"), NULL, GET_ID("12269"), GET_ID("09427")},
+    [TYPE(STORAGE_TEXEL_BUFFER)] = {GET_ID("12223"), DATA_ID("08038"), NULL, GET_ID("12270"), GET_ID("09428")},
+    [TYPE(UNIFORM_BUFFER)] = {GET_ID("12220"), DATA_ID("08039"), NULL, GET_ID("12265")},
+    [TYPE(STORAGE_BUFFER)] = {GET_ID("12221"), DATA_ID("08040"), NULL, GET_ID("12266")},
 };
 
 /* `format` is NULL but for texels. */
@@ -169,14 +164,16 @@ static uint64_t address_alignment_B(const struct device *device, VkDescriptorTyp
                              : alignment_B;
 }
 
-static void check_addressed_buffer(const struct call *whole, const struct descriptor_rules *rules,
+static void check_addressed_buffer(const struct call *whole, VkDescriptorType type,
                                    const VkDescriptorAddressInfoEXT *info)
 {
-    const struct buffer *buffer = buffer_at_address(whole->device->checker, info->address, info->range, rules->usage);
+    const struct descriptor_rules *rules = &descriptor_rules[type];
+    VkBufferUsageFlags usage = descriptor_type_usage(type);
+    const struct buffer *buffer = buffer_at_address(whole->device->checker, info->address, info->range, usage);
     const struct call about = call_about(whole, buffer, NULL), *call = &about;
     if (!RULE(buffer, rules->usage_id, "no buffer holds the address %#" PRIx64, info->address))
         return;
-    RULE(buffer->usage & rules->usage, rules->usage_id, "%s lacks %s", NAMED(buffer), BUFFER_USAGE_TEXT(rules->usage));
+    RULE(buffer->usage & usage, rules->usage_id, "%s lacks %s", NAMED(buffer), BUFFER_USAGE_TEXT(usage));
     uint64_t rest_B = (uintptr_t)buffer->binding.data + buffer->size_B - info->address;
     if (RULE(info->range != VK_WHOLE_SIZE, ADDRESS_ID("nullDescriptor-08939"),
              "range is VK_WHOLE_SIZE, which an address does not have"))
@@ -196,7 +193,7 @@ static void check_address(const struct call *call, VkDescriptorType type, const 
              "address is 0, so range must be VK_WHOLE_SIZE");
         return;
     }
-    check_addressed_buffer(call, rules, info);
+    check_addressed_buffer(call, type, info);
     const struct format *format = rules->count_id ? format_get(info->format) : NULL;
     if (!RULE(format || !rules->count_id, ADDRESS_ID("None-09508"), "the format of the texels is %s",
               FORMAT_TEXT(info->format)))
@@ -227,8 +224,8 @@ static bool check_image(const struct call *whole, VkDescriptorType type, const V
     const struct image_view *view = image_view_from_handle(info->imageView);
     const struct call about = call_about(whole, view, view->image);
     call = &about;
-    RULE(view->usage & rules->usage, rules->usage_id, "the view of %s lacks %s", NAMED(view->image),
-         IMAGE_USAGE_TEXT(rules->usage));
+    VkImageUsageFlags usage = descriptor_type_usage(type);
+    RULE(view->usage & usage, rules->usage_id, "the view of %s lacks %s", NAMED(view->image), IMAGE_USAGE_TEXT(usage));
     check_described_view(call, type, view, info->imageLayout);
     return true;
 }

@@ -62,7 +62,7 @@ const struct buffer *buffer_at_address(struct checker *checker, uint64_t address
 static const char *decode_range(const struct checker *checker, struct decoded *decoded)
 {
     uint64_t address = decoded->stored.range.address, size_B = decoded->stored.range.size_B;
-    const struct buffer *buffer = find_buffer(checker, address, size_B, 0);
+    const struct buffer *buffer = find_buffer(checker, address, size_B, decoded->stored.range.usage);
     union descriptor *out = &decoded->descriptor;
     decoded->is_stray = !buffer;
     if (!buffer)

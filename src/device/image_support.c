@@ -128,6 +128,9 @@ static bool accepts(const struct device_description *description, const struct i
         return refuse(support, "1D, cube, depth, stencil and Y'CbCr images cannot be corner-sampled");
     if ((query->flags & VK_IMAGE_CREATE_PROTECTED_BIT) && !description->features.protectedMemory)
         return refuse(support, "the device has no protected memory");
+    if ((query->flags & VK_IMAGE_CREATE_PROTECTED_BIT) &&
+        ((query->usage | query->stencil_usage) & VK_IMAGE_USAGE_HOST_TRANSFER_BIT))
+        return refuse(support, "the host cannot copy protected images");
     if (query->flags & ~supported_flags)
         return refuse(support, "it lacks %s",
                       flags_text(&VkImageCreateFlagBits_names, query->flags & ~supported_flags).text);

@@ -5,20 +5,29 @@
 
 #define TYPE(name) VK_DESCRIPTOR_TYPE_##name
 
+static const struct {
+    uint32_t parts;
+    VkFlags usage;
+} types[] = {
+    [TYPE(SAMPLER)] = {STORED_SAMPLER},
+    [TYPE(COMBINED_IMAGE_SAMPLER)] = {STORED_IMAGE | STORED_SAMPLER, VK_IMAGE_USAGE_SAMPLED_BIT},
+    [TYPE(SAMPLED_IMAGE)] = {STORED_IMAGE, VK_IMAGE_USAGE_SAMPLED_BIT},
+    [TYPE(STORAGE_IMAGE)] = {STORED_IMAGE, VK_IMAGE_USAGE_STORAGE_BIT},
+    [TYPE(INPUT_ATTACHMENT)] = {STORED_IMAGE, VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT},
+    [TYPE(UNIFORM_TEXEL_BUFFER)] = {STORED_TEXELS, VK_BUFFER_USAGE_UNIFORM_TEXEL_BUFFER_BIT},
+    [TYPE(STORAGE_TEXEL_BUFFER)] = {STORED_TEXELS, VK_BUFFER_USAGE_STORAGE_TEXEL_BUFFER_BIT},
+    [TYPE(UNIFORM_BUFFER)] = {STORED_BUFFER, VK_BUFFER_USAGE_UNIFORM_BUFFER_BIT},
+    [TYPE(STORAGE_BUFFER)] = {STORED_BUFFER, VK_BUFFER_USAGE_STORAGE_BUFFER_BIT},
+};
+
 static uint32_t parts_of(VkDescriptorType type)
 {
-    static const uint8_t parts[] = {
-        [TYPE(SAMPLER)] = STORED_SAMPLER,
-        [TYPE(COMBINED_IMAGE_SAMPLER)] = STORED_IMAGE | STORED_SAMPLER,
-        [TYPE(SAMPLED_IMAGE)] = STORED_IMAGE,
-        [TYPE(STORAGE_IMAGE)] = STORED_IMAGE,
-        [TYPE(INPUT_ATTACHMENT)] = STORED_IMAGE,
-        [TYPE(UNIFORM_TEXEL_BUFFER)] = STORED_TEXELS,
-        [TYPE(STORAGE_TEXEL_BUFFER)] = STORED_TEXELS,
-        [TYPE(UNIFORM_BUFFER)] = STORED_BUFFER,
-        [TYPE(STORAGE_BUFFER)] = STORED_BUFFER,
-    };
-    return (uint32_t)type < ARRAY_LEN(parts) ? parts[type] : 0;
+    return (uint32_t)type < ARRAY_LEN(types) ? types[type].parts : 0;
+}
+
+VkFlags descriptor_type_usage(VkDescriptorType type)
+{
+    return (uint32_t)type < ARRAY_LEN(types) ? types[type].usage : 0;
 }
 
 const VkDescriptorAddressInfoEXT *described_range(const VkDescriptorGetInfoEXT *info)
@@ -53,6 +62,7 @@ void stored_descriptor_init(struct stored_descriptor *stored, const VkDescriptor
         stored->parts = parts_of(info->type);
         stored->range.address = range->address;
         stored->range.size_B = range->range;
+        stored->range.usage = descriptor_type_usage(info->type);
         stored->range.format = stored->parts == STORED_TEXELS ? range->format : VK_FORMAT_UNDEFINED;
     }
     if (image && image->imageView) {

@@ -25,6 +25,7 @@ struct stored_descriptor {
         struct {
             uint64_t address, size_B;
             VkFormat format;
+            VkBufferUsageFlags usage; /* helps the checks to tell aliases apart */
         } range;
         struct {
             uint64_t view_id, sampler_id; /* of resource/descriptor_table.h; either may be 0 */
@@ -36,6 +37,9 @@ struct stored_descriptor {
 };
 
 static_assert(sizeof(struct stored_descriptor) == sizeof(union descriptor), "both kinds of set have one layout");
+
+/* What the buffer or the view of such a descriptor must have. */
+VkFlags descriptor_type_usage(VkDescriptorType type);
 
 /* The member of the union that the type selects, or NULL where it selects none of that kind. */
 const VkDescriptorAddressInfoEXT *described_range(const VkDescriptorGetInfoEXT *info);

@@ -292,6 +292,11 @@ static void allocate(VkMemoryAllocateFlags flags)
 
 static void rules_of_allocations(void **state)
 {
+    VkImageFormatProperties properties;
+    assert_int_equal(vkGetPhysicalDeviceImageFormatProperties(gpu.physical, RGBA8, VK_IMAGE_TYPE_2D,
+                                                              VK_IMAGE_TILING_OPTIMAL, USAGE(HOST_TRANSFER),
+                                                              FLAG(PROTECTED), &properties),
+                     VK_ERROR_FORMAT_NOT_SUPPORTED);
     KEEPS(allocate(0));
     BREAKS("VkMemoryAllocateFlagsInfo-flags-10761", allocate(VK_MEMORY_ALLOCATE_ZERO_INITIALIZE_BIT_EXT));
 }
