@@ -312,6 +312,14 @@ static void create_device_with_queue(uint32_t family, VkDeviceQueueCreateFlags f
 
 static void rules_without_the_feature(void **state)
 {
+    VkBufferCreateInfo buffer_info = {STYPE(BUFFER_CREATE_INFO), NULL, VK_BUFFER_CREATE_PROTECTED_BIT, 1,
+                                      BUFFER_USAGE(TRANSFER_DST)};
+    VkImageCreateInfo image_info = small_image();
+    VkBuffer buffer;
+    image_info.flags = FLAG(PROTECTED);
+    BREAKS("VkBufferCreateInfo-flags-01887", MUST(vkCreateBuffer(gpu.device, &buffer_info, NULL, &buffer)));
+    vkDestroyBuffer(gpu.device, buffer, NULL);
+    BREAKS("VkImageCreateInfo-flags-01890", gpu_unbound_image(&image_info));
     BREAKS("VkMemoryAllocateInfo-memoryTypeIndex-01872", allocate(0));
     BREAKS("VkCommandPoolCreateInfo-flags-02860", vkDestroyCommandPool(gpu.device, new_protected_pool(), NULL));
     KEEPS(create_device_with_queue(0, 0));

@@ -12,6 +12,7 @@ PROGRAMS = [
     "test_view_rules",
     "test_bind_rules",
     "binding/test_descriptor_buffer_rules",
+    "binding/test_protected",
     "contents/test_lifetimes",
     "wsi/test_swapchain_rules",
 ]

@@ -57,7 +57,6 @@ static void buffer_rules(void **state)
     BUFFER("flags-00916", 0, i.flags = BUFFER_FLAG(SPARSE_BINDING) | BUFFER_FLAG(SPARSE_RESIDENCY));
     BUFFER("flags-00917", 0, i.flags = BUFFER_FLAG(SPARSE_BINDING) | BUFFER_FLAG(SPARSE_ALIASED));
     BUFFER("flags-00918", 0, i.flags = BUFFER_FLAG(SPARSE_ALIASED));
-    BUFFER("flags-01887", 0, i.flags = BUFFER_FLAG(PROTECTED));
     BUFFER("None-01888", 0, i.flags = BUFFER_FLAG(PROTECTED) | BUFFER_FLAG(SPARSE_BINDING));
     BUFFER("flags-09641", i.pNext = &usage2, i.flags = BUFFER_FLAG(PROTECTED));
     BUFFER("flags-03338", 0, i.flags = BUFFER_FLAG(DEVICE_ADDRESS_CAPTURE_REPLAY));
@@ -155,7 +154,6 @@ static void image_memory_rules(void **state)
     IMAGE("imageType-00976", 0, (i.samples = 16, i.flags = resident));
     IMAGE("None-01925", i.usage = USAGE(TRANSIENT_ATTACHMENT) | USAGE(INPUT_ATTACHMENT),
           i.flags = FLAG(SPARSE_BINDING));
-    IMAGE("flags-01890", 0, i.flags = FLAG(PROTECTED));
     IMAGE("None-01891", 0, i.flags = FLAG(PROTECTED) | FLAG(SPARSE_BINDING));
     IMAGE("physicalDeviceCount-01421", 0, i.flags = FLAG(SPLIT_INSTANCE_BIND_REGIONS));
     IMAGE("flags-02259", i.mipLevels = 2, i.flags = FLAG(SPLIT_INSTANCE_BIND_REGIONS));
