@@ -11,6 +11,11 @@ RENAMED = {
     ("VkPhysicalDeviceSubgroupProperties", "supportedOperations"): "subgroupSupportedOperations",
     ("VkPhysicalDeviceSubgroupProperties", "quadOperationsInAllStages"): "subgroupQuadOperationsInAllStages",
 }
+# Other values under the same names. In the flat structure they end in EXT.
+RENAMED |= {
+    ("VkPhysicalDeviceBufferDeviceAddressFeaturesEXT", name): name + "EXT"
+    for name in ("bufferDeviceAddress", "bufferDeviceAddressCaptureReplay", "bufferDeviceAddressMultiDevice")
+}
 # The caller owns these arrays, so they cannot be copied like the rest.
 CALLER_ARRAYS = {"copySrcLayoutCount", "pCopySrcLayouts", "copyDstLayoutCount", "pCopyDstLayouts"}
 

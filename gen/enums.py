@@ -11,6 +11,7 @@ BITMASKS = [
     "VkBufferUsageFlagBits",
     "VkBufferUsageFlagBits2",
     "VkImageAspectFlagBits",
+    "VkExternalMemoryHandleTypeFlagBits",
     "VkImageCreateFlagBits",
     "VkImageUsageFlagBits",
     "VkMemoryHeapFlagBits",

@@ -13,19 +13,25 @@ VkResult tuff_CreateBuffer(VkDevice device, const VkBufferCreateInfo *pCreateInf
     if (is_checked(device))
         check_buffer_create_info(CALL(device, "vkCreateBuffer"), pCreateInfo);
     *pBuffer = VK_NULL_HANDLE;
-    if (pCreateInfo->size > parent->description->memory.max_resource_B)
+    if (pCreateInfo->size > parent->description->properties.maxBufferSize)
         return explain_failure(parent->instance, VK_ERROR_OUT_OF_DEVICE_MEMORY,
                                "vkCreateBuffer: %" PRIu64 " bytes are more than maxBufferSize", pCreateInfo->size);
 
     struct buffer *buffer = NEW_RESOURCE(device, pAllocator, buffer, BUFFER, 0);
     if (!buffer)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    buffer->size_B = pCreateInfo->size;
-    buffer->flags = pCreateInfo->flags;
-    buffer->is_concurrent = pCreateInfo->sharingMode == VK_SHARING_MODE_CONCURRENT;
-    buffer->usage = buffer_effective_usage(pCreateInfo);
-    *pBuffer = buffer_handle(buffer);
-    return VK_SUCCESS;
+    const struct call *call = CALL(device, "vkCreateBuffer");
+    buffer_init(buffer, parent, pCreateInfo);
+    if (is_checked(device) && buffer->wishes.is_bound_in_blocks)
+        check_sparse_address_space(call, "VUID-vkCreateBuffer-flags-00911", buffer->size_B);
+    VkResult result = buffer_reserve(buffer, parent, pCreateInfo);
+    if (result == VK_SUCCESS && buffer->binding.memory)
+        result = storage_bind_buffer(call, buffer);
+    if (result == VK_SUCCESS)
+        *pBuffer = buffer_handle(buffer);
+    else
+        resource_destroy(call, pAllocator, buffer);
+    return result;
 }
 
 DEFINE_CHECKED_DESTROY(Buffer, buffer, "00923", "00924")
@@ -33,7 +39,7 @@ DEFINE_CHECKED_DESTROY(Buffer, buffer, "00923", "00924")
 void tuff_GetBufferMemoryRequirements(VkDevice device, VkBuffer buffer, VkMemoryRequirements *pMemoryRequirements)
 {
     *pMemoryRequirements =
-        buffer_memory_requirements(device_from_handle(device)->description, buffer_from_handle(buffer)->size_B);
+        buffer_memory_requirements(buffer_from_handle(buffer), device_from_handle(device)->description);
 }
 
 void tuff_GetBufferMemoryRequirements2(VkDevice device, const VkBufferMemoryRequirementsInfo2 *pInfo,
@@ -41,7 +47,7 @@ void tuff_GetBufferMemoryRequirements2(VkDevice device, const VkBufferMemoryRequ
 {
     VkMemoryRequirements requirements;
     tuff_GetBufferMemoryRequirements(device, pInfo->buffer, &requirements);
-    write_memory_requirements(pMemoryRequirements, requirements);
+    write_memory_requirements(device, pMemoryRequirements, requirements);
 }
 
 void tuff_GetDeviceBufferMemoryRequirements(VkDevice device, const VkDeviceBufferMemoryRequirements *pInfo,
@@ -50,8 +56,9 @@ void tuff_GetDeviceBufferMemoryRequirements(VkDevice device, const VkDeviceBuffe
     struct device *parent = device_from_handle(device);
     if (is_checked(device))
         check_buffer_create_info(CALL(device, "vkGetDeviceBufferMemoryRequirements"), pInfo->pCreateInfo);
-    write_memory_requirements(pMemoryRequirements,
-                              buffer_memory_requirements(parent->description, pInfo->pCreateInfo->size));
+    struct buffer buffer;
+    buffer_init(&buffer, parent, pInfo->pCreateInfo);
+    write_memory_requirements(device, pMemoryRequirements, buffer_memory_requirements(&buffer, parent->description));
 }
 
 static VkResult bind(VkDevice device, enum command_form form, const VkBindBufferMemoryInfo *info)
@@ -60,8 +67,12 @@ static VkResult bind(VkDevice device, enum command_form form, const VkBindBuffer
     if (is_checked(device) && !check_buffer_bind(CALL_ABOUT(device, command, info->buffer, info->memory), form, info))
         return VK_ERROR_VALIDATION_FAILED;
     struct buffer *object = buffer_from_handle(info->buffer);
-    VkResult result = memory_bind(device_from_handle(device), &object->binding, memory_from_handle(info->memory),
-                                  info->memoryOffset, object->size_B);
+    struct device *parent = device_from_handle(device);
+    const VkBindBufferMemoryDeviceGroupInfo *group = FIND_IN_CHAIN(info, BIND_BUFFER_MEMORY_DEVICE_GROUP_INFO);
+    struct memory_place place = {memory_from_handle(info->memory), info->memoryOffset,
+                                 group ? device_indices_of(parent, group->deviceIndexCount, group->pDeviceIndices)
+                                       : NULL};
+    VkResult result = binding_attach(parent, &object->binding, &place, object->size_B);
     return result == VK_SUCCESS ? storage_bind_buffer(CALL(device, command), object) : result;
 }
 
@@ -90,7 +101,7 @@ uint64_t tuff_GetBufferOpaqueCaptureAddress(VkDevice device, const VkBufferDevic
 {
     if (is_checked(device))
         check_buffer_capture_address_query(CALL_ABOUT(device, "vkGetBufferOpaqueCaptureAddress", pInfo->buffer), pInfo);
-    return 0; /* bufferDeviceAddressCaptureReplay is not offered */
+    return (uintptr_t)buffer_from_handle(pInfo->buffer)->binding.data;
 }
 
 VkResult tuff_CreateBufferView(VkDevice device, const VkBufferViewCreateInfo *pCreateInfo,

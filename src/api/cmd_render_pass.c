@@ -2,6 +2,7 @@
 #include "api/api.h"
 #include "api/recording.h"
 #include "api/render_pass.h"
+#include "check/rules.h"
 #include "exec/barriers.h"
 
 #define COLOR_AND_DEPTH (VK_IMAGE_ASPECT_COLOR_BIT | VK_IMAGE_ASPECT_DEPTH_BIT)
@@ -12,6 +13,36 @@ struct dynamic_stores {
     struct rendering rendering;
     VkAttachmentStoreOp ops[ATTACHMENT_SLOT_COUNT];
 };
+
+/* Begins the devices' part of an instance, whose create-info has this chain. */
+static void read_devices(struct command_buffer *commands, const void *chain)
+{
+    const VkDeviceGroupRenderPassBeginInfo *group =
+        chain_find(chain, VK_STRUCTURE_TYPE_DEVICE_GROUP_RENDER_PASS_BEGIN_INFO);
+    struct pass_recording *pass = &commands->pass;
+    if (group && commands->device->checker)
+        check_device_mask(CALL(device_handle(commands->device), commands->origin.command), group->deviceMask,
+                          "VUID-VkDeviceGroupRenderPassBeginInfo-deviceMask-00905",
+                          "VUID-VkDeviceGroupRenderPassBeginInfo-deviceMask-00906");
+    command_buffer_set_device_mask(commands, group ? group->deviceMask : commands->first_device_mask);
+    pass->device_mask = commands->device_mask;
+    pass->device_area_count =
+        group && group->deviceRenderAreaCount == commands->device->group_size ? group->deviceRenderAreaCount : 0;
+    for (uint32_t i = 0; i < pass->device_area_count; i++)
+        pass->device_areas[i] = group->pDeviceRenderAreas[i];
+}
+
+/* Sets the area and the device mask for each area in turn. After the last it returns false, and sets the instance's. */
+static bool enter_area(struct command_buffer *commands, uint32_t index)
+{
+    struct pass_recording *pass = &commands->pass;
+    commands->device_mask = pass->device_mask;
+    if (index >= pass->device_area_count)
+        return index == 0;
+    commands->device_mask &= 1u << index;
+    pass->area = pass->device_areas[index];
+    return true;
+}
 
 static void read_attachment(struct command_buffer *commands, uint32_t slot, const VkRenderingAttachmentInfo *info,
                             VkRenderingFlags flags)
@@ -39,23 +70,32 @@ void tuff_CmdBeginRendering(VkCommandBuffer commandBuffer, const VkRenderingInfo
     struct dynamic_stores *stores = commands->pass.stores = command_buffer_alloc(commands, sizeof(*stores));
     if (!stores)
         return;
-    stores->rendering = (struct rendering){info->renderArea, info->layerCount, info->viewMask};
-    for (uint32_t i = 0; i < MIN(info->colorAttachmentCount, MAX_COLOR_ATTACHMENTS); i++)
-        read_attachment(commands, i, &info->pColorAttachments[i], info->flags);
-    read_attachment(commands, DEPTH_SLOT, info->pDepthAttachment, info->flags);
-    read_attachment(commands, STENCIL_SLOT, info->pStencilAttachment, info->flags);
-    record_begin_rendering(commands, &stores->rendering);
+    commands->pass.area = info->renderArea;
+    read_devices(commands, info->pNext);
+    for (uint32_t area = 0; enter_area(commands, area); area++) {
+        stores->rendering = (struct rendering){commands->pass.area, info->layerCount, info->viewMask};
+        for (uint32_t i = 0; i < MIN(info->colorAttachmentCount, MAX_COLOR_ATTACHMENTS); i++)
+            read_attachment(commands, i, &info->pColorAttachments[i], info->flags);
+        read_attachment(commands, DEPTH_SLOT, info->pDepthAttachment, info->flags);
+        read_attachment(commands, STENCIL_SLOT, info->pStencilAttachment, info->flags);
+        record_begin_rendering(commands, &stores->rendering);
+    }
 }
 
 void tuff_CmdEndRendering(VkCommandBuffer commandBuffer)
 {
     struct command_buffer *commands = begin_call(commandBuffer, "vkCmdEndRendering");
-    const struct dynamic_stores *stores = commands->pass.stores;
-    record_end_rendering(commands);
-    for (uint32_t slot = 0; stores && slot < ATTACHMENT_SLOT_COUNT; slot++)
-        record_store(commands, &stores->rendering, stores->rendering.slots[slot].view, slot_aspect(slot),
-                     stores->ops[slot]);
-    commands->pass.stores = NULL;
+    struct dynamic_stores *stores = commands->pass.stores;
+    uint32_t device_mask = commands->device_mask;
+    for (uint32_t area = 0; stores && enter_area(commands, area); area++) {
+        record_end_rendering(commands);
+        stores->rendering.area = commands->pass.area;
+        for (uint32_t slot = 0; slot < ATTACHMENT_SLOT_COUNT; slot++)
+            record_store(commands, &stores->rendering, stores->rendering.slots[slot].view, slot_aspect(slot),
+                         stores->ops[slot]);
+    }
+    commands->pass = (struct pass_recording){0};
+    commands->device_mask = device_mask;
 }
 
 static const struct attachment_ops *ops_of(const struct pass_recording *recording, uint32_t attachment,
@@ -127,13 +167,9 @@ static struct rendering rendering_of_views(const struct pass_recording *recordin
     return (struct rendering){recording->area, recording->layer_count, recording->pass->view_mask & views};
 }
 
-static void begin_subpass(struct command_buffer *commands)
+static void begin_area(struct command_buffer *commands, const struct subpass *subpass)
 {
     const struct pass_recording *recording = &commands->pass;
-    if (!recording->attachments || recording->subpass >= recording->pass->subpass_count)
-        return;
-    const struct subpass *subpass = &recording->pass->subpasses[recording->subpass];
-    record_transitions(commands, subpass);
     for (uint32_t i = 0; i < recording->pass->attachment_count; i++) {
         struct rendering loaded = rendering_of_views(recording, subpass->uses[i].loaded_views);
         FOR_EACH_BIT (aspect, subpass->uses[i].loaded_views ? ATTACHMENT_ASPECTS : 0)
@@ -149,7 +185,17 @@ static void begin_subpass(struct command_buffer *commands)
     record_begin_rendering(commands, &rendering);
 }
 
-static void end_subpass(struct command_buffer *commands)
+static void begin_subpass(struct command_buffer *commands)
+{
+    const struct pass_recording *recording = &commands->pass;
+    if (!recording->attachments || recording->subpass >= recording->pass->subpass_count)
+        return;
+    record_transitions(commands, &recording->pass->subpasses[recording->subpass]);
+    for (uint32_t area = 0; enter_area(commands, area); area++)
+        begin_area(commands, &recording->pass->subpasses[recording->subpass]);
+}
+
+static void end_area(struct command_buffer *commands)
 {
     const struct pass_recording *recording = &commands->pass;
     record_end_rendering(commands);
@@ -162,6 +208,12 @@ static void end_subpass(struct command_buffer *commands)
             record_store(commands, &stored, use_in_pass(recording, i, aspect), aspect,
                          ops_of(recording, i, aspect)->store);
     }
+}
+
+static void end_subpass(struct command_buffer *commands)
+{
+    for (uint32_t area = 0; enter_area(commands, area); area++)
+        end_area(commands);
 }
 
 static void begin_pass(struct command_buffer *commands, const VkRenderPassBeginInfo *info)
@@ -182,21 +234,27 @@ static void begin_pass(struct command_buffer *commands, const VkRenderPassBeginI
             attachments[i].clear_value = info->pClearValues[i];
     }
     commands->pass = (struct pass_recording){pass, 0, info->renderArea, framebuffer->layer_count, attachments};
+    read_devices(commands, info->pNext);
     begin_subpass(commands);
 }
 
 static void next_subpass(struct command_buffer *commands)
 {
+    uint32_t device_mask = commands->device_mask;
     end_subpass(commands);
     commands->pass.subpass++;
     begin_subpass(commands);
+    commands->device_mask = device_mask;
 }
 
 static void end_pass(struct command_buffer *commands)
 {
+    uint32_t device_mask = commands->device_mask;
     end_subpass(commands);
     if (commands->pass.attachments)
         record_transitions(commands, NULL);
+    commands->pass.device_mask = 0;
+    commands->device_mask = device_mask;
 }
 
 void tuff_CmdBeginRenderPass(VkCommandBuffer commandBuffer, const VkRenderPassBeginInfo *pRenderPassBegin,

@@ -42,6 +42,7 @@ static void add_dependency(VkCommandBuffer commands, const char *command, const 
 {
     struct recording recording = recording_of(commands, command, NULL, NULL);
     record_draw_flush(recording.commands);
+    command_buffer_join_devices(recording.commands, NULL, NULL, 0);
     if (!call_is_checked(&recording.transfer.call))
         return;
     uint32_t count = info->memoryBarrierCount + info->bufferMemoryBarrierCount + info->imageMemoryBarrierCount;
@@ -69,6 +70,7 @@ static void add_first_form(VkCommandBuffer commands, const char *command, const 
 {
     struct recording recording = recording_of(commands, command, NULL, NULL);
     record_draw_flush(recording.commands);
+    command_buffer_join_devices(recording.commands, NULL, NULL, 0);
     if (!call_is_checked(&recording.transfer.call))
         return;
     VkPipelineStageFlags src = given->src_stages, dst = given->dst_stages;
@@ -122,6 +124,7 @@ static void wait_for_event(struct replay *replay, const void *arguments)
 static void record_event(VkCommandBuffer buffer, command_function *function, VkEvent event, uint64_t value)
 {
     struct sync_point point = {&event_from_handle(event)->counter, value};
+    command_buffer_join_devices(command_buffer_from_handle(buffer), NULL, NULL, 0);
     RECORD(command_buffer_from_handle(buffer), function, &point);
 }
 

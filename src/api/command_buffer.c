@@ -1,6 +1,7 @@
 #include "exec/command_buffer.h"
 
 #include "api/api.h"
+#include "check/rules.h"
 
 VkResult tuff_CreateCommandPool(VkDevice device, const VkCommandPoolCreateInfo *pCreateInfo,
                                 const VkAllocationCallbacks *pAllocator, VkCommandPool *pCommandPool)
@@ -62,7 +63,19 @@ void tuff_FreeCommandBuffers(VkDevice device, VkCommandPool commandPool, uint32_
 
 VkResult tuff_BeginCommandBuffer(VkCommandBuffer commandBuffer, const VkCommandBufferBeginInfo *pBeginInfo)
 {
-    return tuff_ResetCommandBuffer(commandBuffer, 0);
+    struct command_buffer *commands = command_buffer_from_handle(commandBuffer);
+    const VkDeviceGroupCommandBufferBeginInfo *group =
+        FIND_IN_CHAIN(pBeginInfo, DEVICE_GROUP_COMMAND_BUFFER_BEGIN_INFO);
+    command_buffer_reset(commands, false);
+    if (!group)
+        return VK_SUCCESS;
+    if (commands->device->checker)
+        check_device_mask(CALL(device_handle(commands->device), "vkBeginCommandBuffer"), group->deviceMask,
+                          "VUID-VkDeviceGroupCommandBufferBeginInfo-deviceMask-00106",
+                          "VUID-VkDeviceGroupCommandBufferBeginInfo-deviceMask-00107");
+    command_buffer_set_device_mask(commands, group->deviceMask);
+    commands->first_device_mask = commands->device_mask;
+    return VK_SUCCESS;
 }
 
 VkResult tuff_EndCommandBuffer(VkCommandBuffer commandBuffer)
@@ -86,5 +99,6 @@ void tuff_CmdExecuteCommands(VkCommandBuffer commandBuffer, uint32_t commandBuff
                              const VkCommandBuffer *pCommandBuffers)
 {
     for (uint32_t i = 0; i < commandBufferCount; i++)
-        RECORD(command_buffer_from_handle(commandBuffer), replay_secondary, &pCommandBuffers[i]);
+        command_buffer_join_devices(command_buffer_from_handle(commandBuffer), replay_secondary, &pCommandBuffers[i],
+                                    sizeof(VkCommandBuffer));
 }

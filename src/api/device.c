@@ -1,13 +1,13 @@
 #include "api/api.h"
 #include "check/checker.h"
 #include "exec/scheduler.h"
-#include "resource/memory.h"
+#include "resource/aperture.h"
 
 static VkResult enable_capabilities(struct device *device, const VkDeviceCreateInfo *info)
 {
     memcpy(device->extensions, device->instance->extensions, sizeof(device->extensions));
-    const char *missing =
-        extensions_enable(false, info->ppEnabledExtensionNames, info->enabledExtensionCount, device->extensions);
+    const char *missing = extensions_enable(device->description->extensions, info->ppEnabledExtensionNames,
+                                            info->enabledExtensionCount, device->extensions);
     if (missing)
         return explain_failure(device->instance, VK_ERROR_EXTENSION_NOT_PRESENT,
                                "vkCreateDevice: the device does not offer %s", missing);
@@ -17,6 +17,9 @@ static VkResult enable_capabilities(struct device *device, const VkDeviceCreateI
                                "vkCreateDevice: the device does not offer the feature %s", missing);
     /* It changes what barriers mean, which must not happen to a program that passes on every feature that it found. */
     device->features.maintenance9 &= device->extensions[EXTENSION_KHR_maintenance9];
+    /* Likewise, these change where buffers lie. */
+    device->features.bufferDeviceAddressEXT &= device->extensions[EXTENSION_EXT_buffer_device_address];
+    device->features.bufferDeviceAddressCaptureReplayEXT &= device->features.bufferDeviceAddressEXT;
     return VK_SUCCESS;
 }
 
@@ -35,17 +38,32 @@ static VkResult check_queues(const struct device *device, const VkDeviceCreateIn
     return VK_SUCCESS;
 }
 
+static VkResult join_group(struct device *device, struct physical_device *physical, const VkDeviceCreateInfo *info)
+{
+    const VkDeviceGroupDeviceCreateInfo *group = FIND_IN_CHAIN(info, DEVICE_GROUP_DEVICE_CREATE_INFO);
+    device->group_size = group ? MAX(group->physicalDeviceCount, 1) : 1;
+    device->physical[0] = physical;
+    if (device->group_size > physical->description.group_size)
+        return explain_failure(device->instance, VK_ERROR_INITIALIZATION_FAILED,
+                               "vkCreateDevice: physicalDeviceCount is %u, but the group has a size of %u",
+                               device->group_size, physical->description.group_size);
+    for (uint32_t i = 0; device->group_size > 1 && i < device->group_size; i++)
+        device->physical[i] = physical_device_from_handle(group->pPhysicalDevices[i]);
+    return VK_SUCCESS;
+}
+
 static VkResult device_init(struct device *device, struct physical_device *physical, const VkDeviceCreateInfo *info)
 {
     const struct settings *settings = &physical->instance->settings;
     object_init(&device->base, VK_OBJECT_TYPE_DEVICE);
     device->instance = physical->instance;
-    device->physical = physical;
     device->description = &physical->description;
     device->checks = settings->checks;
     device->simd = settings->simd;
 
-    VkResult result = enable_capabilities(device, info);
+    VkResult result = join_group(device, physical, info);
+    if (result == VK_SUCCESS)
+        result = enable_capabilities(device, info);
     if (result == VK_SUCCESS)
         result = check_queues(device, info);
     message_queue_init(&device->messages);
@@ -59,6 +77,7 @@ static VkResult device_init(struct device *device, struct physical_device *physi
     }
     report_milestone(MILESTONE_DEVICE);
     pool_init(&device->pool, settings->thread_count);
+    apertures_init(&device->apertures, device);
     memory_source_init(&device->memory_source, device);
     pthread_mutex_init(&device->private_data_mutex, NULL);
     return VK_SUCCESS;
@@ -90,21 +109,10 @@ void tuff_DestroyDevice(VkDevice device, const VkAllocationCallbacks *pAllocator
     scheduler_destroy(object);
     pool_finish(&object->pool);
     checker_destroy(object);
+    apertures_finish(&object->apertures);
     memory_source_finish(&object->memory_source);
     pthread_mutex_destroy(&object->messages.mutex);
     pthread_mutex_destroy(&object->private_data_mutex);
     object_finish(&object->base, &allocator);
     host_free(&allocator, object);
-}
-
-void tuff_GetDeviceGroupPeerMemoryFeatures(VkDevice device, uint32_t heapIndex, uint32_t localDeviceIndex,
-                                           uint32_t remoteDeviceIndex, VkPeerMemoryFeatureFlags *pPeerMemoryFeatures)
-{
-    *pPeerMemoryFeatures = VK_PEER_MEMORY_FEATURE_COPY_SRC_BIT | VK_PEER_MEMORY_FEATURE_COPY_DST_BIT |
-                           VK_PEER_MEMORY_FEATURE_GENERIC_SRC_BIT | VK_PEER_MEMORY_FEATURE_GENERIC_DST_BIT;
-}
-
-void tuff_CmdSetDeviceMask(VkCommandBuffer commandBuffer, uint32_t deviceMask)
-{
-    /* A group of one device has one valid mask. */
 }

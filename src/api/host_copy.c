@@ -4,23 +4,30 @@
 #include "transfer/regions.h"
 #include "transfer/tracked.h"
 
-/* NULL while checks are off. */
-static struct tracker *track_host(struct tracker *tracker, const struct call *call)
+/* On a single device the host need not keep queues out. */
+static void take_turn(struct device *device, uint32_t device_index)
 {
-    struct checker *checker = call->device->checker;
-    if (!checker)
-        return NULL;
-    tracker_init(tracker, checker, NO_FAMILY, 0);
-    tracker->at = origin_here(checker, call->command);
-    tracker->submitted_tick = UINT64_MAX;
-    return tracker;
+    if (device->group_size > 1)
+        apertures_enter(&device->apertures, device_index);
 }
 
+static void end_turn(struct device *device)
+{
+    if (device->group_size > 1)
+        apertures_leave(&device->apertures);
+}
+
+/* An image is written on each device of a group, and read on the first. */
 static void copy_now(const struct call *call, struct surface_pair copy, struct transfer_uses uses)
 {
+    struct device *device = call->device;
     struct tracker tracker;
-    tracked_copy(call->device, track_host(&tracker, call), &copy, &uses);
-    messengers_deliver_waiting(call->device);
+    for (uint32_t i = 0; i < (uses.dst.ref.object ? device->group_size : 1); i++) {
+        take_turn(device, i);
+        tracked_copy(device, tracker_of_host(&tracker, call), &copy, &uses);
+        end_turn(device);
+    }
+    messengers_deliver_waiting(device);
 }
 
 #define HOST_TRANSFER(handle, Name, Region, ...)                                        \
@@ -96,16 +103,21 @@ VkResult tuff_TransitionImageLayout(VkDevice device, uint32_t transitionCount,
 {
     /* A layout never changes where texels lie. */
     const struct call *call = CALL(device, "vkTransitionImageLayout");
-    struct tracker storage, *tracker = track_host(&storage, call);
+    struct tracker storage, *tracker = tracker_of_host(&storage, call);
     for (uint32_t i = 0; tracker && i < transitionCount; i++) {
         const VkHostImageLayoutTransitionInfo *info = &pTransitions[i];
         check_host_transition(call, info);
-        access_barriers(tracker,
-                        &(struct barrier){.resource = object_ref(info->image),
-                                          .range = info->subresourceRange,
-                                          .old_layout = info->oldLayout,
-                                          .new_layout = info->newLayout},
-                        1);
+        for (uint32_t index = 0; index < call->device->group_size; index++) {
+            take_turn(call->device, index);
+            tracker->is_repeating = index > 0;
+            access_barriers(tracker,
+                            &(struct barrier){.resource = object_ref(info->image),
+                                              .range = info->subresourceRange,
+                                              .old_layout = info->oldLayout,
+                                              .new_layout = info->newLayout},
+                            1);
+            end_turn(call->device);
+        }
     }
     messengers_deliver_waiting(device_from_handle(device));
     return VK_SUCCESS;

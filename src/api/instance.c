@@ -10,21 +10,27 @@ VkResult tuff_EnumerateInstanceVersion(uint32_t *pApiVersion)
 VkResult tuff_EnumerateInstanceExtensionProperties(const char *pLayerName, uint32_t *pPropertyCount,
                                                    VkExtensionProperties *pProperties)
 {
-    return pLayerName ? VK_ERROR_LAYER_NOT_PRESENT : extensions_enumerate(true, pPropertyCount, pProperties);
+    return pLayerName ? VK_ERROR_LAYER_NOT_PRESENT : extensions_enumerate(NULL, pPropertyCount, pProperties);
 }
 
 static VkResult instance_init(struct instance *instance, const VkInstanceCreateInfo *info)
 {
-    if (extensions_enable(true, info->ppEnabledExtensionNames, info->enabledExtensionCount, instance->extensions))
+    if (extensions_enable(NULL, info->ppEnabledExtensionNames, info->enabledExtensionCount, instance->extensions))
         return VK_ERROR_EXTENSION_NOT_PRESENT;
     if (!settings_read(&instance->settings) ||
-        !description_load(&instance->physical_device.description, instance->settings.device))
+        !description_load(&instance->physical_devices->description, instance->settings.device))
         return VK_ERROR_INITIALIZATION_FAILED;
 
-    description_set_subgroup_size(&instance->physical_device.description, simd_lanes(instance->settings.simd));
+    description_set_subgroup_size(&instance->physical_devices->description, simd_lanes(instance->settings.simd));
     object_init(&instance->base, VK_OBJECT_TYPE_INSTANCE);
-    object_init(&instance->physical_device.base, VK_OBJECT_TYPE_PHYSICAL_DEVICE);
-    instance->physical_device.instance = instance;
+    for (uint32_t i = 0; i < instance->physical_devices->description.group_size; i++) {
+        struct physical_device *physical = &instance->physical_devices[i];
+        object_init(&physical->base, VK_OBJECT_TYPE_PHYSICAL_DEVICE);
+        physical->instance = instance;
+        physical->index = i;
+        physical->description = instance->physical_devices->description;
+        description_set_group_index(&physical->description, i);
+    }
     instance->api_version = MAX(info->pApplicationInfo ? info->pApplicationInfo->apiVersion : 0, VK_API_VERSION_1_0);
     pthread_mutex_init(&instance->messenger_mutex, NULL);
     list_init(&instance->messengers);
@@ -56,29 +62,8 @@ void tuff_DestroyInstance(VkInstance instance, const VkAllocationCallbacks *pAll
         return;
     VkAllocationCallbacks allocator = object->allocator;
     pthread_mutex_destroy(&object->messenger_mutex);
-    object_finish(&object->physical_device.base, &allocator);
+    for (uint32_t i = 0; i < object->physical_devices->description.group_size; i++)
+        object_finish(&object->physical_devices[i].base, &allocator);
     object_finish(&object->base, &allocator);
     host_free(&allocator, object);
-}
-
-VkResult tuff_EnumeratePhysicalDevices(VkInstance instance, uint32_t *pPhysicalDeviceCount,
-                                       VkPhysicalDevice *pPhysicalDevices)
-{
-    VkPhysicalDevice only = physical_device_handle(&instance_from_handle(instance)->physical_device);
-    return enumerate_array(&only, 1, sizeof(only), pPhysicalDeviceCount, pPhysicalDevices);
-}
-
-VkResult tuff_EnumeratePhysicalDeviceGroups(VkInstance instance, uint32_t *pPhysicalDeviceGroupCount,
-                                            VkPhysicalDeviceGroupProperties *pPhysicalDeviceGroupProperties)
-{
-    VkPhysicalDeviceGroupProperties *group = pPhysicalDeviceGroupProperties;
-    VkResult result = enumerate_count(1, pPhysicalDeviceGroupCount, group);
-    if (group && *pPhysicalDeviceGroupCount)
-        *group = (VkPhysicalDeviceGroupProperties){
-            .sType = group->sType,
-            .pNext = group->pNext,
-            .physicalDeviceCount = 1,
-            .physicalDevices = {physical_device_handle(&instance_from_handle(instance)->physical_device)},
-        };
-    return result;
 }

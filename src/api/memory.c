@@ -6,18 +6,41 @@
 #include "check/rules.h"
 #include "check/state/mapping.h"
 #include "check/state/storage.h"
+#include "resource/sharing.h"
 
-/* Every allocation has an address and is never evicted, and a dedicated one is like any other. So the chain matters
- * only to the checks. */
-static void remember_chain(struct memory *memory, const VkMemoryAllocateInfo *info)
+/* A dedicated allocation is like any other, so this matters only to the checks. */
+static void remember_dedication(struct memory *memory, const VkMemoryAllocateInfo *info)
+{
+    const VkMemoryDedicatedAllocateInfo *core = FIND_IN_CHAIN(info, MEMORY_DEDICATED_ALLOCATE_INFO);
+    const VkDedicatedAllocationMemoryAllocateInfoNV *nv =
+        FIND_IN_CHAIN(info, DEDICATED_ALLOCATION_MEMORY_ALLOCATE_INFO_NV);
+    if (nv && (nv->image || nv->buffer)) {
+        memory->dedicated_type = nv->image ? VK_OBJECT_TYPE_IMAGE : VK_OBJECT_TYPE_BUFFER;
+        memory->dedicated_to_like =
+            nv->image ? image_from_handle(nv->image)->wishes.likeness : buffer_from_handle(nv->buffer)->wishes.likeness;
+    }
+    if (core && (core->image || core->buffer)) {
+        memory->dedicated_type = core->image ? VK_OBJECT_TYPE_IMAGE : VK_OBJECT_TYPE_BUFFER;
+        memory->dedicated_to = core->image ? (void *)core->image : (void *)core->buffer;
+    }
+}
+
+static struct memory_request read_request(struct memory *memory, const VkMemoryAllocateInfo *info)
 {
     const VkMemoryAllocateFlagsInfo *flags = FIND_IN_CHAIN(info, MEMORY_ALLOCATE_FLAGS_INFO);
-    const VkMemoryDedicatedAllocateInfo *dedicated = FIND_IN_CHAIN(info, MEMORY_DEDICATED_ALLOCATE_INFO);
+    const VkMemoryOpaqueCaptureAddressAllocateInfo *replay =
+        FIND_IN_CHAIN(info, MEMORY_OPAQUE_CAPTURE_ADDRESS_ALLOCATE_INFO);
+    const VkExportMemoryAllocateInfo *export = FIND_IN_CHAIN(info, EXPORT_MEMORY_ALLOCATE_INFO);
+    const VkImportMemoryFdInfoKHR *fd = FIND_IN_CHAIN(info, IMPORT_MEMORY_FD_INFO_KHR);
+    const VkImportMemoryHostPointerInfoEXT *pointer = FIND_IN_CHAIN(info, IMPORT_MEMORY_HOST_POINTER_INFO_EXT);
     memory->flags = flags ? flags->flags : 0;
-    if (dedicated) {
-        memory->dedicated_type = dedicated->image ? VK_OBJECT_TYPE_IMAGE : VK_OBJECT_TYPE_BUFFER;
-        memory->dedicated_to = dedicated->image ? (void *)dedicated->image : (void *)dedicated->buffer;
-    }
+    memory->device_mask = flags && (flags->flags & VK_MEMORY_ALLOCATE_DEVICE_MASK_BIT) ? flags->deviceMask : 0;
+    memory->export_types = export ? export->handleTypes : 0;
+    memory->import_type = fd && fd->handleType ? fd->handleType : pointer ? pointer->handleType : 0;
+    remember_dedication(memory, info);
+    return (struct memory_request){info->memoryTypeIndex, info->allocationSize,
+                                   replay ? replay->opaqueCaptureAddress : 0, fd ? fd->fd : -1,
+                                   pointer ? pointer->pHostPointer : NULL};
 }
 
 VkResult tuff_AllocateMemory(VkDevice device, const VkMemoryAllocateInfo *pAllocateInfo,
@@ -28,11 +51,14 @@ VkResult tuff_AllocateMemory(VkDevice device, const VkMemoryAllocateInfo *pAlloc
     struct memory *memory = NEW_RESOURCE(device, pAllocator, memory, DEVICE_MEMORY, 0);
     if (!memory)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    remember_chain(memory, pAllocateInfo);
-    VkResult result =
-        memory_init(memory, device_from_handle(device), pAllocateInfo->memoryTypeIndex, pAllocateInfo->allocationSize);
-    if (result == VK_SUCCESS && (result = shadow_create(device_from_handle(device), memory)) != VK_SUCCESS)
+    struct memory_request request = read_request(memory, pAllocateInfo);
+    VkResult result = memory_init(memory, device_from_handle(device), &request);
+    if (result == VK_SUCCESS && (result = shadow_create(device_from_handle(device), memory)) != VK_SUCCESS) {
         memory_leave_heap(memory, device_from_handle(device));
+        /* The descriptor stays the program's. */
+        if (memory->import_type && memory->file)
+            memory->file->fd = -1;
+    }
     if (result == VK_SUCCESS)
         *pMemory = memory_handle(memory);
     else
@@ -59,13 +85,14 @@ static VkResult map(const struct call *call, enum command_form form, const VkMem
     struct memory *memory = memory_from_handle(info->memory);
     *data = NULL;
     if (!memory_is_host_visible(memory))
-        return explain_failure(instance, VK_ERROR_MEMORY_MAP_FAILED, "%s: the memory is not host-visible",
-                               call->command);
+        return explain_failure(instance, VK_ERROR_MEMORY_MAP_FAILED,
+                               "%s: the memory is not host-visible, or has several instances", call->command);
     if (info->offset > memory->size_B || (info->size != VK_WHOLE_SIZE && info->size > memory->size_B - info->offset))
         return explain_failure(instance, VK_ERROR_MEMORY_MAP_FAILED,
                                "%s: the range at offset %" PRIu64 " leaves a memory of %" PRIu64 " bytes",
                                call->command, info->offset, memory->size_B);
     mapping_begin(call, memory);
+    memory_begin_use(call->device, memory);
     memory->is_mapped = true;
     memory->mapping_start_B = info->offset;
     memory->mapping_end_B = info->size == VK_WHOLE_SIZE ? memory->size_B : info->offset + info->size;
@@ -144,5 +171,8 @@ void tuff_GetDeviceMemoryCommitment(VkDevice device, VkDeviceMemory memory, VkDe
 
 uint64_t tuff_GetDeviceMemoryOpaqueCaptureAddress(VkDevice device, const VkDeviceMemoryOpaqueCaptureAddressInfo *pInfo)
 {
-    return 0; /* bufferDeviceAddressCaptureReplay is not offered */
+    if (is_checked(device))
+        check_memory_capture_address_query(CALL_ABOUT(device, "vkGetDeviceMemoryOpaqueCaptureAddress", pInfo->memory),
+                                           pInfo->memory);
+    return (uintptr_t)memory_from_handle(pInfo->memory)->data;
 }

@@ -11,7 +11,8 @@ static const struct device_description *describe(VkPhysicalDevice handle)
 VkResult tuff_EnumerateDeviceExtensionProperties(VkPhysicalDevice physicalDevice, const char *pLayerName,
                                                  uint32_t *pPropertyCount, VkExtensionProperties *pProperties)
 {
-    return pLayerName ? VK_ERROR_LAYER_NOT_PRESENT : extensions_enumerate(false, pPropertyCount, pProperties);
+    return pLayerName ? VK_ERROR_LAYER_NOT_PRESENT
+                      : extensions_enumerate(describe(physicalDevice)->extensions, pPropertyCount, pProperties);
 }
 
 void tuff_GetPhysicalDeviceFeatures2(VkPhysicalDevice physicalDevice, VkPhysicalDeviceFeatures2 *pFeatures)
@@ -73,7 +74,7 @@ void tuff_GetPhysicalDeviceMemoryProperties2(VkPhysicalDevice physicalDevice,
         FIND_IN_CHAIN(pMemoryProperties, PHYSICAL_DEVICE_MEMORY_BUDGET_PROPERTIES_EXT);
     for (uint32_t i = 0; budget && i < VK_MAX_MEMORY_HEAPS; i++) {
         budget->heapBudget[i] = describe(physicalDevice)->memory.heaps[i].size;
-        budget->heapUsage[i] = heap_usage_B(i);
+        budget->heapUsage[i] = heap_usage_B(physical_device_from_handle(physicalDevice), i);
     }
 }
 
@@ -112,14 +113,4 @@ VkResult tuff_GetPhysicalDeviceToolProperties(VkPhysicalDevice physicalDevice, u
                                               VkPhysicalDeviceToolProperties *pToolProperties)
 {
     return enumerate_count(0, pToolCount, pToolProperties);
-}
-
-/* No handle type can be imported or exported. */
-
-void tuff_GetPhysicalDeviceExternalBufferProperties(VkPhysicalDevice physicalDevice,
-                                                    const VkPhysicalDeviceExternalBufferInfo *pExternalBufferInfo,
-                                                    VkExternalBufferProperties *pExternalBufferProperties)
-{
-    pExternalBufferProperties->externalMemoryProperties =
-        (VkExternalMemoryProperties){.compatibleHandleTypes = pExternalBufferInfo->handleType};
 }

@@ -70,6 +70,7 @@ static struct shader_source describe_source(const struct stage_context *context,
         .simd = device->simd,
         .checks_bounds = device->checker || robustness_of(context, info),
         .is_watched = device->checker,
+        .is_guarded = !device->checker && device->features.sparseResidencyBuffer,
     };
 }
 
@@ -82,7 +83,7 @@ static void mix_into(XXH128_hash_t *key, const void *data, size_t size_B)
 /* The cache's header stands for the compiler and the SIMD level. */
 static XXH128_hash_t source_key(const struct shader_source *source)
 {
-    XXH128_hash_t key = {source->checks_bounds | source->is_watched << 1, source->stage};
+    XXH128_hash_t key = {source->checks_bounds | source->is_watched << 1 | source->is_guarded << 2, source->stage};
     mix_into(&key, source->words, source->word_count * sizeof(uint32_t));
     mix_into(&key, source->entry_point, strlen(source->entry_point));
     if (source->specialization) {

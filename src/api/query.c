@@ -72,7 +72,9 @@ static VkResult copy_results(struct device *device, struct replay *replay, const
     for (uint32_t i = 0; i < copy->range.count; i++) {
         struct query *query = &copy->range.pool->queries[copy->range.first + i];
         uint8_t *out = copy->dst + i * copy->stride_B;
-        if (copy->flags & VK_QUERY_RESULT_WAIT_BIT)
+        if ((copy->flags & VK_QUERY_RESULT_WAIT_BIT) && replay)
+            replay_wait_unseen(replay, (struct sync_point){&query->is_available, 1});
+        else if (copy->flags & VK_QUERY_RESULT_WAIT_BIT)
             sync_wait_for_point(device_sync(device), (struct sync_point){&query->is_available, 1}, knows);
         bool is_available = sync_read(device_sync(device), &query->is_available, knows);
         if (is_available || (copy->flags & VK_QUERY_RESULT_PARTIAL_BIT))

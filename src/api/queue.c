@@ -1,5 +1,7 @@
 #include "api/api.h"
+#include "check/rules.h"
 #include "exec/scheduler.h"
+#include "exec/tile_memory.h"
 
 void tuff_GetDeviceQueue2(VkDevice device, const VkDeviceQueueInfo2 *pQueueInfo, VkQueue *pQueue)
 {
@@ -17,25 +19,19 @@ void tuff_GetDeviceQueue(VkDevice device, uint32_t queueFamilyIndex, uint32_t qu
     tuff_GetDeviceQueue2(device, &info, pQueue);
 }
 
-static void add_commands(struct submission *submission, VkCommandBuffer handle)
+static void add_commands(const struct call *call, struct submission *submission, VkCommandBuffer handle,
+                         uint32_t device_mask, const char *mask_id)
 {
+    if (call_is_checked(call))
+        check_device_mask(call, device_mask, mask_id, NULL);
     submission->steps[submission->step_count++] =
-        (struct step){.kind = STEP_REPLAY, .commands = command_buffer_from_handle(handle)};
-}
-
-static VkResult submit(VkQueue queue, struct submission *submission, VkFence fence)
-{
-    if (!submission)
-        return VK_ERROR_OUT_OF_HOST_MEMORY;
-    if (fence)
-        submission_add_signal(submission, fence_from_handle(fence), 1);
-    queue_submit(queue_from_handle(queue), submission);
-    return VK_SUCCESS;
+        (struct step){.kind = STEP_REPLAY, .commands = command_buffer_from_handle(handle), .device_mask = device_mask};
 }
 
 VkResult tuff_QueueSubmit2(VkQueue queue, uint32_t submitCount, const VkSubmitInfo2 *pSubmits, VkFence fence)
 {
-    size_t steps = 1;
+    const struct call *call = CALL(device_handle(queue_from_handle(queue)->device), "vkQueueSubmit2");
+    size_t steps = 1 + (size_t)submitCount;
     for (uint32_t i = 0; i < submitCount; i++)
         steps += (size_t)pSubmits[i].waitSemaphoreInfoCount + pSubmits[i].commandBufferInfoCount +
                  pSubmits[i].signalSemaphoreInfoCount;
@@ -46,24 +42,24 @@ VkResult tuff_QueueSubmit2(VkQueue queue, uint32_t submitCount, const VkSubmitIn
         for (uint32_t i = 0; i < info->waitSemaphoreInfoCount; i++)
             submission_add_wait(submission, semaphore_from_handle(info->pWaitSemaphoreInfos[i].semaphore),
                                 info->pWaitSemaphoreInfos[i].value);
-        for (uint32_t i = 0; i < info->commandBufferInfoCount; i++)
-            add_commands(submission, info->pCommandBufferInfos[i].commandBuffer);
+        for (uint32_t i = 0; i < info->commandBufferInfoCount; i++) {
+            const VkCommandBufferSubmitInfo *commands = &info->pCommandBufferInfos[i];
+            add_commands(call, submission, commands->commandBuffer,
+                         commands->deviceMask ? commands->deviceMask : device_full_mask(call->device),
+                         "VUID-VkCommandBufferSubmitInfo-deviceMask-03891");
+        }
+        submission_end_batch(submission, call->device);
         for (uint32_t i = 0; i < info->signalSemaphoreInfoCount; i++)
             submission_add_signal(submission, semaphore_from_handle(info->pSignalSemaphoreInfos[i].semaphore),
                                   info->pSignalSemaphoreInfos[i].value);
     }
-    return submit(queue, submission, fence);
-}
-
-static uint64_t value_at(const uint64_t *values, uint32_t count, uint32_t index)
-{
-    return values && index < count ? values[index] : 0;
+    return queue_submit_with_fence(queue_from_handle(queue), submission, fence);
 }
 
 VkResult tuff_QueueSubmit(VkQueue queue, uint32_t submitCount, const VkSubmitInfo *pSubmits, VkFence fence)
 {
-    static const VkTimelineSemaphoreSubmitInfo no_values;
-    size_t steps = 1;
+    const struct call *call = CALL(device_handle(queue_from_handle(queue)->device), "vkQueueSubmit");
+    size_t steps = 1 + (size_t)submitCount;
     for (uint32_t i = 0; i < submitCount; i++)
         steps +=
             (size_t)pSubmits[i].waitSemaphoreCount + pSubmits[i].commandBufferCount + pSubmits[i].signalSemaphoreCount;
@@ -72,18 +68,16 @@ VkResult tuff_QueueSubmit(VkQueue queue, uint32_t submitCount, const VkSubmitInf
     for (uint32_t batch = 0; submission && batch < submitCount; batch++) {
         const VkSubmitInfo *info = &pSubmits[batch];
         const VkTimelineSemaphoreSubmitInfo *values = FIND_IN_CHAIN(info, TIMELINE_SEMAPHORE_SUBMIT_INFO);
-        if (!values)
-            values = &no_values;
-        for (uint32_t i = 0; i < info->waitSemaphoreCount; i++)
-            submission_add_wait(submission, semaphore_from_handle(info->pWaitSemaphores[i]),
-                                value_at(values->pWaitSemaphoreValues, values->waitSemaphoreValueCount, i));
+        const VkDeviceGroupSubmitInfo *group = FIND_IN_CHAIN(info, DEVICE_GROUP_SUBMIT_INFO);
+        submission_add_waits(submission, info->waitSemaphoreCount, info->pWaitSemaphores, values);
         for (uint32_t i = 0; i < info->commandBufferCount; i++)
-            add_commands(submission, info->pCommandBuffers[i]);
-        for (uint32_t i = 0; i < info->signalSemaphoreCount; i++)
-            submission_add_signal(submission, semaphore_from_handle(info->pSignalSemaphores[i]),
-                                  value_at(values->pSignalSemaphoreValues, values->signalSemaphoreValueCount, i));
+            add_commands(call, submission, info->pCommandBuffers[i],
+                         group && i < group->commandBufferCount ? group->pCommandBufferDeviceMasks[i] : 1,
+                         "VUID-VkDeviceGroupSubmitInfo-pCommandBufferDeviceMasks-00086");
+        submission_end_batch(submission, call->device);
+        submission_add_signals(submission, info->signalSemaphoreCount, info->pSignalSemaphores, values);
     }
-    return submit(queue, submission, fence);
+    return queue_submit_with_fence(queue_from_handle(queue), submission, fence);
 }
 
 VkResult tuff_QueueWaitIdle(VkQueue queue)

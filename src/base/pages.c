@@ -45,6 +45,11 @@ void *pages_alloc(uint64_t size_B)
     return posix_memalign(&pages, PAGES_ALIGNMENT_B, MAX(size_B, 1)) == 0 ? memset(pages, 0, size_B) : NULL;
 }
 
+void *pages_reserve(uint64_t size_B)
+{
+    return map(mapping_size_B(size_B));
+}
+
 void pages_free(void *pages, uint64_t size_B)
 {
     if (pages && size_B >= PAGES_SMALLEST_MAPPING_B)

@@ -3,9 +3,11 @@
 #include <string.h>
 
 #include "check/state/aliases.h"
+#include "check/state/blocks.h"
 #include "check/state/layouts.h"
 #include "check/state/mapping.h"
 #include "check/state/ownership.h"
+#include "check/state/tile_memory.h"
 #include "check/wording.h"
 
 void tracker_init(struct tracker *tracker, struct checker *checker, uint8_t family, uint32_t queue_index)
@@ -54,14 +56,24 @@ static bool find_region(struct tracker *tracker, const struct operand *operand, 
         resource ? storage_at(resource, operand->surface ? operand->surface->data : operand->data) : NULL;
     if (storage)
         contents_begin_access(tracker, storage, resource);
-    if (operand->surface)
-        *region = region_of_box(resource, storage, operand->surface, operand->box);
-    else if (storage)
-        *region = region_of_bytes(resource, storage, shadow_bytes(storage->shadow, operand->data, operand->size_B));
-    else
+    ptrdiff_t shift_B = storage ? storage_shift_B(storage, resource) : 0;
+    if (operand->surface) {
+        struct surface shifted = *operand->surface;
+        shifted.data += shift_B;
+        *region = region_of_box(resource, storage, &shifted, operand->box);
+        region->shifted = shifted;
+        region->surface = &region->shifted;
+    } else if (storage) {
+        *region =
+            region_of_bytes(resource, storage, shadow_bytes(storage->shadow, operand->data + shift_B, operand->size_B));
+    } else {
         *region = (struct region){0};
+    }
+    if (!storage || interval_is_empty(region->hull))
+        return true;
     /* No rule looks at render areas. */
-    return !storage || interval_is_empty(region->hull) || interval_contains(storage->bound.bytes, region->hull);
+    return interval_contains(storage->bound.bytes, region->hull) &&
+           (!storage->aperture || blocks_reach(tracker, region));
 }
 
 static void begin_access(struct tracker *tracker, const struct region *region, VkImageLayout layout, bool is_write)
@@ -72,12 +84,7 @@ static void begin_access(struct tracker *tracker, const struct region *region, V
     for (struct part part = storage->levels ? part_at(storage, region->hull.start) : (struct part){0};
          part.level && part_bytes(part).start < region->hull.end; part = part_after(part))
         layouts_access(tracker, region->resource, part, layout);
-    if (!is_write) {
-        ownership_read_buffer(tracker, region);
-    } else if (ownership_prepare_buffer(tracker->checker, storage)) {
-        ownership_note_claim(tracker, storage);
-        region_paint(region, &storage->claims, ownership_claim(tracker));
-    }
+    (is_write ? ownership_write_buffer : ownership_read_buffer)(tracker, region);
     hazards_note_access(tracker, region, is_write, NULL);
     if (is_write && storage->is_linear)
         aliases_overwrite(tracker, region);
@@ -191,7 +198,7 @@ static bool is_defined_for_window(const struct region *region, struct interval b
 
 void access_present(struct tracker *tracker, const struct image *image, bool is_opaque)
 {
-    struct storage *storage = image->bindings[0].storage;
+    struct storage *storage = binding_storage(image->bindings, &image->base);
     begin_command(tracker, ENGINE_TRANSFER);
     if (contents_begin_access(tracker, storage, &image->base)) {
         /* No hazard is noted: a present needs no barrier, and the next acquire orders what follows. */
@@ -228,7 +235,8 @@ void access_attachment(struct tracker *tracker, const struct operand *attachment
 
 static bool does_work(const struct barrier *barrier)
 {
-    return barrier->old_layout != barrier->new_layout || barrier_transfers_ownership(barrier);
+    return barrier->old_layout != barrier->new_layout || barrier_transfers_ownership(barrier) ||
+           barrier_crosses_instances(barrier);
 }
 
 /* Of an image, the scope is all of it. */
@@ -246,6 +254,9 @@ static void note_dependency(struct tracker *tracker, const struct barrier *barri
     const struct object *resource = barrier->resource.object;
     struct storage *storages[MAX_PLANES];
     uint32_t count = resource && object_is_alive(barrier->resource) ? storages_of(resource, storages) : 0;
+    /* The blocks of a resource may lie anywhere. */
+    if (count && storages[0]->aperture)
+        count = 0;
     if (!count)
         hazards_note_barrier(tracker, barrier, NULL);
     for (uint32_t i = 0; i < count; i++) {
@@ -260,11 +271,12 @@ static void carry_out(struct tracker *tracker, const struct barrier *barrier)
     struct storage *storages[MAX_PLANES];
     for (uint32_t i = 0, count = resource ? storages_of(resource, storages) : 0; i < count; i++) {
         struct region region = barrier_region(barrier, resource, storages[i]);
-        if (!contents_begin_access(tracker, storages[i], resource))
+        if (!contents_begin_access(tracker, storages[i], resource) ||
+            (tracker->is_repeating && storage_serves_group(storages[i], resource)))
             continue;
         if (resource->type == VK_OBJECT_TYPE_IMAGE)
             layouts_transition(tracker, (const struct image *)resource, storages[i], barrier);
-        else
+        else if (barrier_transfers_ownership(barrier))
             ownership_transfer_buffer(tracker, &region, barrier);
     }
 }
@@ -278,4 +290,36 @@ void access_barriers(struct tracker *tracker, const struct barrier *barriers, ui
         if (barriers[i].resource.object && does_work(&barriers[i]))
             carry_out(tracker, &barriers[i]);
     end_command(tracker);
+}
+
+void access_block_binds(struct tracker *tracker, const struct block_binds *list)
+{
+    if (tracker)
+        begin_command(tracker, ENGINE_TRANSITION);
+    for (const struct block_bind *bind = list->binds; bind < list->binds + list->count; bind++) {
+        if (!tracker)
+            block_bind_apply(bind);
+        else if (lifetime_reach(tracker, bind->resource))
+            blocks_bind(bind, &tracker->at);
+    }
+    if (tracker)
+        end_command(tracker);
+}
+
+void access_end_batch(struct tracker *tracker)
+{
+    begin_command(tracker, ENGINE_TRANSITION);
+    tile_memory_end_batch(tracker);
+    end_command(tracker);
+}
+
+struct tracker *tracker_of_host(struct tracker *tracker, const struct call *call)
+{
+    struct checker *checker = call->device->checker;
+    if (!checker)
+        return NULL;
+    tracker_init(tracker, checker, NO_FAMILY, 0);
+    tracker->at = origin_here(checker, call->command);
+    tracker->submitted_tick = UINT64_MAX;
+    return tracker;
 }

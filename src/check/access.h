@@ -6,6 +6,7 @@
 
 #include "check/state/barrier.h"
 #include "check/state/carry.h"
+#include "resource/block_binds.h"
 
 /* A box of a surface, or else `size_B` bytes at `data`. All zero is no operand. */
 struct operand {
@@ -26,6 +27,8 @@ struct transfer_access {
 
 /* For a queue or, with NO_FAMILY, for the host. */
 void tracker_init(struct tracker *tracker, struct checker *checker, uint8_t family, uint32_t queue_index);
+/* Makes it the host's, for what a call does at once. Returns it, or NULL while checks are off. */
+struct tracker *tracker_of_host(struct tracker *tracker, const struct call *call);
 /* Adds all that the tracker has done, or knows to be done. */
 void tracker_read_clock(const struct tracker *tracker, struct clock *clock);
 /* Marks the time of a submission, for `submitted_tick`. */
@@ -46,3 +49,9 @@ void access_attachment(struct tracker *tracker, const struct operand *attachment
 
 /* The barriers of one command. */
 void access_barriers(struct tracker *tracker, const struct barrier *barriers, uint32_t count);
+
+/* Applies the binds. `tracker` is NULL while checks are off. */
+void access_block_binds(struct tracker *tracker, const struct block_binds *list);
+
+/* Needed only where the device has tile memory. */
+void access_end_batch(struct tracker *tracker);

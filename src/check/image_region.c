@@ -269,10 +269,9 @@ bool check_image_feature(const struct transfer_call *transfer, const char *id, c
 {
     const struct device_description *description = transfer->call.device->description;
     const struct image_shape *shape = &image->layout.shape;
-    VkImageTiling tiling = shape->is_linear ? VK_IMAGE_TILING_LINEAR : VK_IMAGE_TILING_OPTIMAL;
-    return WHOLE_RULE(image_format_features(description, shape->format->id, tiling) & needed, transfer->info, id,
+    return WHOLE_RULE(image_format_features(description, shape->format->id, shape->tiling) & needed, transfer->info, id,
                       "device %s cannot %s %s images of %s, such as %s", description->name, purpose,
-                      shape->is_linear ? "linear" : "optimal", shape->format->name, NAMED(image));
+                      tiling_word(shape->tiling), shape->format->name, NAMED(image));
 }
 
 void check_transfer_layout(const struct transfer_call *transfer, const char *id, struct image_use use,

@@ -2,6 +2,7 @@
 
 #include "check/image_region.h"
 #include "check/range.h"
+#include "check/state/barrier.h"
 #include "check/wording.h"
 #include "device/image_support.h"
 
@@ -22,10 +23,16 @@ static void check_families(const struct call *call, const char *scope, const str
 {
     uint32_t count = call->device->description->queues.family_count;
     if (!is_concurrent && src != dst) {
-        RULE(src < count || src == VK_QUEUE_FAMILY_EXTERNAL, ID(ids->src),
+        RULE(src < count || family_is_outside(src), ID(ids->src),
              "the queue families differ, but srcQueueFamilyIndex, %d, is none of the device's %u", (int)src, count);
-        RULE(dst < count || dst == VK_QUEUE_FAMILY_EXTERNAL, ID(ids->dst),
+        RULE(dst < count || family_is_outside(dst), ID(ids->dst),
              "the queue families differ, but dstQueueFamilyIndex, %d, is none of the device's %u", (int)dst, count);
+    }
+    if (!call->device->extensions[EXTENSION_EXT_queue_family_foreign]) {
+        RULE(src != VK_QUEUE_FAMILY_FOREIGN_EXT, ID("srcQueueFamilyIndex-09099"),
+             "srcQueueFamilyIndex is VK_QUEUE_FAMILY_FOREIGN_EXT, but its extension is not enabled");
+        RULE(dst != VK_QUEUE_FAMILY_FOREIGN_EXT, ID("dstQueueFamilyIndex-09100"),
+             "dstQueueFamilyIndex is VK_QUEUE_FAMILY_FOREIGN_EXT, but its extension is not enabled");
     }
     bool is_first_form = !strchr(scope, '2');
     if (!is_concurrent || !is_first_form || call->device->features.synchronization2)

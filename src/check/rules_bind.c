@@ -15,17 +15,24 @@ struct placement {
     const struct object *resource;
     VkMemoryRequirements requirements;
     bool is_bound, is_sparse, is_protected;
+    struct memory_wishes wishes;
     const struct memory *memory;
     uint64_t offset_B;
 };
 
 struct placement_ids {
     const char *bound, *sparse, *offset, *type, *alignment, *size, *dedicated, *dedicated_kind, *protected_resource;
+    const char *tile_alignment, *tile_size, *nv_dedicated;
+    struct handle_rule_ids handles;
 };
 
 static void check_dedication(const struct call *call, const struct placement_ids *ids, const struct placement *place)
 {
     const struct memory *memory = place->memory;
+    RULE(!place->wishes.likeness || (place->wishes.likeness == memory->dedicated_to_like && !place->offset_B),
+         ids->nv_dedicated,
+         "%s was created with dedicatedAllocation, so it needs offset 0 of memory that is dedicated to one like it",
+         object_text(place->resource).text);
     if (!memory->dedicated_to ||
         !RULE(memory->dedicated_type == place->resource->type, ids->dedicated_kind, "%s is dedicated to %s",
               NAMED(memory), memory->dedicated_type == VK_OBJECT_TYPE_IMAGE ? "an image" : "a buffer"))
@@ -43,33 +50,27 @@ static bool check_placement(const struct call *call, const struct placement_ids 
     const struct object *resource = place->resource;
     uint32_t type = memory->type - call->device->description->memory.types;
 
-    RULE(!place->is_sparse, ids->sparse, "%s is sparse, so it is bound by vkQueueBindSparse",
-         object_text(resource).text);
+    if (!RULE(!place->is_sparse, ids->sparse, "%s is sparse, so it is bound by vkQueueBindSparse",
+              object_text(resource).text))
+        return false;
     RULE(needs->memoryTypeBits >> type & 1, ids->type,
          "%s is of memory type %u, which the memoryTypeBits of %s, %#x, leave out", NAMED(memory), type,
          object_text(resource).text, needs->memoryTypeBits);
-    RULE(place->offset_B % needs->alignment == 0, ids->alignment,
+    RULE(place->offset_B % needs->alignment == 0, memory->is_tile_memory ? ids->tile_alignment : ids->alignment,
          "memoryOffset is %" PRIu64 ", but %s needs a multiple of %" PRIu64, place->offset_B,
          object_text(resource).text, needs->alignment);
     RULE(!place->is_protected || (memory->type->flags & VK_MEMORY_PROPERTY_PROTECTED_BIT), ids->protected_resource,
          "%s is protected, but memory type %u is not", object_text(resource).text, type);
     check_dedication(call, ids, place);
+    check_handle_types(call, ids->handles, memory, resource, place->wishes.handle_types);
     if (RULE(place->offset_B < memory->size_B, ids->offset, "memoryOffset is %" PRIu64 ", but %s has %" PRIu64 " bytes",
              place->offset_B, NAMED(memory), memory->size_B))
-        RULE(needs->size <= memory->size_B - place->offset_B, ids->size,
+        RULE(needs->size <= memory->size_B - place->offset_B, memory->is_tile_memory ? ids->tile_size : ids->size,
              "%s needs %" PRIu64 " bytes, but %s has %" PRIu64 " from offset %" PRIu64, object_text(resource).text,
              needs->size, NAMED(memory), memory->size_B - place->offset_B, place->offset_B);
     /* Views and recorded commands would go on using the first binding. */
     return RULE(!place->is_bound, ids->bound, "%s is bound already, and a binding cannot change",
                 object_text(resource).text);
-}
-
-/* Tuff's device groups have one member. */
-static void check_device_indices(const struct call *call, uint32_t count, const uint32_t *indices, const char *count_id,
-                                 const char *index_id)
-{
-    if (RULE(count <= 1, count_id, "deviceIndexCount is %u, but the group has one device", count) && count)
-        RULE(indices[0] == 0, index_id, "the device index is %u, but the group has one device", indices[0]);
 }
 
 bool check_buffer_bind(const struct call *call, enum command_form form, const VkBindBufferMemoryInfo *info)
@@ -80,11 +81,14 @@ bool check_buffer_bind(const struct call *call, enum command_form form, const Vk
         RULE(memory->flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT, BUFFER_ID("bufferDeviceAddress-03339"),
              "%s has a device address, but %s was allocated without VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT",
              NAMED(buffer), NAMED(memory));
-    const VkBindBufferMemoryDeviceGroupInfo *group = FIND_IN_CHAIN(info, BIND_BUFFER_MEMORY_DEVICE_GROUP_INFO);
-    if (group)
-        check_device_indices(call, group->deviceIndexCount, group->pDeviceIndices,
-                             "VUID-VkBindBufferMemoryDeviceGroupInfo-deviceIndexCount-01606",
-                             "VUID-VkBindBufferMemoryDeviceGroupInfo-pDeviceIndices-01607");
+    if (call->device->features.bufferDeviceAddressCaptureReplay &&
+        (buffer->flags & VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT))
+        RULE(memory->flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT,
+             BUFFER_ID("bufferDeviceAddressCaptureReplay-09200"),
+             "the address of %s is to be replayed, but %s was allocated without "
+             "VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT",
+             NAMED(buffer), NAMED(memory));
+    check_buffer_group_bind(call, info);
 
     const struct placement_ids ids = {
         .bound = BUFFER_ID("buffer-07459"),
@@ -96,10 +100,15 @@ bool check_buffer_bind(const struct call *call, enum command_form form, const Vk
         .dedicated = BUFFER_ID("memory-01508"),
         .dedicated_kind = BUFFER_ID("memory-10925"),
         .protected_resource = BUFFER_ID("None-01898"),
+        .tile_alignment = BUFFER_ID("memory-10740"),
+        .tile_size = BUFFER_ID("memory-10742"),
+        .nv_dedicated = BUFFER_ID("buffer-01038"),
+        .handles = {BUFFER_ID("memory-02726"), BUFFER_ID("memory-02985")},
     };
     const struct placement place = {
         .resource = &buffer->base,
-        .requirements = buffer_memory_requirements(call->device->description, buffer->size_B),
+        .requirements = buffer_memory_requirements(buffer, call->device->description),
+        .wishes = buffer->wishes,
         .is_bound = buffer->binding.memory,
         .is_sparse = buffer->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT,
         .is_protected = buffer->flags & VK_BUFFER_CREATE_PROTECTED_BIT,
@@ -107,24 +116,6 @@ bool check_buffer_bind(const struct call *call, enum command_form form, const Vk
         .offset_B = info->memoryOffset,
     };
     return check_placement(call, &ids, &place);
-}
-
-static void check_image_group(const struct call *call, const VkBindImageMemoryInfo *info, const struct image *image)
-{
-    const VkBindImageMemoryDeviceGroupInfo *group = FIND_IN_CHAIN(info, BIND_IMAGE_MEMORY_DEVICE_GROUP_INFO);
-    if (!group)
-        return;
-    check_device_indices(call, group->deviceIndexCount, group->pDeviceIndices,
-                         "VUID-VkBindImageMemoryDeviceGroupInfo-deviceIndexCount-01634",
-                         "VUID-VkBindImageMemoryDeviceGroupInfo-pDeviceIndices-01635");
-    uint32_t region_count = group->splitInstanceBindRegionCount;
-    RULE(!region_count || !group->deviceIndexCount, "VUID-VkBindImageMemoryDeviceGroupInfo-deviceIndexCount-01633",
-         "device indices and split-instance regions exclude each other");
-    RULE(region_count <= 1, "VUID-VkBindImageMemoryDeviceGroupInfo-splitInstanceBindRegionCount-01636",
-         "splitInstanceBindRegionCount is %u, but the group has one device", region_count);
-    RULE(!region_count || (image->flags & VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT),
-         "VUID-VkBindImageMemoryInfo-pNext-01627", "%s lacks VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT",
-         NAMED(image));
 }
 
 static VkImageAspectFlags bound_plane(const VkBindImageMemoryInfo *info)
@@ -145,9 +136,14 @@ static bool check_plane(const struct call *call, enum command_form form, const V
         return true;
     }
     const struct format *format = image->layout.shape.format;
-    return !RULE(is_disjoint, "VUID-VkBindImageMemoryInfo-pNext-01618",
-                 "one plane is bound, but %s lacks VK_IMAGE_CREATE_DISJOINT_BIT", NAMED(image)) ||
-           RULE(format_has_plane(format, plane->planeAspect) ||
+    if (!RULE(is_disjoint, "VUID-VkBindImageMemoryInfo-pNext-01618",
+              "one plane is bound, but %s lacks VK_IMAGE_CREATE_DISJOINT_BIT", NAMED(image)))
+        return true;
+    if (image->layout.shape.modifier)
+        return RULE(
+            format_has_memory_plane(format, plane->planeAspect), "VUID-VkBindImagePlaneMemoryInfo-planeAspect-02284",
+            "planeAspect is %s, which is not one memory plane of %s", ASPECTS_TEXT(plane->planeAspect), NAMED(image));
+    return RULE(format_has_plane(format, plane->planeAspect) ||
                     (format->plane_count == 1 && plane->planeAspect == VK_IMAGE_ASPECT_PLANE_0_BIT),
                 "VUID-VkBindImagePlaneMemoryInfo-planeAspect-02283", "planeAspect is %s, which is not one plane of %s",
                 ASPECTS_TEXT(plane->planeAspect), format->name);
@@ -156,9 +152,8 @@ static bool check_plane(const struct call *call, enum command_form form, const V
 bool check_image_bind(const struct call *call, enum command_form form, const VkBindImageMemoryInfo *info)
 {
     const struct image *image = image_from_handle(info->image);
-    if (!check_plane(call, form, info, image))
+    if (!check_plane(call, form, info, image) || !check_image_group_bind(call, info))
         return false;
-    check_image_group(call, info, image);
 
     static const struct {
         const char *type, *alignment, *size;
@@ -182,10 +177,17 @@ bool check_image_bind(const struct call *call, enum command_form form, const VkB
         .dedicated = IMAGE_ID("memory-02628"),
         .dedicated_kind = IMAGE_ID("memory-10926"),
         .protected_resource = IMAGE_ID("None-01901"),
+        .tile_alignment =
+            form == FORM_ORIGINAL ? "VUID-vkBindImageMemory-memory-10736" : "VUID-VkBindImageMemoryInfo-pNext-12329",
+        .tile_size =
+            form == FORM_ORIGINAL ? "VUID-vkBindImageMemory-memory-10738" : "VUID-VkBindImageMemoryInfo-pNext-12330",
+        .nv_dedicated = IMAGE_ID("image-01050"),
+        .handles = {IMAGE_ID("memory-02728"), IMAGE_ID("memory-02989")},
     };
     const struct placement place = {
         .resource = &image->base,
         .requirements = image_memory_requirements(image, call->device->description, plane),
+        .wishes = image->wishes,
         .is_bound = image->bindings[format_aspect_plane(image->layout.shape.format, plane)].memory,
         .is_sparse = image->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT,
         .is_protected = image->flags & VK_IMAGE_CREATE_PROTECTED_BIT,
@@ -223,7 +225,9 @@ void check_image_bind_list(const struct call *whole, uint32_t count, const VkBin
         const struct call about = call_about(whole, image, NULL), *call = &about;
         RULE(i == 0 || compare_keys(&keys[i - 1], &keys[i]) != 0, "VUID-vkBindImageMemory2-pBindInfos-04006",
              "%s%s is in pBindInfos twice", keys[i].plane ? "a plane of " : "", NAMED(image));
-        planes |= keys[i].plane;
+        planes |= keys[i].plane
+                      ? VK_IMAGE_ASPECT_PLANE_0_BIT << format_aspect_plane(image->layout.shape.format, keys[i].plane)
+                      : 0;
         if (i + 1 < count && keys[i + 1].image == image)
             continue;
         VkImageAspectFlags missing = format_plane_aspects(image->layout.shape.format) & ~planes;

@@ -178,8 +178,8 @@ static void check_memory_flags(const struct call *call, const VkImageCreateInfo 
         RULE(!sparse, "VUID-VkImageCreateInfo-None-01891", "a protected image cannot have %s", FLAGS_TEXT(sparse));
     }
     if (info->flags & FLAG(SPLIT_INSTANCE_BIND_REGIONS)) {
-        rule_broken(call, "VUID-VkImageCreateInfo-physicalDeviceCount-01421",
-                    "flags has VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT, but the device group has 1 device");
+        RULE(call->device->group_size > 1, "VUID-VkImageCreateInfo-physicalDeviceCount-01421",
+             "flags has VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT, but the device group has 1 device");
         RULE(info->mipLevels == 1 && info->arrayLayers == 1 && info->imageType == VK_IMAGE_TYPE_2D &&
                  info->tiling != VK_IMAGE_TILING_LINEAR,
              "VUID-VkImageCreateInfo-flags-02259",
@@ -275,14 +275,6 @@ static void check_initial_layout(const struct call *call, const VkImageCreateInf
     RULE(layout != VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT || call->device->features.zeroInitializeDeviceMemory,
          "VUID-VkImageCreateInfo-initialLayout-10765",
          "initialLayout is %s, but the zeroInitializeDeviceMemory feature is not enabled", LAYOUT_TEXT(layout));
-
-    const VkExternalMemoryImageCreateInfo *external = FIND_IN_CHAIN(info, EXTERNAL_MEMORY_IMAGE_CREATE_INFO);
-    if (external && external->handleTypes) {
-        RULE(layout == VK_IMAGE_LAYOUT_UNDEFINED, "VUID-VkImageCreateInfo-pNext-01443",
-             "an external image must begin in VK_IMAGE_LAYOUT_UNDEFINED, not %s", LAYOUT_TEXT(layout));
-        rule_broken(call, "VUID-VkImageCreateInfo-pNext-00990",
-                    "handleTypes is %#x, but the device has no external memory for images", external->handleTypes);
-    }
 }
 
 static void check_planes(const struct call *call, const VkImageCreateInfo *info, const struct format *format)
@@ -352,6 +344,7 @@ void check_explicit_image_create_info(const struct call *call, const VkImageCrea
     check_memory_flags(call, info);
     check_usage(call, info);
     check_initial_layout(call, info);
+    check_image_memory_chain(call, info);
     check_sharing(call, &sharing, info->sharingMode, info->queueFamilyIndexCount, info->pQueueFamilyIndices);
 
     const struct format *format = format_get(info->format);

@@ -27,6 +27,8 @@ bool check_subresource_range(const struct call *call, const VkImageSubresourceRa
     RULE(!(range->aspectMask & VK_IMAGE_ASPECT_COLOR_BIT) || !(range->aspectMask & PLANE_ASPECTS),
          "VUID-VkImageSubresourceRange-aspectMask-01670", "aspectMask is %s, but colour and planes exclude each other",
          ASPECTS_TEXT(range->aspectMask));
+    RULE(!(range->aspectMask & MEMORY_PLANE_ASPECTS), "VUID-VkImageSubresourceRange-aspectMask-02278",
+         "aspectMask is %s, but a memory plane is no part of a subresource range", ASPECTS_TEXT(range->aspectMask));
     bool valid = RULE(range->levelCount, "VUID-VkImageSubresourceRange-levelCount-01720", "levelCount is 0");
     valid &= RULE(range->layerCount, "VUID-VkImageSubresourceRange-layerCount-01721", "layerCount is 0");
     return valid;
@@ -206,9 +208,8 @@ static void check_usage(const struct call *call, const struct view_request *view
         {USAGE(INPUT_ATTACHMENT), FEATURE(COLOR_ATTACHMENT) | FEATURE(DEPTH_STENCIL_ATTACHMENT), ID("usage-08932")},
     };
     const struct device_description *description = call->device->description;
-    const char *tiling = view->shape->is_linear ? "linear" : "optimal";
-    VkFormatFeatureFlags2 features = image_format_features(
-        description, view->format->id, view->shape->is_linear ? VK_IMAGE_TILING_LINEAR : VK_IMAGE_TILING_OPTIMAL);
+    const char *tiling = tiling_word(view->shape->tiling);
+    VkFormatFeatureFlags2 features = image_format_features(description, view->format->id, view->shape->tiling);
     RULE(features, ID("None-02273"), "device %s has no %s images of %s", description->name, tiling, view->format->name);
 
     VkImageUsageFlags viewable = USAGE(TRANSIENT_ATTACHMENT);

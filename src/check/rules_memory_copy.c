@@ -227,7 +227,8 @@ static bool are_alike(const struct image *a, const struct image *b)
     const struct image_shape *x = &a->layout.shape, *y = &b->layout.shape;
     return a->flags == b->flags && a->usage == b->usage && x->format == y->format && x->type == y->type &&
            memcmp(&x->extent_px, &y->extent_px, sizeof(x->extent_px)) == 0 && x->level_count == y->level_count &&
-           x->layer_count == y->layer_count && x->sample_count == y->sample_count && x->is_linear == y->is_linear;
+           x->layer_count == y->layer_count && x->sample_count == y->sample_count && x->tiling == y->tiling &&
+           x->modifier == y->modifier && x->has_sparse_blocks == y->has_sparse_blocks;
 }
 
 bool check_host_image_copy(const struct transfer_call *transfer, VkHostImageCopyFlags flags, const struct image *src,

@@ -10,12 +10,26 @@
      : form == FORM_EXTENSIBLE ? "VUID-vkGetImageSubresourceLayout2-" rest \
                                : "VUID-VkDeviceImageSubresourceInfo-" rest)
 
+/* The extension gives two rules other ids. */
+static bool has_modifiers(const struct call *call)
+{
+    return call->device->extensions[EXTENSION_EXT_image_drm_format_modifier];
+}
+
 static void check_subresource_aspect(const struct call *call, enum command_form form, const struct image_shape *shape,
                                      VkImageAspectFlags aspect)
 {
     const struct format *format = shape->format;
     RULE(is_power_of_two(aspect), LAYOUT_ID("aspectMask-00997"), "aspectMask is %s, but must be one aspect",
          ASPECTS_TEXT(aspect));
+    if (shape->modifier) {
+        RULE(format_has_memory_plane(format, aspect),
+             form == FORM_EXTENSIBLE ? "VUID-vkGetImageSubresourceLayout2-tiling-09435"
+                                     : "VUID-vkGetImageSubresourceLayout-tiling-09433",
+             "aspectMask is %s, but an image with a modifier is asked about its %u memory planes", ASPECTS_TEXT(aspect),
+             format->plane_count);
+        return;
+    }
     if (format_is_depth_or_stencil(format)) {
         /* To the letter, a format with both would need both aspects and one alone. Either passes. */
         RULE(aspect & format->aspects,
@@ -39,7 +53,9 @@ bool check_subresource_query(const struct call *call, enum command_form form, co
     const struct image_shape *shape = &image->layout.shape;
     const struct object_text name =
         form == FORM_WITHOUT_OBJECT ? (struct object_text){"the image"} : object_text(&image->base);
-    RULE(form != FORM_ORIGINAL || shape->is_linear, "VUID-vkGetImageSubresourceLayout-image-07789",
+    RULE(form != FORM_ORIGINAL || shape->tiling != VK_IMAGE_TILING_OPTIMAL,
+         has_modifiers(call) ? "VUID-vkGetImageSubresourceLayout-image-07790"
+                             : "VUID-vkGetImageSubresourceLayout-image-07789",
          "%s has optimal tiling, so it has no rows to address", name.text);
     check_subresource_aspect(call, form, shape, subresource->aspectMask);
     bool valid = RULE(subresource->mipLevel < shape->level_count, LAYOUT_ID("mipLevel-01716"),
@@ -56,6 +72,12 @@ void check_image_requirements_query(const struct call *call, enum command_form f
     const struct format *format = image->layout.shape.format;
     const VkImagePlaneMemoryRequirementsInfo *plane = FIND_IN_CHAIN(info, IMAGE_PLANE_MEMORY_REQUIREMENTS_INFO);
     bool is_disjoint = image->flags & VK_IMAGE_CREATE_DISJOINT_BIT;
+    if (!plane && is_disjoint && image->layout.shape.modifier && form == FORM_EXTENSIBLE) {
+        rule_broken(call, "VUID-VkImageMemoryRequirementsInfo2-image-02279",
+                    "%s is disjoint, so ask for each memory plane, with VkImagePlaneMemoryRequirementsInfo",
+                    NAMED(image));
+        return;
+    }
     if (!plane) {
         RULE(!is_disjoint || !format_is_multi_planar(format),
              form == FORM_ORIGINAL ? "VUID-vkGetImageMemoryRequirements-image-01588"
@@ -65,8 +87,14 @@ void check_image_requirements_query(const struct call *call, enum command_form f
     }
     RULE(is_disjoint, "VUID-VkImageMemoryRequirementsInfo2-image-01590",
          "one plane is asked for, but %s lacks VK_IMAGE_CREATE_DISJOINT_BIT", NAMED(image));
-    if (RULE(format_is_multi_planar(format), "VUID-VkImageMemoryRequirementsInfo2-image-01591",
-             "one plane is asked for, but %s has no planes", format->name))
+    if (image->layout.shape.modifier)
+        RULE(format_has_memory_plane(format, plane->planeAspect),
+             "VUID-VkImagePlaneMemoryRequirementsInfo-planeAspect-02282",
+             "planeAspect is %s, which is not one memory plane of %s", ASPECTS_TEXT(plane->planeAspect), NAMED(image));
+    else if (RULE(format_is_multi_planar(format),
+                  has_modifiers(call) ? "VUID-VkImageMemoryRequirementsInfo2-image-02280"
+                                      : "VUID-VkImageMemoryRequirementsInfo2-image-01591",
+                  "one plane is asked for, but %s has no planes", format->name))
         RULE(format_has_plane(format, plane->planeAspect), "VUID-VkImagePlaneMemoryRequirementsInfo-planeAspect-02281",
              "planeAspect is %s, which is not one plane of %s", ASPECTS_TEXT(plane->planeAspect), format->name);
 }
@@ -78,6 +106,10 @@ void check_device_image_requirements_query(const struct call *call, const VkDevi
     RULE(!FIND_IN_CHAIN(info->pCreateInfo, IMAGE_SWAPCHAIN_CREATE_INFO_KHR),
          "VUID-VkDeviceImageMemoryRequirements-pCreateInfo-06416",
          "the chain of pCreateInfo has a VkImageSwapchainCreateInfoKHR");
+    if (!RULE(info->pCreateInfo->tiling != VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT,
+              "VUID-VkDeviceImageMemoryRequirements-pCreateInfo-12489",
+              "an image with a modifier must be created to be asked"))
+        return;
     if (!(info->pCreateInfo->flags & VK_IMAGE_CREATE_DISJOINT_BIT))
         RULE(!aspect || enum_is_offered(&VkImageAspectFlagBits_names, aspect),
              "VUID-VkDeviceImageMemoryRequirements-planeAspect-12399", "planeAspect is %#x, which is no aspect",
@@ -89,23 +121,59 @@ void check_device_image_requirements_query(const struct call *call, const VkDevi
              "planeAspect is %s, which is not one plane of %s", ASPECTS_TEXT(aspect), format->name);
 }
 
+void check_modifier_query(const struct call *call, const struct image *image)
+{
+    RULE(image->layout.shape.modifier, "VUID-vkGetImageDrmFormatModifierPropertiesEXT-image-02272",
+         "%s was not created with VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT", NAMED(image));
+}
+
+static void check_addresses_in_group(const struct call *call, bool is_enabled, const char *id)
+{
+    RULE(call->device->group_size == 1 || is_enabled, id,
+         "the device is a group, but the bufferDeviceAddressMultiDevice feature is not enabled");
+}
+
+static void check_capture_features(const struct call *call, const char *id, const char *group_id)
+{
+    const struct features *enabled = &call->device->features;
+    RULE(enabled->bufferDeviceAddress && enabled->bufferDeviceAddressCaptureReplay, id,
+         "the bufferDeviceAddress and bufferDeviceAddressCaptureReplay features are not both enabled");
+    check_addresses_in_group(call, enabled->bufferDeviceAddressMultiDevice, group_id);
+}
+
+void check_memory_capture_address_query(const struct call *call, VkDeviceMemory handle)
+{
+    const struct memory *memory = memory_from_handle(handle);
+    check_capture_features(call, "VUID-vkGetDeviceMemoryOpaqueCaptureAddress-None-03334",
+                           "VUID-vkGetDeviceMemoryOpaqueCaptureAddress-device-03335");
+    RULE(memory->flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT,
+         "VUID-VkDeviceMemoryOpaqueCaptureAddressInfo-memory-03336",
+         "%s was allocated without VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT", NAMED(memory));
+    RULE(memory->flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT,
+         "VUID-vkGetDeviceMemoryOpaqueCaptureAddress-pInfo-10727",
+         "%s was allocated without VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT", NAMED(memory));
+}
+
 void check_buffer_address_query(const struct call *call, const VkBufferDeviceAddressInfo *info)
 {
     const struct buffer *buffer = buffer_from_handle(info->buffer);
     const char *id = "VUID-vkGetBufferDeviceAddress-bufferDeviceAddress-03324";
     RULE(buffer->usage & VK_BUFFER_USAGE_2_SHADER_DEVICE_ADDRESS_BIT, "VUID-VkBufferDeviceAddressInfo-buffer-02601",
          "%s lacks VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT", NAMED(buffer));
-    if (RULE(call->device->features.bufferDeviceAddress, id, "the bufferDeviceAddress feature is not enabled"))
-        RULE(buffer->binding.memory || (buffer->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT), id,
-             "%s is not bound to memory yet, so it has no address", NAMED(buffer));
+    const struct features *enabled = &call->device->features;
+    check_addresses_in_group(call,
+                             enabled->bufferDeviceAddressMultiDevice || enabled->bufferDeviceAddressMultiDeviceEXT,
+                             "VUID-vkGetBufferDeviceAddress-device-03325");
+    if (RULE(enabled->bufferDeviceAddress || enabled->bufferDeviceAddressEXT, id,
+             "the bufferDeviceAddress feature is not enabled"))
+        RULE(buffer->binding.data, id, "%s is not bound to memory yet, so it has no address", NAMED(buffer));
 }
 
 void check_buffer_capture_address_query(const struct call *call, const VkBufferDeviceAddressInfo *info)
 {
     const struct buffer *buffer = buffer_from_handle(info->buffer);
-    RULE(call->device->features.bufferDeviceAddress && call->device->features.bufferDeviceAddressCaptureReplay,
-         "VUID-vkGetBufferOpaqueCaptureAddress-None-03326",
-         "the bufferDeviceAddress and bufferDeviceAddressCaptureReplay features are not both enabled");
+    check_capture_features(call, "VUID-vkGetBufferOpaqueCaptureAddress-None-03326",
+                           "VUID-vkGetBufferOpaqueCaptureAddress-device-03327");
     RULE(buffer->flags & VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT,
          "VUID-vkGetBufferOpaqueCaptureAddress-pInfo-10725",
          "%s lacks VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT", NAMED(buffer));

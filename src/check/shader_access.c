@@ -5,6 +5,7 @@
 
 #include "base/checked.h"
 #include "check/state/aliases.h"
+#include "check/state/blocks.h"
 #include "check/state/contents.h"
 #include "check/state/layouts.h"
 #include "check/state/mapping.h"
@@ -17,6 +18,7 @@
 /* Of a touch, for one storage of its resource. */
 struct touched_storage {
     struct storage *storage;
+    uint64_t base; /* the address that offset 0 of its memory would have in the resource */
     bool has_claims;
     struct byte_map log;             /* the bytes reached, where aliases need to know them */
     struct byte_map *writers;        /* of the host cache, where there is one and the touch writes */
@@ -30,6 +32,7 @@ struct touch {
     const struct object *resource; /* NULL where it is gone */
     uint32_t quiet_levels;
     uint32_t reported_kinds; /* of losses */
+    bool has_met_freed_blocks;
     uint32_t storage_count;
     struct touched_storage storages[MAX_PLANES];
 };
@@ -76,11 +79,6 @@ static struct touched_storage *touched_at(struct touch *touch, uint64_t address)
     return touched;
 }
 
-static uint64_t base_address(const struct storage *storage)
-{
-    return (uintptr_t)storage->shadow->memory->data;
-}
-
 /* The bytes from the start of `run` on that an access would leave as they are, with no finding. */
 static uint64_t end_of_quiet(const struct touch *touch, struct touched_storage *touched, struct interval bytes)
 {
@@ -111,8 +109,8 @@ static bool is_level_quiet(struct touch *touch, const struct view_level *level)
     const struct surface *surface = &level->surface;
     struct touched_storage *touched = touched_at(touch, (uintptr_t)surface->data);
     struct storage *storage = touched->storage;
-    struct interval bytes =
-        shadow_bytes(storage->shadow, surface->data, surface->layout.slice_pitch_B * level->extent_px[2]);
+    uint64_t start_B = (uintptr_t)surface->data - touched->base;
+    struct interval bytes = {start_B, start_B + surface->layout.slice_pitch_B * level->extent_px[2]};
     if (!storage->levels)
         return end_of_quiet(touch, touched, bytes) == bytes.end;
     if (touched->log.pages || touched->writers)
@@ -156,6 +154,8 @@ static void begin_touch(struct touch *touch)
     touch->storage_count = touch->resource ? storages_of(touch->resource, storages) : 0;
     for (uint32_t i = 0; i < touch->storage_count; i++) {
         touch->storages[i].storage = storages[i];
+        touch->storages[i].base =
+            (uintptr_t)storages[i]->shadow->memory->data - storage_shift_B(storages[i], touch->resource);
         begin_storage(touch, &touch->storages[i]);
     }
 
@@ -356,6 +356,8 @@ static void read_run(struct touch *touch, struct touched_storage *touched, struc
     ownership_read_buffer(tracker, &region);
     FOR_EACH_RUN (run, bytes) {
         const struct loss *loss = contents_at(storage, &run);
+        if (loss == &freed_blocks)
+            continue;
         if (loss && !(touch->reported_kinds >> loss->kind & 1))
             loss_report(tracker, loss, storage, touch->resource, run.start, action_of(touch->run, touch->mode).text);
         if (loss) {
@@ -380,8 +382,7 @@ static bool is_readable(const struct touch *touch, const struct touched_storage 
 static bool read_runs(struct touch *touch, struct touched_storage *touched, const struct interval *runs, uint32_t count)
 {
     struct storage *storage = touched->storage;
-    if (!touched->has_claims && !storage->shadow->memory->host_cache &&
-        byte_map_holds(storage->lost, runs, count, NULL))
+    if (!touched->has_claims && contents_are_defined(storage, runs, count))
         return true;
     bool is_quiet = true;
     for (uint32_t i = 0; i < count; i++) {
@@ -393,21 +394,42 @@ static bool read_runs(struct touch *touch, struct touched_storage *touched, cons
     return is_quiet;
 }
 
+/* The access goes on all the same, since the aperture still has pages there. */
+static bool meets_freed_blocks(struct touch *touch, struct storage *storage, const struct interval *runs,
+                               uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        FOR_EACH_RUN (run, runs[i]) {
+            struct backed backed;
+            if (blocks_find(storage, &run, &backed) || !backed.memory.object)
+                continue;
+            lock(touch->run);
+            if (!touch->has_met_freed_blocks)
+                lifetime_reach_memory(touch->run->tracker, backed.memory, touch->resource);
+            touch->has_met_freed_blocks = true;
+            unlock(touch->run);
+            return true;
+        }
+    }
+    return false;
+}
+
 bool touch_runs(struct touch *touch, struct interval *runs, uint32_t count)
 {
     struct touched_storage *touched = touched_at(touch, runs[0].start);
     struct storage *storage = touched->storage;
     struct tracker *tracker = touch->run->tracker;
     for (uint32_t i = 0; i < count; i++)
-        runs[i] = (struct interval){runs[i].start - base_address(storage), runs[i].end - base_address(storage)};
+        runs[i] = (struct interval){runs[i].start - touched->base, runs[i].end - touched->base};
 
     bool has_changed = touched->log.pages && byte_map_set_each(&touched->log, runs, count, touch);
+    has_changed |= storage->aperture && meets_freed_blocks(touch, storage, runs, count);
     if (storage->lost) {
         bool takes_writes = !storage->levels || enter_part(touch, touched, runs[0].start);
         if (touch->mode & TOUCH_READS)
             has_changed |= !read_runs(touch, touched, runs, count);
         if ((touch->mode & TOUCH_WRITES) && takes_writes)
-            has_changed |= byte_map_set_each(storage->lost, runs, count, NULL);
+            has_changed |= contents_define(storage, runs, count);
         if ((touch->mode & TOUCH_WRITES) && touched->has_claims)
             has_changed |= byte_map_set_each(&storage->claims, runs, count, ownership_claim(tracker));
     }
@@ -439,7 +461,9 @@ bool touch_box(struct touch *touch, const struct surface *surface, struct box bo
 {
     struct touched_storage *touched = touched_at(touch, (uintptr_t)surface->data);
     struct storage *storage = touched->storage;
-    struct region region = region_of_box(touch->resource, storage, surface, box);
+    struct surface shifted = *surface;
+    shifted.data += storage_shift_B(storage, touch->resource);
+    struct region region = region_of_box(touch->resource, storage, &shifted, box);
     const struct loss *loss = NULL;
     if (!storage->lost)
         return !touched->writers;
@@ -460,7 +484,7 @@ struct interval touch_quiet_around(struct touch *touch, struct interval access, 
     struct touched_storage *touched = touch->storages;
     struct storage *storage = touched->storage;
     const struct tracker *tracker = touch->run->tracker;
-    uint64_t base = base_address(storage);
+    uint64_t base = touched->base;
     struct interval before = {limits.start - base, access.start - base};
     if (touched->log.pages)
         byte_map_trim_start(&touched->log, &before, touch);

@@ -14,11 +14,12 @@ enum robustness {
     ROBUST_VERTEX_INPUTS = 8,
 };
 
-/* All but the first two begin zeroed. */
+/* All but the first three begin zeroed. */
 struct watch {
     struct shader_run *run;
     uint32_t robustness;
-    const uint32_t *is_alive; /* for each lane of a fragment shader, or else NULL */
+    struct apertures *apertures; /* NULL unless stores must look out for holes */
+    const uint32_t *is_alive;    /* for each lane of a fragment shader, or else NULL */
     struct watched_descriptor {
         uintptr_t key;
         struct touch *touch;

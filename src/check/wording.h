@@ -13,6 +13,11 @@
 #define IMAGE_TYPE_TEXT(type) enum_text(&VkImageType_names, type).text
 #define IMAGE_USAGE_TEXT(usage) flags_text(&VkImageUsageFlagBits_names, usage).text
 
+static inline const char *tiling_word(VkImageTiling tiling)
+{
+    return tiling == VK_IMAGE_TILING_OPTIMAL ? "optimal" : tiling == VK_IMAGE_TILING_LINEAR ? "linear" : "DRM-modifier";
+}
+
 struct object_text {
     char text[192];
 };

@@ -18,8 +18,10 @@ static void print_memory(const struct memory_model *memory)
                                               {RESOURCE_TRANSIENT_IMAGE, "transient", true}};
     puts("\nHeaps");
     for (uint32_t i = 0; i < memory->heap_count; i++)
-        printf("  %u  %-8s %s\n", i, size_text(memory->heaps[i].size).text,
-               memory->heaps[i].flags & VK_MEMORY_HEAP_DEVICE_LOCAL_BIT ? "device-local" : "host");
+        printf("  %u  %-8s %s%s%s\n", i, size_text(memory->heaps[i].size).text,
+               memory->heaps[i].flags & VK_MEMORY_HEAP_DEVICE_LOCAL_BIT ? "device-local" : "host",
+               memory->heaps[i].flags & VK_MEMORY_HEAP_MULTI_INSTANCE_BIT ? ", multi-instance" : "",
+               memory->heaps[i].flags & VK_MEMORY_HEAP_TILE_MEMORY_BIT_QCOM ? ", tile memory" : "");
     puts("\nMemory types");
     for (uint32_t i = 0; i < memory->type_count; i++)
         printf("  %u  heap %u  %-56s holds %s\n", i, memory->types[i].heap,
@@ -33,7 +35,7 @@ static void print_queues(const struct queue_model *queues)
     for (uint32_t i = 0; i < queues->family_count; i++) {
         const VkQueueFamilyProperties *family = &queues->families[i];
         VkExtent3D granularity = family->minImageTransferGranularity;
-        printf("  %u  %u x %-28s transfer granularity %ux%ux%u\n", i, family->queueCount,
+        printf("  %u  %u x %-44s transfer granularity %ux%ux%u\n", i, family->queueCount,
                short_flags_text(&VkQueueFlagBits_names, "VK_QUEUE_", family->queueFlags).text, granularity.width,
                granularity.height, granularity.depth);
     }

@@ -137,25 +137,24 @@ static void log_first_rule(const struct call *call, const struct finding *findin
 /* Judges the image by the driver's own rules, as a program would meet them with every feature enabled. */
 static bool make_image(struct image *image, const struct device_description *description, const VkImageCreateInfo *info)
 {
-    struct device device = {.description = description, .features = description->features};
+    struct device device = {
+        .description = description, .group_size = description->group_size, .features = description->features};
     bool is_valid = true;
     check_image_create_info(
         &(struct call){.device = &device, .listener = log_first_rule, .listener_context = &is_valid}, info);
     if (!is_valid || image_init(image, description, info))
         return false;
-    if (image->layout.size_B <= description->memory.max_resource_B)
+    uint64_t max_B = image_max_size_B(description, info->flags);
+    if (image->layout.size_B <= max_B)
         return true;
     log_line("no such image: it needs %s, but maxResourceSize is %s", size_text(image->layout.size_B).text,
-             size_text(description->memory.max_resource_B).text);
+             size_text(max_B).text);
     return false;
 }
 
 static void print_plane(const struct image_layout *layout, uint32_t plane)
 {
-    const struct format *format = layout->shape.format;
-    VkImageAspectFlags aspect = format_is_multi_planar(format) ? VK_IMAGE_ASPECT_PLANE_0_BIT << plane
-                                : plane                        ? VK_IMAGE_ASPECT_STENCIL_BIT
-                                                               : VK_IMAGE_ASPECT_COLOR_BIT;
+    VkImageAspectFlags aspect = format_plane_aspect(layout->shape.format, plane);
     struct tiling tiling = image_level_layout(layout, plane, 0).surface.tiling;
     printf("\nplane %u: %s, %" PRIu64 " bytes%s, ", plane, layout->planes[plane].format->name,
            layout->planes[plane].size_B, layout->shape.is_disjoint ? " bound apart" : "");

@@ -4,23 +4,29 @@
 
 #include "base/chain.h"
 
-VkResult extensions_enumerate(bool of_instance, uint32_t *count, VkExtensionProperties *out)
+static bool is_offered(const bool *offered, size_t id)
+{
+    return offered ? offered[id] : extension_table[id].is_instance_extension;
+}
+
+VkResult extensions_enumerate(const bool *offered, uint32_t *count, VkExtensionProperties *out)
 {
     VkExtensionProperties found[EXTENSION_COUNT];
     uint32_t found_count = 0;
     for (size_t i = 0; i < EXTENSION_COUNT; i++)
-        if (extension_table[i].is_instance_extension == of_instance)
+        if (is_offered(offered, i))
             found[found_count++] = extension_table[i].properties;
     return enumerate_array(found, found_count, sizeof(found[0]), count, out);
 }
 
-const char *extensions_enable(bool of_instance, const char *const *names, uint32_t count, bool enabled[EXTENSION_COUNT])
+const char *extensions_enable(const bool *offered, const char *const *names, uint32_t count,
+                              bool enabled[EXTENSION_COUNT])
 {
     for (uint32_t i = 0; i < count; i++) {
         size_t id = 0;
         while (id < EXTENSION_COUNT && strcmp(names[i], extension_table[id].properties.extensionName) != 0)
             id++;
-        if (id == EXTENSION_COUNT || extension_table[id].is_instance_extension != of_instance)
+        if (id == EXTENSION_COUNT || !is_offered(offered, id))
             return names[i];
         enabled[id] = true;
     }

@@ -12,9 +12,10 @@ struct extension_info {
 
 extern const struct extension_info extension_table[EXTENSION_COUNT];
 
-VkResult extensions_enumerate(bool of_instance, uint32_t *count, VkExtensionProperties *out);
+/* For these two, `offered` marks the extensions of a device. NULL stands for those of the instance. */
+VkResult extensions_enumerate(const bool *offered, uint32_t *count, VkExtensionProperties *out);
 /* Marks the named extensions in `enabled`. Returns the first name that is not offered, or NULL. */
-const char *extensions_enable(bool of_instance, const char *const *names, uint32_t count,
+const char *extensions_enable(const bool *offered, const char *const *names, uint32_t count,
                               bool enabled[EXTENSION_COUNT]);
 
 void features_write_chain(const struct features *features, VkPhysicalDeviceFeatures2 *out);

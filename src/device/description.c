@@ -3,11 +3,14 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 #include <xxhash.h>
 
 #include "base/build_id.h"
+#include "base/dma_buf.h"
 #include "base/text.h"
 #include "device/engine_support.h"
+#include "format/sparse_block.h"
 
 #define DEVICE_LOCAL VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT
 #define VISIBLE VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT
@@ -16,12 +19,15 @@
 #define LAZY VK_MEMORY_PROPERTY_LAZILY_ALLOCATED_BIT
 #define LINEAR_RESOURCES (RESOURCE_BUFFER | RESOURCE_LINEAR_IMAGE)
 #define ALL_RESOURCES (LINEAR_RESOURCES | RESOURCE_OPTIMAL_IMAGE | RESOURCE_TRANSIENT_IMAGE)
-#define COMPUTE_QUEUE (VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT)
+#define LOCAL_TO_EACH (VK_MEMORY_HEAP_DEVICE_LOCAL_BIT | VK_MEMORY_HEAP_MULTI_INSTANCE_BIT)
+#define TRANSFER_QUEUE (VK_QUEUE_TRANSFER_BIT | VK_QUEUE_SPARSE_BINDING_BIT)
+#define COMPUTE_QUEUE (VK_QUEUE_COMPUTE_BIT | TRANSFER_QUEUE)
 #define UNIVERSAL_QUEUE (VK_QUEUE_GRAPHICS_BIT | COMPUTE_QUEUE)
 
 /* What sets a built-in device apart. The rest of its description is what the engines support. */
 struct builtin_device {
     const char *name, *summary;
+    uint32_t peer_count; /* the other members of its group */
     struct memory_model memory;
     struct layout_rules layout;
     struct queue_model queues;
@@ -56,7 +62,7 @@ static const struct builtin_device strict = {
     .queues.family_count = 3,
     .queues.families = {{UNIVERSAL_QUEUE, 2, 64, {1, 1, 1}},
                         {COMPUTE_QUEUE, 2, 64, {1, 1, 1}},
-                        {VK_QUEUE_TRANSFER_BIT, 1, 64, {16, 16, 8}}},
+                        {TRANSFER_QUEUE, 1, 64, {16, 16, 8}}},
     .queues.optimal_image_takers = {3, 3},
     .missing_formats = {VK_FORMAT_D24_UNORM_S8_UINT},
     .lacks_scaled_images = true,
@@ -82,7 +88,38 @@ static const struct builtin_device plain = {
     .queues.families = {{UNIVERSAL_QUEUE, 4, 64, {1, 1, 1}}},
 };
 
-static const struct builtin_device *const builtin_devices[] = {&strict, &plain};
+static const struct builtin_device pair = {
+    .name = "pair",
+    .summary = "a group of two devices with multi-instance heaps, and tile memory",
+    .peer_count = 1,
+    .memory.heap_count = 4,
+    .memory.heaps = {{8 * GIB, LOCAL_TO_EACH},
+                     {8 * GIB, 0},
+                     {256 * MIB, LOCAL_TO_EACH},
+                     {16 * MIB, LOCAL_TO_EACH | VK_MEMORY_HEAP_TILE_MEMORY_BIT_QCOM}},
+    .memory.type_count = 6,
+    .memory.types = {{DEVICE_LOCAL, 0, ALL_RESOURCES},
+                     {DEVICE_LOCAL, 3, ALL_RESOURCES},
+                     {VISIBLE | COHERENT, 1, LINEAR_RESOURCES},
+                     {VISIBLE | CACHED, 1, LINEAR_RESOURCES},
+                     {VISIBLE | COHERENT | CACHED, 1, LINEAR_RESOURCES},
+                     {DEVICE_LOCAL | VISIBLE | COHERENT, 2, LINEAR_RESOURCES}},
+    .memory.max_resource_B = 8 * GIB,
+    .memory.max_allocation_count = 4096,
+    .memory.buffer_image_granularity_B = 1024,
+    .memory.non_coherent_atom_B = 64,
+    .layout.buffer_alignment_B = 256,
+    .layout.linear_alignment_B = 256,
+    .layout.optimal_alignment_B = 4096,
+    .layout.descriptor_offset_alignment_B = 64,
+    .layout.row_alignment_B = 256,
+    .queues.family_count = 3,
+    .queues.families = {{UNIVERSAL_QUEUE, 2, 64, {1, 1, 1}},
+                        {COMPUTE_QUEUE, 2, 64, {1, 1, 1}},
+                        {TRANSFER_QUEUE, 1, 64, {1, 1, 1}}},
+};
+
+static const struct builtin_device *const builtin_devices[] = {&strict, &plain, &pair};
 
 const char *builtin_device_name(size_t index)
 {
@@ -108,7 +145,12 @@ static void derive_properties(struct device_description *description)
     write_uuid(properties->driverUUID, "Tuff " TUFF_VERSION);
     write_uuid(properties->optimalTilingLayoutUUID, "Tuff tiling " TUFF_VERSION);
 
-    properties->maxBufferSize = description->memory.max_resource_B;
+    /* Each power of two between the two kinds' alignments, and that of sparse blocks. */
+    properties->supportedImageAlignmentMask =
+        (2 * description->layout.optimal_alignment_B -
+         MIN(description->layout.linear_alignment_B, description->layout.optimal_alignment_B)) |
+        SPARSE_BLOCK_B;
+    properties->minImportedHostPointerAlignment = (uint64_t)getpagesize();
     properties->maxMemoryAllocationSize = description->memory.max_resource_B;
     properties->storageTexelBufferOffsetAlignmentBytes = offset_alignment_B;
     properties->uniformTexelBufferOffsetAlignmentBytes = offset_alignment_B;
@@ -120,11 +162,22 @@ static void derive_properties(struct device_description *description)
     limits->minStorageBufferOffsetAlignment = offset_alignment_B;
 }
 
+static void choose_extensions(struct device_description *description)
+{
+    for (size_t i = 0; i < EXTENSION_COUNT; i++)
+        description->extensions[i] = !extension_table[i].is_instance_extension;
+    description->extensions[EXTENSION_EXT_external_memory_dma_buf] = dma_buf_is_available();
+    description->features.tileMemoryHeap = description->extensions[EXTENSION_QCOM_tile_memory_heap] =
+        description_tile_memory_types(description) != 0;
+    description->properties.tileBufferTransfers = description->features.tileMemoryHeap;
+}
+
 static void describe_builtin(struct device_description *description, const struct builtin_device *builtin)
 {
     *description = (struct device_description){
         .name = builtin->name,
         .summary = builtin->summary,
+        .group_size = 1 + builtin->peer_count,
         .memory = builtin->memory,
         .layout = builtin->layout,
         .queues = builtin->queues,
@@ -139,6 +192,7 @@ static void describe_builtin(struct device_description *description, const struc
     for (size_t i = 0; i < ARRAY_LEN(builtin->missing_formats) && builtin->missing_formats[i]; i++)
         description->formats[format_index(format_get(builtin->missing_formats[i]))] = (struct format_features){0};
     derive_properties(description);
+    choose_extensions(description);
 }
 
 bool description_load(struct device_description *description, const char *name)
@@ -166,6 +220,41 @@ void description_set_subgroup_size(struct device_description *description, uint3
     char identity[128];
     snprintf(identity, sizeof(identity), "Tuff " TUFF_VERSION " %016" PRIx64 " %u", build_id(), lanes);
     write_uuid(properties->pipelineCacheUUID, identity);
+}
+
+void description_set_group_index(struct device_description *description, uint32_t index)
+{
+    description->properties.deviceUUID[VK_UUID_SIZE - 1] += index;
+}
+
+uint32_t description_tile_memory_types(const struct device_description *description)
+{
+    uint32_t bits = 0;
+    for (uint32_t i = 0; i < description->memory.type_count; i++)
+        bits |= (uint32_t)memory_type_is_tile_memory(&description->memory, &description->memory.types[i]) << i;
+    return bits;
+}
+
+/* The host's copy of non-coherent memory belongs to one allocation, and follows one range of it. */
+uint32_t description_shareable_memory_types(const struct device_description *description)
+{
+    uint32_t bits = 0;
+    for (uint32_t i = 0; i < description->memory.type_count; i++) {
+        const struct memory_type *type = &description->memory.types[i];
+        bits |= (uint32_t)(!memory_type_is_non_coherent(type) && !(type->flags & LAZY)) << i;
+    }
+    return bits & ~description_tile_memory_types(description);
+}
+
+/* Where the host's memory has a heap of its own, only that. */
+uint32_t description_host_pointer_types(const struct device_description *description)
+{
+    uint32_t coherent = 0, local = 0;
+    for (uint32_t i = 0; i < description->memory.type_count; i++) {
+        coherent |= (uint32_t)has_all(description->memory.types[i].flags, VISIBLE | COHERENT) << i;
+        local |= (uint32_t)has_all(description->memory.types[i].flags, DEVICE_LOCAL) << i;
+    }
+    return coherent & ~local ? coherent & ~local : coherent;
 }
 
 uint32_t description_memory_types(const struct device_description *description, enum resource_kind kind)

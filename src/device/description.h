@@ -6,6 +6,7 @@
 
 #define DEFAULT_DEVICE "strict"
 #define MAX_QUEUE_FAMILIES 8
+#define MAX_GROUP_SIZE 2
 
 /* What a memory type can hold. */
 enum resource_kind {
@@ -25,7 +26,7 @@ struct memory_model {
     uint32_t heap_count, type_count;
     VkMemoryHeap heaps[VK_MAX_MEMORY_HEAPS];
     struct memory_type types[VK_MAX_MEMORY_TYPES];
-    uint64_t max_resource_B; /* of one buffer, image or allocation */
+    uint64_t max_resource_B; /* of one allocation, or of a resource that is not sparse */
     uint32_t max_allocation_count;
     uint32_t buffer_image_granularity_B, non_coherent_atom_B;
 };
@@ -51,6 +52,8 @@ struct format_features {
 
 struct device_description {
     const char *name, *summary;
+    uint32_t group_size; /* of the group of alike physical devices */
+    bool extensions[EXTENSION_COUNT];
     struct memory_model memory;
     struct layout_rules layout;
     struct queue_model queues;
@@ -67,6 +70,25 @@ bool description_load(struct device_description *description, const char *name);
 
 /* Subgroups are as wide as the host's vectors, whatever the device. */
 void description_set_subgroup_size(struct device_description *description, uint32_t lanes);
+
+/* Makes it that of another member of its group. */
+void description_set_group_index(struct device_description *description, uint32_t index);
+
+static inline bool memory_type_is_non_coherent(const struct memory_type *type)
+{
+    return (type->flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) && !(type->flags & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT);
+}
+
+static inline bool memory_type_is_tile_memory(const struct memory_model *model, const struct memory_type *type)
+{
+    return model->heaps[type->heap].flags & VK_MEMORY_HEAP_TILE_MEMORY_BIT_QCOM;
+}
+
+/* These three give a bit for each memory type: those of tile memory, those that sparse and external resources can take,
+ * and those that a pointer of the host can become. */
+uint32_t description_tile_memory_types(const struct device_description *description);
+uint32_t description_shareable_memory_types(const struct device_description *description);
+uint32_t description_host_pointer_types(const struct device_description *description);
 
 /* A bit for each memory type that can hold the kind. */
 uint32_t description_memory_types(const struct device_description *description, enum resource_kind kind);

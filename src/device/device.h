@@ -1,4 +1,4 @@
-/* The instance, its one physical device, and logical devices: the state that every layer shares. */
+/* The instance, its physical devices, and logical devices: the state that every layer shares. */
 #pragma once
 
 #include <stdatomic.h>
@@ -13,6 +13,7 @@
 struct physical_device {
     struct object base;
     struct instance *instance;
+    uint32_t index; /* among the instance's */
     struct device_description description;
 };
 
@@ -24,7 +25,7 @@ struct instance {
     struct settings settings;
     pthread_mutex_t messenger_mutex;
     struct list messengers;
-    struct physical_device physical_device;
+    struct physical_device physical_devices[MAX_GROUP_SIZE]; /* as many as the first's `group_size` */
 };
 
 /* Findings of queues, which wait for a thread of the program. See device/messages.h. */
@@ -46,10 +47,25 @@ struct memory_source {
     uint32_t next_retired;
 };
 
+/* What resource/aperture.h keeps for a device. */
+struct apertures {
+    pthread_rwlock_t gate;
+    bool takes_turns;              /* only one at a time may enter */
+    atomic_uint device_index;      /* whose turn it is */
+    atomic_uint_fast64_t sparse_B; /* of all that are in blocks, and whose resources have not been destroyed */
+    atomic_bool is_soiled;         /* a shader has written to a hole of a buffer */
+
+    pthread_mutex_t mutex;
+    struct list holed_buffers, others;
+    struct shared_file *pool; /* resource/sharing.c; NULL until it is needed */
+    uint64_t pool_used_B;
+};
+
 struct device {
     struct object base;
     struct instance *instance;
-    struct physical_device *physical;
+    uint32_t group_size;
+    struct physical_device *physical[MAX_GROUP_SIZE]; /* by device index */
     const struct device_description *description;
     VkAllocationCallbacks allocator;
     bool extensions[EXTENSION_COUNT]; /* the instance's too */
@@ -63,6 +79,7 @@ struct device {
     struct clock host_knows; /* the work that the program has waited for */
     struct message_queue messages;
     struct memory_source memory_source;
+    struct apertures apertures;
     pthread_mutex_t private_data_mutex;
     atomic_uint_fast64_t last_private_slot_id;
     atomic_uint last_view_index, last_sampler_index; /* in the handles of VK_NVX_image_view_handle */
@@ -71,6 +88,12 @@ struct device {
 DEFINE_HANDLE_CASTS(instance, VkInstance, INSTANCE)
 DEFINE_HANDLE_CASTS(physical_device, VkPhysicalDevice, PHYSICAL_DEVICE)
 DEFINE_HANDLE_CASTS(device, VkDevice, DEVICE)
+
+/* A bit for each device of the group. */
+static inline uint32_t device_full_mask(const struct device *device)
+{
+    return (1u << device->group_size) - 1;
+}
 
 static inline const VkAllocationCallbacks *device_allocator(const struct device *device,
                                                             const VkAllocationCallbacks *given)

@@ -3,10 +3,28 @@
 const struct features engine_features = {
     /* Resources and memory */
     .bufferDeviceAddress = true,
+    .bufferDeviceAddressCaptureReplay = true,
+    .bufferDeviceAddressMultiDevice = true,
+    .bufferDeviceAddressEXT = true,
+    .bufferDeviceAddressCaptureReplayEXT = true,
+    .bufferDeviceAddressMultiDeviceEXT = true,
+    .imageAlignmentControl = true,
+    .imageCompressionControl = true,
     .hostImageCopy = true,
     .imageCubeArray = true,
     .memoryPriority = true,
     .zeroInitializeDeviceMemory = true,
+
+    /* Sparse resources */
+    .shaderResourceResidency = true,
+    .sparseBinding = true,
+    .sparseResidency2Samples = true,
+    .sparseResidency4Samples = true,
+    .sparseResidency8Samples = true,
+    .sparseResidencyAliased = true,
+    .sparseResidencyBuffer = true,
+    .sparseResidencyImage2D = true,
+    .sparseResidencyImage3D = true,
 
     /* Formats */
     .formatA4B4G4R4 = true,

@@ -14,6 +14,12 @@ const struct properties engine_properties = {
     .driverInfo = TUFF_VERSION,
 
     /* Resources */
+    .maxBufferSize = 256 * GIB, /* only a sparse one can use more than an allocation */
+    .limits.sparseAddressSpaceSize = 1024 * GIB,
+    .sparseProperties = {.residencyStandard2DBlockShape = true,
+                         .residencyStandard2DMultisampleBlockShape = true,
+                         .residencyStandard3DBlockShape = true,
+                         .residencyNonResidentStrict = true},
     .limits.maxImageDimension1D = MAX_EXTENT_PX,
     .limits.maxImageDimension2D = MAX_EXTENT_PX,
     .limits.maxImageDimension3D = 2048,

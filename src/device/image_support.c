@@ -5,15 +5,20 @@
 
 #include "base/chain.h"
 #include "base/enum_names.h"
+#include "format/modifier.h"
+#include "format/sparse_block.h"
 
 #define ATTACHMENT_FEATURES \
     (VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT)
+
+#define BOX_FLAGS (VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT | VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT)
+#define BLOCK_FLAGS (VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_ALIASED_BIT | BOX_FLAGS)
 
 static const VkImageCreateFlags supported_flags =
     VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT | VK_IMAGE_CREATE_ALIAS_BIT |
     VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT | VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT |
     VK_IMAGE_CREATE_EXTENDED_USAGE_BIT | VK_IMAGE_CREATE_DISJOINT_BIT | VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT_EXT |
-    VK_IMAGE_CREATE_CORNER_SAMPLED_BIT_NV;
+    VK_IMAGE_CREATE_CORNER_SAMPLED_BIT_NV | BLOCK_FLAGS;
 
 /* A usage needs any one of its features. */
 static const struct {
@@ -64,6 +69,9 @@ struct image_query image_query_from_format_info(const VkPhysicalDeviceImageForma
                                 .flags = info->flags,
                                 .usage = info->usage,
                                 .handle_types = external ? external->handleType : 0};
+    const VkPhysicalDeviceImageDrmFormatModifierInfoEXT *modifier =
+        FIND_IN_CHAIN(info, PHYSICAL_DEVICE_IMAGE_DRM_FORMAT_MODIFIER_INFO_EXT);
+    query.modifier = modifier ? modifier->drmFormatModifier : 0;
     read_chain(&query, info->pNext);
     return query;
 }
@@ -72,6 +80,8 @@ VkFormatFeatureFlags2 image_format_features(const struct device_description *des
                                             VkImageTiling tiling)
 {
     struct format_features features = description_format_features(description, format);
+    if (tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT)
+        return modifier_get(0, format_get(format)) ? features.linear : 0;
     return tiling == VK_IMAGE_TILING_OPTIMAL  ? features.optimal
            : tiling == VK_IMAGE_TILING_LINEAR ? features.linear
                                               : 0;
@@ -92,7 +102,7 @@ static VkImageUsageFlags possible_usage(const struct device_description *descrip
     for (size_t i = 0; i < ARRAY_LEN(usage_features); i++)
         if (features & usage_features[i].features)
             usage |= usage_features[i].usage;
-    return usage;
+    return usage | (description->features.tileMemoryHeap ? VK_IMAGE_USAGE_TILE_MEMORY_BIT_QCOM : 0);
 }
 
 PRINTF_LIKE(2) static bool refuse(struct image_support *support, const char *format, ...)
@@ -108,6 +118,72 @@ static bool can_be_corner_sampled(const struct image_query *query, const struct 
 {
     return query->type != VK_IMAGE_TYPE_1D && !(query->flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT) &&
            !format_is_depth_or_stencil(format) && format->chroma == CHROMA_NONE;
+}
+
+static VkExternalMemoryProperties external_support(const struct device_description *description,
+                                                   VkExternalMemoryHandleTypeFlags type, enum resource_kind kind,
+                                                   bool is_sparse)
+{
+    VkExternalMemoryHandleTypeFlags descriptors = VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT;
+    if (description->extensions[EXTENSION_EXT_external_memory_dma_buf] && !is_sparse)
+        descriptors |= VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT;
+    if (type & descriptors)
+        return (VkExternalMemoryProperties){
+            VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT, type, descriptors};
+    if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT && !is_sparse &&
+        (description_memory_types(description, kind) & description_host_pointer_types(description)))
+        return (VkExternalMemoryProperties){VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT, 0, type};
+    return (VkExternalMemoryProperties){0};
+}
+
+VkExternalMemoryProperties external_buffer_support(const struct device_description *description,
+                                                   VkExternalMemoryHandleTypeFlags type, VkBufferCreateFlags flags)
+{
+    return external_support(description, type, RESOURCE_BUFFER, flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT);
+}
+
+VkExternalMemoryProperties external_image_support(const struct device_description *description,
+                                                  const struct image_query *query)
+{
+    return external_support(description, query->handle_types & -query->handle_types,
+                            query->tiling == VK_IMAGE_TILING_OPTIMAL ? RESOURCE_OPTIMAL_IMAGE : RESOURCE_LINEAR_IMAGE,
+                            query->flags & BLOCK_FLAGS);
+}
+
+static bool accepts_blocks(const struct device_description *description, const struct image_query *query,
+                           struct image_support *support)
+{
+    const struct format *format = format_get(query->format);
+    bool is_split = query->flags & VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT;
+    if (query->flags & VK_IMAGE_CREATE_DISJOINT_BIT)
+        return refuse(support, "an image that is bound in blocks cannot be disjoint");
+    if (query->tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT)
+        return refuse(support, "an image that is bound in blocks cannot have a DRM format modifier");
+    if (is_split && (description->group_size == 1 || query->type != VK_IMAGE_TYPE_2D ||
+                     format_is_multi_planar(format) || (query->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT)))
+        return refuse(support,
+                      "only a group of devices splits images, and those are 2D, not multi-planar and not sparse");
+    if ((query->flags & BOX_FLAGS) && (query->tiling != VK_IMAGE_TILING_OPTIMAL || query->type == VK_IMAGE_TYPE_1D ||
+                                       !format_has_sparse_blocks(format)))
+        return refuse(support,
+                      "only optimal 2D and 3D images with texels of 1, 2, 4, 8 or 16 bytes have sparse blocks");
+    return true;
+}
+
+static bool accepts_memory(const struct device_description *description, const struct image_query *query,
+                           struct image_support *support)
+{
+    if ((query->flags & BLOCK_FLAGS) && !accepts_blocks(description, query, support))
+        return false;
+    if (query->tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT) {
+        if (!modifier_get(query->modifier, format_get(query->format)))
+            return refuse(support, "the format lacks this DRM format modifier");
+        if (query->type != VK_IMAGE_TYPE_2D || (query->flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT))
+            return refuse(support, "a DRM format modifier describes one 2D picture");
+    }
+    if (!has_all(external_image_support(description, query).compatibleHandleTypes, query->handle_types))
+        return refuse(support, "it has no external memory of handle types %#x for such an image", query->handle_types);
+    return true;
 }
 
 static bool accepts(const struct device_description *description, const struct image_query *query,
@@ -128,8 +204,8 @@ static bool accepts(const struct device_description *description, const struct i
     if (query->flags & ~supported_flags)
         return refuse(support, "it lacks %s",
                       flags_text(&VkImageCreateFlagBits_names, query->flags & ~supported_flags).text);
-    if (query->handle_types)
-        return refuse(support, "it has no external memory of handle types %#x", query->handle_types);
+    if (!accepts_memory(description, query, support))
+        return false;
 
     VkImageUsageFlags impossible = (query->usage | query->stencil_usage) & ~possible_usage(description, query, format);
     if (impossible)
@@ -153,7 +229,7 @@ static VkSampleCountFlags sample_counts(const struct device_description *descrip
                                         const struct format *format)
 {
     const VkPhysicalDeviceLimits *limits = &description->properties.limits;
-    if (query->tiling == VK_IMAGE_TILING_LINEAR || query->type != VK_IMAGE_TYPE_2D ||
+    if (query->tiling != VK_IMAGE_TILING_OPTIMAL || query->type != VK_IMAGE_TYPE_2D ||
         (query->flags & VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT) ||
         !(image_format_features(description, format->id, query->tiling) & ATTACHMENT_FEATURES))
         return VK_SAMPLE_COUNT_1_BIT;
@@ -176,12 +252,15 @@ void image_support_query(const struct device_description *description, const str
     const struct format *format = format_get(query->format);
     const VkPhysicalDeviceLimits *limits = &description->properties.limits;
     VkExtent3D extent_px = max_extent_px(limits, query);
+    bool is_one_picture = query->tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT ||
+                          (query->flags & VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT);
     support->limits = (VkImageFormatProperties){
         .maxExtent = extent_px,
-        .maxMipLevels = format->chroma == CHROMA_NONE ? image_full_level_count(extent_px, query->flags) : 1,
-        .maxArrayLayers = query->type == VK_IMAGE_TYPE_3D ? 1 : limits->maxImageArrayLayers,
+        .maxMipLevels =
+            format->chroma == CHROMA_NONE && !is_one_picture ? image_full_level_count(extent_px, query->flags) : 1,
+        .maxArrayLayers = query->type == VK_IMAGE_TYPE_3D || is_one_picture ? 1 : limits->maxImageArrayLayers,
         .sampleCounts = sample_counts(description, query, format),
-        .maxResourceSize = description->memory.max_resource_B,
+        .maxResourceSize = image_max_size_B(description, query->flags),
     };
 }
 

@@ -10,6 +10,8 @@ struct image_query {
     VkImageCreateFlags flags;
     VkImageUsageFlags usage, stencil_usage;
     VkExternalMemoryHandleTypeFlags handle_types;
+    uint64_t
+        modifier; /* counts only with the tiling for that; a create-info gives the linear one, which suits the most */
 };
 
 struct image_query image_query_from_create_info(const VkImageCreateInfo *info);
@@ -17,6 +19,12 @@ struct image_query image_query_from_format_info(const VkPhysicalDeviceImageForma
 
 VkFormatFeatureFlags2 image_format_features(const struct device_description *description, VkFormat format,
                                             VkImageTiling tiling);
+
+/* All zero where such a resource cannot have the handle type, which for an image is the first that it names. */
+VkExternalMemoryProperties external_buffer_support(const struct device_description *description,
+                                                   VkExternalMemoryHandleTypeFlags type, VkBufferCreateFlags flags);
+VkExternalMemoryProperties external_image_support(const struct device_description *description,
+                                                  const struct image_query *query);
 
 struct image_support {
     bool is_supported;
@@ -26,6 +34,12 @@ struct image_support {
 
 void image_support_query(const struct device_description *description, const struct image_query *query,
                          struct image_support *support);
+
+static inline uint64_t image_max_size_B(const struct device_description *description, VkImageCreateFlags flags)
+{
+    return flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT ? description->properties.limits.sparseAddressSpaceSize
+                                                      : description->memory.max_resource_B;
+}
 
 /* The levels of a complete mip chain. */
 static inline uint32_t full_level_count(VkExtent3D extent_px)

@@ -18,8 +18,11 @@ struct barrier_list *record_barriers(struct command_buffer *buffer, uint32_t cap
     struct barrier_list *list = buffer->device->checker
                                     ? command_buffer_alloc(buffer, sizeof(*list) + capacity * sizeof(struct barrier))
                                     : NULL;
-    if (list)
+    command_buffer_join_devices(buffer, NULL, NULL, 0);
+    if (list) {
         RECORD(buffer, replay_barriers, &list);
+        command_buffer_join_devices(buffer, NULL, NULL, 0);
+    }
     return list;
 }
 

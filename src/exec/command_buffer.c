@@ -1,18 +1,10 @@
 #include "exec/command_buffer.h"
 
-#include <stdalign.h>
 #include <string.h>
 
 #include "check/checker.h"
+#include "exec/group_replay.h"
 #include "exec/replay.h"
-
-struct command {
-    struct command *next;
-    command_function *function;
-    const char *name;
-    const struct call_stack *stack;
-    alignas(max_align_t) uint8_t arguments[];
-};
 
 struct command_buffer *command_buffer_create(struct device *device, struct command_pool *pool)
 {
@@ -48,6 +40,7 @@ void command_buffer_reset(struct command_buffer *buffer, bool release_memory)
     buffer->result = VK_SUCCESS;
     memset(buffer->pushed, 0, sizeof(buffer->pushed));
     buffer->labels = (struct label_stack){0};
+    buffer->device_mask = buffer->first_device_mask = device_full_mask(buffer->device);
     buffer->pass = (struct pass_recording){0};
 }
 
@@ -72,6 +65,7 @@ void command_buffer_add(struct command_buffer *buffer, command_function *functio
     if (!command)
         return;
     command->function = function;
+    command->device_mask = buffer->device_mask;
     command->name = buffer->origin.command;
     command->stack = buffer->origin.stack;
     if (arguments_B)
@@ -80,12 +74,38 @@ void command_buffer_add(struct command_buffer *buffer, command_function *functio
     buffer->end = &command->next;
 }
 
+void command_buffer_join_devices(struct command_buffer *buffer, command_function *function, const void *arguments,
+                                 size_t arguments_B)
+{
+    struct command **added = buffer->end;
+    if (function || buffer->device->group_size > 1)
+        command_buffer_add(buffer, function, arguments, arguments_B);
+    if (*added)
+        (*added)->joins_devices = true;
+}
+
+void command_buffer_set_device_mask(struct command_buffer *buffer, uint32_t device_mask)
+{
+    device_mask &= device_full_mask(buffer->device);
+    buffer->device_mask = device_mask ? device_mask : buffer->device_mask;
+}
+
+void command_run(const struct command *command, struct replay *replay)
+{
+    struct tracker *tracker = replay->tracker;
+    if (tracker)
+        tracker->at = (struct origin){command->name, command->stack, tracker->labels.top, tracker->at.queue_label};
+    command->function(replay, command->arguments);
+    if (replay->device->apertures.is_soiled)
+        apertures_scrub_buffers(&replay->device->apertures);
+}
+
 void command_buffer_replay(const struct command_buffer *buffer, struct replay *replay)
 {
-    for (const struct command *command = buffer->first; command; command = command->next) {
-        struct tracker *tracker = replay->tracker;
-        if (tracker)
-            tracker->at = (struct origin){command->name, command->stack, tracker->labels.top, tracker->at.queue_label};
-        command->function(replay, command->arguments);
+    if (replay->device->group_size > 1) {
+        group_replay(buffer, replay);
+        return;
     }
+    for (const struct command *command = buffer->first; command; command = command->next)
+        command_run(command, replay);
 }

@@ -1,12 +1,24 @@
 /* Command pools and command buffers. A recorded command is a function and its arguments, which queues replay. */
 #pragma once
 
+#include <stdalign.h>
+
 #include "check/origin.h"
 #include "device/device.h"
 
 struct replay;
 
 typedef void command_function(struct replay *replay, const void *arguments);
+
+struct command {
+    struct command *next;
+    command_function *function;
+    const char *name;
+    const struct call_stack *stack;
+    uint32_t device_mask;
+    bool joins_devices; /* it runs once for a group, after all have come this far; then it may lack a function */
+    alignas(max_align_t) uint8_t arguments[];
+};
 
 struct command_pool {
     struct object base;
@@ -23,6 +35,9 @@ struct pass_recording {
     uint32_t layer_count;
     struct pass_attachment *attachments; /* in the arena */
     struct dynamic_stores *stores;       /* of dynamic rendering; in the arena */
+    uint32_t device_mask;                /* 0 outside an instance */
+    uint32_t device_area_count;          /* 0 where all devices have `area` */
+    VkRect2D device_areas[MAX_GROUP_SIZE];
 };
 
 struct command_buffer {
@@ -35,6 +50,7 @@ struct command_buffer {
     VkResult result;           /* of recording so far */
     struct origin origin;      /* of the call that is being recorded */
     struct label_stack labels; /* as far as this one shows them */
+    uint32_t device_mask, first_device_mask;
     struct pass_recording pass;
     struct pushed_descriptors {
         const union descriptor *descriptors; /* in the arena */
@@ -61,4 +77,12 @@ void command_buffer_add(struct command_buffer *buffer, command_function *functio
                         size_t arguments_B);
 #define RECORD(buffer, function, arguments) command_buffer_add(buffer, function, arguments, sizeof(*(arguments)))
 
+/* In a group, makes all devices run the commands so far before any goes on. Then the function, which may be NULL, runs
+ * once with the first replay. On a single device it is a command like any other. */
+void command_buffer_join_devices(struct command_buffer *buffer, command_function *function, const void *arguments,
+                                 size_t arguments_B);
+/* For the commands that follow. One that names no device of the group is ignored. */
+void command_buffer_set_device_mask(struct command_buffer *buffer, uint32_t device_mask);
+
+void command_run(const struct command *command, struct replay *replay);
 void command_buffer_replay(const struct command_buffer *buffer, struct replay *replay);

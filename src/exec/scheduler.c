@@ -4,36 +4,56 @@
 
 #include "base/thread.h"
 #include "device/messages.h"
+#include "exec/group_replay.h"
 #include "exec/replay.h"
+
+static void run_step(const struct step *step, struct replay *replays)
+{
+    if (step->kind == STEP_WAIT) {
+        replay_wait(replays, step->point);
+    } else if (step->kind == STEP_SIGNAL) {
+        replay_signal(replays, step->point);
+    } else if (step->kind == STEP_CALL) {
+        group_take_turn(replays, 0);
+        step->function(replays, step->argument);
+    } else {
+        replays->device_mask = step->device_mask & device_full_mask(replays->device);
+        if (replays->tracker)
+            replays->tracker->tile_memory.bound = NULL;
+        command_buffer_replay(step->commands, replays);
+    }
+}
 
 static void run_submission(struct queue *queue, const struct submission *submission)
 {
     struct device *device = queue->device;
-    struct replay replay = {
-        .device = device, .tracker = device->checker ? &queue->tracker : NULL, .rasterizer = queue->rasterizer};
-    shader_environment_init(&replay.compute.environment, device->simd, device->checker);
-    replay.graphics.environment = replay.compute.environment;
+    struct replay replays[MAX_GROUP_SIZE];
+    uint32_t index = 0;
+    do {
+        struct replay *replay = &replays[index];
+        *replay = (struct replay){
+            .device = device, .tracker = device->checker ? &queue->tracker : NULL, .rasterizer = queue->rasterizer};
+        shader_environment_init(&replay->compute.environment, device, index);
+        replay->graphics.environment = replay->compute.environment;
+    } while (++index < device->group_size);
     queue->tracker.submitted_tick = submission->tick;
     queue->tracker.at.queue_label = submission->label;
     clock_join(&queue->tracker.known, &submission->host_knows);
-    for (const struct step *step = submission->steps; step < submission->steps + submission->step_count; step++) {
-        if (step->kind == STEP_WAIT)
-            replay_wait(&replay, step->point);
-        else if (step->kind == STEP_SIGNAL)
-            replay_signal(&replay, step->point);
-        else if (step->kind == STEP_CALL)
-            step->function(&replay, step->argument);
-        else
-            command_buffer_replay(step->commands, &replay);
-    }
-    rasterizer_flush(replay.rasterizer);
-    queue->rasterizer = replay.rasterizer;
+    apertures_enter(&device->apertures, 0);
+    for (size_t i = 0; i < submission->step_count; i++)
+        run_step(&submission->steps[i], replays);
+    rasterizer_flush(replays->rasterizer);
+    apertures_leave(&device->apertures);
+    queue->rasterizer = replays->rasterizer;
 }
 
 static void free_submission(struct submission *submission)
 {
-    for (size_t i = 0; i < submission->step_count; i++)
-        payload_release(submission->steps[i].payload);
+    for (const struct step *step = submission->steps; step < submission->steps + submission->step_count; step++) {
+        payload_release(step->payload);
+        if (step->free_argument)
+            step->free_argument((void *)step->argument);
+    }
     free(submission);
 }
 
@@ -136,6 +156,28 @@ void submission_add_signal(struct submission *submission, struct sync_object *ob
         (struct step){STEP_SIGNAL, payload_sync_point(point), .payload = point.payload};
 }
 
+static uint64_t value_at(const uint64_t *values, uint32_t count, uint32_t index)
+{
+    return values && index < count ? values[index] : 0;
+}
+
+void submission_add_waits(struct submission *submission, uint32_t count, const VkSemaphore *semaphores,
+                          const VkTimelineSemaphoreSubmitInfo *values)
+{
+    for (uint32_t i = 0; i < count; i++)
+        submission_add_wait(submission, semaphore_from_handle(semaphores[i]),
+                            values ? value_at(values->pWaitSemaphoreValues, values->waitSemaphoreValueCount, i) : 0);
+}
+
+void submission_add_signals(struct submission *submission, uint32_t count, const VkSemaphore *semaphores,
+                            const VkTimelineSemaphoreSubmitInfo *values)
+{
+    for (uint32_t i = 0; i < count; i++)
+        submission_add_signal(submission, semaphore_from_handle(semaphores[i]),
+                              values ? value_at(values->pSignalSemaphoreValues, values->signalSemaphoreValueCount, i)
+                                     : 0);
+}
+
 void queue_submit(struct queue *queue, struct submission *submission)
 {
     struct sync_domain *sync = device_sync(queue->device);
@@ -149,6 +191,16 @@ void queue_submit(struct queue *queue, struct submission *submission)
     queue->submitted++;
     pthread_mutex_unlock(&sync->mutex);
     pthread_cond_signal(&queue->has_work);
+}
+
+VkResult queue_submit_with_fence(struct queue *queue, struct submission *submission, VkFence fence)
+{
+    if (!submission)
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    if (fence)
+        submission_add_signal(submission, fence_from_handle(fence), 1);
+    queue_submit(queue, submission);
+    return VK_SUCCESS;
 }
 
 void queue_wait_idle(struct queue *queue)

@@ -17,7 +17,9 @@ struct step {
     const struct command_buffer *commands;
     command_function *function;
     const void *argument;
-    struct payload *payload; /* that holds the point, with a reference; or NULL */
+    void (*free_argument)(void *argument); /* or NULL */
+    uint32_t device_mask;                  /* for `commands` */
+    struct payload *payload;               /* that holds the point, with a reference; or NULL */
 };
 
 struct submission {
@@ -71,5 +73,12 @@ struct submission *queue_new_submission(struct queue *queue, size_t max_steps);
 /* Each adds one step. `value` counts only for a timeline. */
 void submission_add_wait(struct submission *submission, struct sync_object *semaphore, uint64_t value);
 void submission_add_signal(struct submission *submission, struct sync_object *object, uint64_t value);
+/* The same for the lists of the first version's structures. `values` may be NULL. */
+void submission_add_waits(struct submission *submission, uint32_t count, const VkSemaphore *semaphores,
+                          const VkTimelineSemaphoreSubmitInfo *values);
+void submission_add_signals(struct submission *submission, uint32_t count, const VkSemaphore *semaphores,
+                            const VkTimelineSemaphoreSubmitInfo *values);
 void queue_submit(struct queue *queue, struct submission *submission);
+/* Takes a step for the fence, which may be NULL. So may the submission, where memory ran out. */
+VkResult queue_submit_with_fence(struct queue *queue, struct submission *submission, VkFence fence);
 void queue_wait_idle(struct queue *queue);

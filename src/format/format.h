@@ -105,12 +105,30 @@ static inline bool format_has_plane(const struct format *format, VkImageAspectFl
     return is_power_of_two(aspect) && (aspect & format_plane_aspects(format));
 }
 
+#define MEMORY_PLANE_ASPECTS (15 * VK_IMAGE_ASPECT_MEMORY_PLANE_0_BIT_EXT)
+
+/* The same for the memory planes of an image with a DRM format modifier. */
+static inline bool format_has_memory_plane(const struct format *format, VkImageAspectFlags aspect)
+{
+    return is_power_of_two(aspect) && (aspect & MEMORY_PLANE_ASPECTS) &&
+           aspect < (uint32_t)VK_IMAGE_ASPECT_MEMORY_PLANE_0_BIT_EXT << format->plane_count;
+}
+
+/* The aspect that names a plane in a subresource. */
+static inline VkImageAspectFlags format_plane_aspect(const struct format *format, uint32_t plane)
+{
+    if (format_is_multi_planar(format))
+        return VK_IMAGE_ASPECT_PLANE_0_BIT << plane;
+    return plane ? VK_IMAGE_ASPECT_STENCIL_BIT : format->aspects & -format->aspects;
+}
+
 /* The plane that holds one aspect. */
 static inline uint32_t format_aspect_plane(const struct format *format, VkImageAspectFlags aspect)
 {
-    uint32_t plane = aspect == VK_IMAGE_ASPECT_PLANE_2_BIT                                            ? 2
-                     : aspect == VK_IMAGE_ASPECT_PLANE_1_BIT || aspect == VK_IMAGE_ASPECT_STENCIL_BIT ? 1
-                                                                                                      : 0;
+    bool is_second = aspect == VK_IMAGE_ASPECT_PLANE_1_BIT || aspect == VK_IMAGE_ASPECT_MEMORY_PLANE_1_BIT_EXT ||
+                     aspect == VK_IMAGE_ASPECT_STENCIL_BIT;
+    bool is_third = aspect == VK_IMAGE_ASPECT_PLANE_2_BIT || aspect == VK_IMAGE_ASPECT_MEMORY_PLANE_2_BIT_EXT;
+    uint32_t plane = is_third ? 2 : is_second;
     return MIN(plane, format->plane_count - 1u);
 }
 

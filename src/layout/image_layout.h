@@ -1,11 +1,14 @@
 /* The layout of an image in memory: a pure function of its shape and the device's rules.
  *
  * An image is its planes in order. A plane is its levels in order, and a level is a surface with a slice for each
- * layer. Sizes saturate at SIZE_OVERFLOW. */
+ * layer. In an image of sparse blocks each tile is one, and the levels that are too small for that make a single mip
+ * tail in each plane. Sizes saturate at SIZE_OVERFLOW. */
 #pragma once
 
 #include "base/checked.h"
 #include "device/description.h"
+#include "format/modifier.h"
+#include "format/sparse_block.h"
 #include "layout/surface_layout.h"
 
 /* A 32-bit extent has no more. */
@@ -16,7 +19,13 @@ struct image_shape {
     VkImageType type;
     VkExtent3D extent_px;
     uint32_t level_count, layer_count, sample_count;
+    VkImageTiling tiling;
+    const struct modifier *modifier; /* NULL with any other tiling than VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT */
+    uint32_t max_alignment_B;        /* that the program asked for, or 0 */
     bool is_linear;
+    bool is_bound_in_blocks; /* of SPARSE_BLOCK_B */
+    bool has_sparse_blocks;  /* which are boxes of texels too */
+    bool has_mip_tail;       /* if any level is small enough */
     bool is_corner_sampled;
     bool is_disjoint; /* each plane has a binding of its own */
 };
@@ -25,6 +34,7 @@ struct plane_layout {
     const struct format *format;
     uint64_t offset_B; /* in its binding */
     uint64_t size_B;
+    uint64_t row_pitch_B; /* where the program chose it, else 0 */
 };
 
 struct image_layout {
@@ -45,6 +55,16 @@ const char *image_shape_init(struct image_shape *shape, const VkImageCreateInfo 
 
 /* `rules` must outlive the layout. */
 void image_layout_init(struct image_layout *layout, const struct image_shape *shape, const struct layout_rules *rules);
+
+/* Moves the planes of an image that has a modifier. Returns NULL, or the reason why they cannot lie there. */
+const char *image_layout_place_planes(struct image_layout *layout, uint32_t count, const VkSubresourceLayout *planes);
+
+/* The first level that is not made of sparse blocks, or the number of levels. */
+uint32_t image_first_tail_level(const struct image_layout *layout, uint32_t plane);
+/* Of a plane of an image that has sparse blocks. */
+VkSparseImageMemoryRequirements image_sparse_requirements(const struct image_layout *layout, uint32_t plane);
+VkSparseImageFormatProperties sparse_format_properties(const struct format *format, uint32_t plane, VkImageType type,
+                                                       uint32_t sample_count);
 
 /* Corner-sampled levels round up and stop at 2, so that both edges keep a texel. An axis that the image lacks stays 1.
  */

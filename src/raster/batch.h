@@ -188,6 +188,7 @@ struct batch {
     uint32_t lanes;
     struct rect area;
     uint32_t layer_count;
+    bool goes_by_lane; /* a target has holes, or tiles that are narrower than a block */
     struct target targets[ATTACHMENT_SLOT_COUNT];
     uint32_t chunk_count;
     struct chunk *chunks;

@@ -152,6 +152,7 @@ static void begin_batch(struct batch *batch, const struct rendering *rendering)
                                 (int32_t)MIN((int64_t)area.offset.x + area.extent.width, limit_px),
                                 (int32_t)MIN((int64_t)area.offset.y + area.extent.height, limit_px)};
     batch->layer_count = rendering->view_mask ? log2_floor(rendering->view_mask) + 1 : rendering->layer_count;
+    batch->goes_by_lane = false;
     for (uint32_t slot = 0; slot < ATTACHMENT_SLOT_COUNT; slot++) {
         struct target *target = &batch->targets[slot];
         struct use view = rendering->slots[slot].view;
@@ -165,6 +166,7 @@ static void begin_batch(struct batch *batch, const struct rendering *rendering)
             target->columns_B[i] = surface_column_offset_B(&surface.layout, 2 * i);
             target->rows_B[i] = surface_row_offset_B(&surface.layout, 2 * i, 0, 0);
         }
+        batch->goes_by_lane |= surface.holes || surface_regular_width_el(&surface.layout, 0) < MAX_LANES / 2;
         target->row_step_B = surface_row_step_B(&surface.layout);
         batch->area = rect_common(
             batch->area, (struct rect){0, 0, (int32_t)surface.layout.width_el, (int32_t)surface.layout.height_el});

@@ -1,5 +1,8 @@
 #include "resource/buffer.h"
 
+#include <unistd.h>
+#include <xxhash.h>
+
 #include "base/chain.h"
 #include "base/checked.h"
 
@@ -9,12 +12,55 @@ VkBufferUsageFlags2 buffer_effective_usage(const VkBufferCreateInfo *info)
     return usage2 ? usage2->usage : info->usage;
 }
 
-VkMemoryRequirements buffer_memory_requirements(const struct device_description *description, uint64_t size_B)
+void buffer_init(struct buffer *buffer, const struct device *device, const VkBufferCreateInfo *info)
 {
+    const VkExternalMemoryBufferCreateInfo *external = FIND_IN_CHAIN(info, EXTERNAL_MEMORY_BUFFER_CREATE_INFO);
+    const VkDedicatedAllocationBufferCreateInfoNV *dedicated =
+        FIND_IN_CHAIN(info, DEDICATED_ALLOCATION_BUFFER_CREATE_INFO_NV);
+    buffer->size_B = info->size;
+    buffer->flags = info->flags;
+    buffer->is_concurrent = info->sharingMode == VK_SHARING_MODE_CONCURRENT;
+    buffer->usage = buffer_effective_usage(info);
+    buffer->has_early_address =
+        device->features.bufferDeviceAddressEXT && (info->flags & VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT);
+    const uint64_t parameters[] = {info->size, info->flags, info->sharingMode, buffer->usage};
+    buffer->wishes = (struct memory_wishes){
+        .handle_types = external ? external->handleTypes : 0,
+        .is_bound_in_blocks = info->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT,
+        .allows_tile_memory = buffer->usage & VK_BUFFER_USAGE_2_TILE_MEMORY_BIT_QCOM,
+        .likeness = dedicated && dedicated->dedicatedAllocation ? XXH3_64bits(parameters, sizeof(parameters)) | 1 : 0,
+    };
+}
+
+VkResult buffer_reserve(struct buffer *buffer, struct device *device, const VkBufferCreateInfo *info)
+{
+    const VkBufferOpaqueCaptureAddressCreateInfo *opaque =
+        FIND_IN_CHAIN(info, BUFFER_OPAQUE_CAPTURE_ADDRESS_CREATE_INFO);
+    const VkBufferDeviceAddressCreateInfoEXT *plain = FIND_IN_CHAIN(info, BUFFER_DEVICE_ADDRESS_CREATE_INFO_EXT);
+    bool is_sparse = buffer->wishes.is_bound_in_blocks;
+    /* The address of any other is its memory's. */
+    if (!is_sparse && !buffer->has_early_address)
+        return VK_SUCCESS;
+    uint32_t flags = APERTURE_IS_BUFFER | (is_sparse ? APERTURE_IN_BLOCKS : 0) |
+                     (is_sparse && (info->flags & VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT) ? APERTURE_ALLOWS_HOLES : 0) |
+                     (info->flags & VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT ? APERTURE_IS_REPLAYABLE : 0);
+    uint64_t address = plain && plain->deviceAddress ? plain->deviceAddress : opaque ? opaque->opaqueCaptureAddress : 0;
+    VkResult result = binding_reserve(device, &buffer->binding, flags, address, buffer->size_B);
+    if (result == VK_SUCCESS && is_sparse)
+        binding_stand_in(&buffer->binding);
+    return result;
+}
+
+VkMemoryRequirements buffer_memory_requirements(const struct buffer *buffer,
+                                                const struct device_description *description)
+{
+    uint64_t alignment_B = buffer->wishes.is_bound_in_blocks ? SPARSE_BLOCK_B
+                           : buffer->has_early_address       ? (uint64_t)getpagesize()
+                                                             : description->layout.buffer_alignment_B;
     return (VkMemoryRequirements){
-        .size = size_align(size_B, description->layout.buffer_alignment_B),
-        .alignment = description->layout.buffer_alignment_B,
-        .memoryTypeBits = description_memory_types(description, RESOURCE_BUFFER),
+        .size = size_align(buffer->size_B, alignment_B),
+        .alignment = alignment_B,
+        .memoryTypeBits = memory_types_for(description, RESOURCE_BUFFER, &buffer->wishes),
     };
 }
 
@@ -40,6 +86,7 @@ void buffer_view_init(struct buffer_view *view, const VkBufferViewCreateInfo *in
                    .sample_count = 1,
                    .tile_row_pitch_B = texel_count * format->block_B,
                    .slice_pitch_B = texel_count * format->block_B},
+        .holes = binding_holes(&buffer->binding),
     };
     view->buffer = buffer;
     view->buffer_ref = object_ref(buffer);

@@ -9,6 +9,8 @@ struct buffer {
     VkBufferCreateFlags flags;
     VkBufferUsageFlags2 usage;
     bool is_concurrent;
+    bool has_early_address; /* before it is bound, as VK_EXT_buffer_device_address has it */
+    struct memory_wishes wishes;
     struct binding binding;
 };
 
@@ -27,7 +29,13 @@ DEFINE_HANDLE_CASTS(buffer_view, VkBufferView, BUFFER_VIEW)
 /* The usage in whichever form the program gave it. */
 VkBufferUsageFlags2 buffer_effective_usage(const VkBufferCreateInfo *info);
 
-VkMemoryRequirements buffer_memory_requirements(const struct device_description *description, uint64_t size_B);
+/* Fills in all but `base`, and needs no cleaning up. */
+void buffer_init(struct buffer *buffer, const struct device *device, const VkBufferCreateInfo *info);
+/* Gives an aperture to a buffer that needs one from the start. */
+VkResult buffer_reserve(struct buffer *buffer, struct device *device, const VkBufferCreateInfo *info);
+
+VkMemoryRequirements buffer_memory_requirements(const struct buffer *buffer,
+                                                const struct device_description *description);
 
 /* The view's own usage, or else its buffer's. */
 VkBufferUsageFlags2 buffer_view_usage(const VkBufferViewCreateInfo *info);

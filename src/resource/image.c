@@ -1,6 +1,7 @@
 #include "resource/image.h"
 
 #include <string.h>
+#include <xxhash.h>
 
 #include "base/chain.h"
 
@@ -20,6 +21,29 @@ bool image_lists_view_format(const struct image *image, const struct format *for
     return !(image->unlisted_formats[format_index(format) / 64] >> format_index(format) % 64 & 1);
 }
 
+static struct memory_wishes read_wishes(const struct image_shape *shape, const VkImageCreateInfo *info)
+{
+    const VkExternalMemoryImageCreateInfo *external = FIND_IN_CHAIN(info, EXTERNAL_MEMORY_IMAGE_CREATE_INFO);
+    const VkDedicatedAllocationImageCreateInfoNV *dedicated =
+        FIND_IN_CHAIN(info, DEDICATED_ALLOCATION_IMAGE_CREATE_INFO_NV);
+    const uint32_t parameters[] = {info->flags,         info->imageType,    info->format,    info->extent.width,
+                                   info->extent.height, info->extent.depth, info->mipLevels, info->arrayLayers,
+                                   info->samples,       info->tiling,       info->usage,     info->sharingMode,
+                                   info->initialLayout};
+    return (struct memory_wishes){
+        .handle_types = external ? external->handleTypes : 0,
+        .is_bound_in_blocks = shape->is_bound_in_blocks,
+        .allows_tile_memory = (info->usage & VK_IMAGE_USAGE_TILE_MEMORY_BIT_QCOM) && !shape->is_disjoint,
+        .likeness = dedicated && dedicated->dedicatedAllocation ? XXH3_64bits(parameters, sizeof(parameters)) | 1 : 0,
+    };
+}
+
+bool asks_for_no_compression(const void *chain)
+{
+    const VkImageCompressionControlEXT *control = chain_find(chain, VK_STRUCTURE_TYPE_IMAGE_COMPRESSION_CONTROL_EXT);
+    return control && (control->flags & VK_IMAGE_COMPRESSION_DISABLED_EXT);
+}
+
 const char *image_init(struct image *image, const struct device_description *description, const VkImageCreateInfo *info)
 {
     struct image_shape shape;
@@ -36,50 +60,84 @@ const char *image_init(struct image *image, const struct device_description *des
     const VkImageSwapchainCreateInfoKHR *swapchain = FIND_IN_CHAIN(info, IMAGE_SWAPCHAIN_CREATE_INFO_KHR);
     image->created_for = swapchain ? swapchain->swapchain : VK_NULL_HANDLE;
     read_format_list(image, FIND_IN_CHAIN(info, IMAGE_FORMAT_LIST_CREATE_INFO));
+    image->is_uncompressed = asks_for_no_compression(info->pNext);
+    image->wishes = read_wishes(&shape, info);
     image_layout_init(&image->layout, &shape, &description->layout);
     return NULL;
+}
+
+const char *image_place_planes(struct image *image, const VkImageCreateInfo *info)
+{
+    const VkImageDrmFormatModifierExplicitCreateInfoEXT *given =
+        FIND_IN_CHAIN(info, IMAGE_DRM_FORMAT_MODIFIER_EXPLICIT_CREATE_INFO_EXT);
+    if (!given || !image->layout.shape.modifier)
+        return NULL;
+    return image_layout_place_planes(&image->layout, given->drmFormatModifierPlaneCount, given->pPlaneLayouts);
+}
+
+VkResult image_reserve(struct image *image, struct device *device)
+{
+    const struct image_shape *shape = &image->layout.shape;
+    if (!shape->is_bound_in_blocks)
+        return VK_SUCCESS;
+    VkResult result =
+        binding_reserve(device, image->bindings, APERTURE_IN_BLOCKS | (shape->has_mip_tail ? APERTURE_ALLOWS_HOLES : 0),
+                        0, image->layout.size_B);
+    if (result == VK_SUCCESS && (image->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT))
+        image_stand_in(image);
+    return result;
+}
+
+/* Binding a disjoint image as a whole is invalid, but harmless if the planes follow one another. */
+static void repeat_first_binding(struct image *image)
+{
+    for (uint32_t plane = 1; plane < image->layout.shape.format->plane_count; plane++) {
+        const struct plane_layout *before = &image->layout.planes[plane - 1];
+        uint64_t step_B = image->layout.shape.is_disjoint ? before->offset_B + before->size_B : 0;
+        struct binding *binding = &image->bindings[plane];
+        *binding = binding[-1];
+        binding->data += step_B;
+        for (uint32_t i = 0; i < MAX_GROUP_SIZE; i++)
+            binding->offsets_B[i] += step_B;
+    }
+}
+
+void image_stand_in(struct image *image)
+{
+    binding_stand_in(image->bindings);
+    repeat_first_binding(image);
 }
 
 static uint64_t binding_size_B(const struct image *image, VkImageAspectFlags plane_aspect)
 {
     const struct image_layout *layout = &image->layout;
-    return layout->shape.is_disjoint && plane_aspect
-               ? layout->planes[format_aspect_plane(layout->shape.format, plane_aspect)].size_B
-               : layout->size_B;
+    const struct plane_layout *plane = &layout->planes[format_aspect_plane(layout->shape.format, plane_aspect)];
+    return layout->shape.is_disjoint && plane_aspect ? plane->offset_B + plane->size_B : layout->size_B;
 }
 
 VkMemoryRequirements image_memory_requirements(const struct image *image, const struct device_description *description,
                                                VkImageAspectFlags plane_aspect)
 {
-    enum resource_kind kind = image->layout.shape.is_linear                              ? RESOURCE_LINEAR_IMAGE
+    enum resource_kind kind = image->layout.shape.tiling != VK_IMAGE_TILING_OPTIMAL      ? RESOURCE_LINEAR_IMAGE
                               : (image->usage & VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT) ? RESOURCE_TRANSIENT_IMAGE
                                                                                          : RESOURCE_OPTIMAL_IMAGE;
     return (VkMemoryRequirements){
         .size = binding_size_B(image, plane_aspect),
         .alignment = image->layout.alignment_B,
-        .memoryTypeBits = description_memory_types(description, kind),
+        .memoryTypeBits = memory_types_for(description, kind, &image->wishes),
     };
 }
 
-VkResult image_bind(struct device *device, struct image *image, VkImageAspectFlags plane_aspect, struct memory *memory,
-                    uint64_t offset_B)
+VkResult image_bind(struct device *device, struct image *image, VkImageAspectFlags plane_aspect,
+                    const struct memory_place *place)
 {
     const struct image_shape *shape = &image->layout.shape;
-    struct binding binding;
-    VkResult result = memory_bind(device, &binding, memory, offset_B, binding_size_B(image, plane_aspect));
-    if (result != VK_SUCCESS)
-        return result;
-    if (shape->is_disjoint && plane_aspect) {
-        image->bindings[format_aspect_plane(shape->format, plane_aspect)] = binding;
-        return VK_SUCCESS;
-    }
-    for (uint32_t plane = 0; plane < shape->format->plane_count; plane++) {
-        image->bindings[plane] = binding;
-        /* Binding a disjoint image as a whole is invalid, but harmless if the planes follow one another. */
-        if (shape->is_disjoint)
-            binding.data += image->layout.planes[plane].size_B;
-    }
-    return VK_SUCCESS;
+    bool is_one_plane = shape->is_disjoint && plane_aspect;
+    struct binding *binding = &image->bindings[is_one_plane ? format_aspect_plane(shape->format, plane_aspect) : 0];
+    VkResult result = binding_attach(device, binding, place, binding_size_B(image, plane_aspect));
+    if (result == VK_SUCCESS && !is_one_plane)
+        repeat_first_binding(image);
+    return result;
 }
 
 bool image_is_bound(const struct image *image)
@@ -99,6 +157,7 @@ struct surface image_surface(const struct image *image, VkImageAspectFlags aspec
         .data = image->bindings[plane].data + layout.offset_B,
         .format = image->layout.planes[plane].format,
         .layout = layout.surface,
+        .holes = binding_holes(&image->bindings[plane]),
     };
 }
 

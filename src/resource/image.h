@@ -14,6 +14,8 @@ struct image {
     VkSwapchainKHR created_for;                          /* only for comparing, since the swapchain may be gone */
     bool has_stencil_usage;                              /* else it is the same as `usage` */
     uint64_t unlisted_formats[(FORMAT_COUNT + 63) / 64]; /* a bit for each format that a format list leaves out */
+    bool is_uncompressed;                                /* the program has asked for that */
+    struct memory_wishes wishes;
     struct image_layout layout;
     struct binding bindings[MAX_PLANES]; /* all the same unless the image is disjoint */
 };
@@ -40,12 +42,20 @@ DEFINE_HANDLE_CASTS(image_view, VkImageView, IMAGE_VIEW)
 const char *image_init(struct image *image, const struct device_description *description,
                        const VkImageCreateInfo *info);
 
+/* After image_init(), follows an explicit layout if there is one. Returns NULL, or the reason why it cannot. */
+const char *image_place_planes(struct image *image, const VkImageCreateInfo *info);
+/* Gives an aperture to an image that is bound in blocks. */
+VkResult image_reserve(struct image *image, struct device *device);
+/* Makes such an image count as bound. */
+void image_stand_in(struct image *image);
+
 /* Of one plane where the image is disjoint, else of the whole. */
 VkMemoryRequirements image_memory_requirements(const struct image *image, const struct device_description *description,
                                                VkImageAspectFlags plane_aspect);
-VkResult image_bind(struct device *device, struct image *image, VkImageAspectFlags plane_aspect, struct memory *memory,
-                    uint64_t offset_B);
+VkResult image_bind(struct device *device, struct image *image, VkImageAspectFlags plane_aspect,
+                    const struct memory_place *place);
 
+bool asks_for_no_compression(const void *chain);
 bool image_is_bound(const struct image *image);
 /* True for every format where the image has no format list. */
 bool image_lists_view_format(const struct image *image, const struct format *format);

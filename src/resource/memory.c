@@ -7,13 +7,26 @@
 #include "base/pages.h"
 #include "base/text.h"
 #include "device/messages.h"
+#include "resource/aperture.h"
+#include "resource/external_memory.h"
+#include "resource/sharing.h"
 
 /* Like a real GPU's, the heaps are shared by all instances of a process. */
-static atomic_uint_fast64_t heap_used_B[VK_MAX_MEMORY_HEAPS];
+static atomic_uint_fast64_t heap_used_B[MAX_GROUP_SIZE][VK_MAX_MEMORY_HEAPS];
 
-uint64_t heap_usage_B(uint32_t heap)
+static bool is_multi_instance(const struct device_description *description, uint32_t heap)
 {
-    return heap_used_B[heap];
+    return description->memory.heaps[heap].flags & VK_MEMORY_HEAP_MULTI_INSTANCE_BIT;
+}
+
+static atomic_uint_fast64_t *heap_counter(const struct physical_device *physical, uint32_t heap)
+{
+    return &heap_used_B[is_multi_instance(&physical->description, heap) ? physical->index : 0][heap];
+}
+
+uint64_t heap_usage_B(const struct physical_device *physical, uint32_t heap)
+{
+    return *heap_counter(physical, heap);
 }
 
 /* Adds `amount` unless the sum would pass `limit`. */
@@ -32,29 +45,39 @@ static const char *allocating_command(const struct memory *memory)
     return memory->is_of_swapchain ? "vkCreateSwapchainKHR" : "vkAllocateMemory";
 }
 
+/* What is imported has its room elsewhere, and all allocations of tile memory lie over one another. */
+static uint64_t charge_B(const struct memory *memory)
+{
+    return memory->import_type || memory->is_tile_memory ? 0 : memory->size_B;
+}
+
+static void refund(struct device *device, const struct memory *memory, uint32_t device_mask)
+{
+    FOR_EACH_BIT (bit, device_mask)
+        *heap_counter(device->physical[log2_floor(bit)], memory->type->heap) -= charge_B(memory);
+    device->allocation_count -= !memory->is_of_swapchain;
+}
+
 static VkResult charge_heap(struct device *device, const struct memory *memory)
 {
     const struct memory_model *model = &device->description->memory;
     uint32_t heap = memory->type->heap;
-    uint64_t size_B = memory->size_B, count = !memory->is_of_swapchain;
-    atomic_uint_fast64_t *used_B = &heap_used_B[heap];
-    if (!reserve(&device->allocation_count, count, model->max_allocation_count))
+    uint64_t heap_B = model->heaps[heap].size;
+    if (!reserve(&device->allocation_count, !memory->is_of_swapchain, model->max_allocation_count))
         return explain_failure(device->instance, VK_ERROR_TOO_MANY_OBJECTS,
                                "vkAllocateMemory: %u allocations exist, which is maxMemoryAllocationCount",
                                model->max_allocation_count);
-    if (reserve(used_B, size_B, model->heaps[heap].size))
-        return VK_SUCCESS;
-
-    device->allocation_count -= count;
-    return explain_failure(device->instance, VK_ERROR_OUT_OF_DEVICE_MEMORY,
-                           "%s: no room for %s in heap %u, which holds %s and has %s in use",
-                           allocating_command(memory), size_text(size_B).text, heap,
-                           size_text(model->heaps[heap].size).text, size_text(*used_B).text);
-}
-
-static bool is_non_coherent(const struct memory_type *type)
-{
-    return (type->flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) && !(type->flags & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT);
+    FOR_EACH_BIT (bit, memory->device_mask) {
+        atomic_uint_fast64_t *used_B = heap_counter(device->physical[log2_floor(bit)], heap);
+        if (memory->size_B <= heap_B && reserve(used_B, charge_B(memory), heap_B))
+            continue;
+        refund(device, memory, memory->device_mask & (bit - 1));
+        return explain_failure(device->instance, VK_ERROR_OUT_OF_DEVICE_MEMORY,
+                               "%s: no room for %s in heap %u, which holds %s and has %s in use",
+                               allocating_command(memory), size_text(memory->size_B).text, heap, size_text(heap_B).text,
+                               size_text(*used_B).text);
+    }
+    return VK_SUCCESS;
 }
 
 void memory_source_init(struct memory_source *source, const struct device *device)
@@ -62,7 +85,7 @@ void memory_source_init(struct memory_source *source, const struct device *devic
     const struct memory_model *model = &device->description->memory;
     bool has_caches = false;
     for (uint32_t i = 0; device->checks != CHECKS_OFF && i < model->type_count; i++)
-        has_caches |= is_non_coherent(&model->types[i]);
+        has_caches |= memory_type_is_non_coherent(&model->types[i]);
     *source = (struct memory_source){.page_table = has_caches ? page_table_open() : -1};
     garbage_file_init(&source->garbage);
 }
@@ -75,46 +98,89 @@ void memory_source_finish(struct memory_source *source)
     garbage_file_finish(&source->garbage);
 }
 
-static bool take_pages(struct memory *memory, struct device *device)
+static bool is_replayable(const struct memory *memory)
+{
+    return memory->flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT;
+}
+
+static VkResult no_room(const struct memory *memory, struct device *device)
+{
+    return explain_failure(device->instance, VK_ERROR_OUT_OF_DEVICE_MEMORY, "%s: the host has no room for %s",
+                           allocating_command(memory), size_text(memory->size_B).text);
+}
+
+static VkResult take_pages(struct memory *memory, struct device *device, uint64_t address)
+{
+    bool needs_mapping = is_replayable(memory) || memory_is_external(memory) || device->features.bufferDeviceAddressEXT;
+    memory->pages_B = MAX(memory_backing_B(memory), needs_mapping ? PAGES_SMALLEST_MAPPING_B : 1);
+    memory->data = is_replayable(memory) ? apertures_take_replayable_pages(&device->apertures, address, memory->pages_B)
+                                         : pages_alloc(memory->pages_B);
+    if (!memory->data && address && is_replayable(memory))
+        return explain_failure(device->instance, VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS,
+                               "vkAllocateMemory: the address %#" PRIx64 " is in use, or is not one that Tuff gave",
+                               address);
+    return memory->data ? VK_SUCCESS : no_room(memory, device);
+}
+
+/* Sets up what tells the host's writes from garbage. */
+static bool prepare_for_checks(struct memory *memory, struct device *device)
 {
     struct memory_source *source = &device->memory_source;
-    memory->data = pages_alloc(memory_backing_B(memory));
-    if (!memory->data || device->checks == CHECKS_OFF)
-        return memory->data;
-    if (is_non_coherent(memory->type)) {
+    if (device->checks == CHECKS_OFF || !memory_is_host_visible(memory))
+        return true;
+    if (memory_type_is_non_coherent(memory->type)) {
         memory->host_cache = host_cache_create(memory->data, memory_backing_B(memory),
                                                memory_is_zeroed(memory) ? NULL : &source->garbage, source->page_table);
         return memory->host_cache;
     }
-    if (device->checks == CHECKS_ALL && memory_is_host_visible(memory) && !memory_is_zeroed(memory))
+    if (device->checks == CHECKS_ALL && !memory_is_zeroed(memory)) {
         garbage_cover(&source->garbage, memory->data, memory_backing_B(memory));
+        memory->is_in_use = true;
+    }
     return true;
 }
 
-VkResult memory_init(struct memory *memory, struct device *device, uint32_t type_index, uint64_t size_B)
+static VkResult find_storage(struct memory *memory, struct device *device, const struct memory_request *request)
 {
-    const struct memory_model *model = &device->description->memory;
-    if (type_index >= model->type_count)
-        return explain_failure(device->instance, VK_ERROR_VALIDATION_FAILED,
-                               "vkAllocateMemory: memoryTypeIndex is %u, but the device has %u memory types",
-                               type_index, model->type_count);
-    memory->type = &model->types[type_index];
-    memory->size_B = size_B;
-    VkResult result = charge_heap(device, memory);
+    if (memory->import_type & ~FD_HANDLE_TYPES)
+        return external_memory_borrow(memory, device, request);
+    VkResult result = take_pages(memory, device, request->address);
     if (result != VK_SUCCESS)
         return result;
+    if (memory_is_external(memory))
+        return (memory->import_type ? external_memory_import : external_memory_create)(memory, device, request);
+    if (!prepare_for_checks(memory, device))
+        return no_room(memory, device);
+    /* Its buffers will have apertures. Moving them later could lose what the host is writing to their neighbours. */
+    if (device->features.bufferDeviceAddressCaptureReplayEXT && memory_is_host_visible(memory))
+        return memory_share(device, memory, (struct interval){0, memory->pages_B});
+    return VK_SUCCESS;
+}
 
-    if (take_pages(memory, device))
-        return VK_SUCCESS;
-    memory_leave_heap(memory, device);
-    return explain_failure(device->instance, VK_ERROR_OUT_OF_DEVICE_MEMORY, "%s: the host has no room for %s",
-                           allocating_command(memory), size_text(size_B).text);
+VkResult memory_init(struct memory *memory, struct device *device, const struct memory_request *request)
+{
+    const struct memory_model *model = &device->description->memory;
+    if (request->type_index >= model->type_count)
+        return explain_failure(device->instance, VK_ERROR_VALIDATION_FAILED,
+                               "vkAllocateMemory: memoryTypeIndex is %u, but the device has %u memory types",
+                               request->type_index, model->type_count);
+    memory->type = &model->types[request->type_index];
+    memory->size_B = request->size_B;
+    memory->is_tile_memory = memory_type_is_tile_memory(model, memory->type);
+    memory->device_mask &= device_full_mask(device);
+    if (!memory->device_mask)
+        memory->device_mask = is_multi_instance(device->description, memory->type->heap) ? device_full_mask(device) : 1;
+    if (!is_power_of_two(memory->device_mask))
+        memory->instance_B = size_align(MAX(memory->size_B, 1), SPARSE_BLOCK_B);
+    VkResult result = charge_heap(device, memory);
+    if (result == VK_SUCCESS && (result = find_storage(memory, device, request)) != VK_SUCCESS)
+        memory_leave_heap(memory, device);
+    return result;
 }
 
 void memory_leave_heap(struct memory *memory, struct device *device)
 {
-    heap_used_B[memory->type->heap] -= memory->size_B;
-    device->allocation_count -= !memory->is_of_swapchain;
+    refund(device, memory, memory->device_mask);
 }
 
 void memory_release(struct memory *memory, struct device *device)
@@ -122,27 +188,17 @@ void memory_release(struct memory *memory, struct device *device)
     struct memory_source *source = &device->memory_source;
     host_cache_destroy(memory->host_cache);
     memory->host_cache = NULL;
-    if (!memory->data || device->checks == CHECKS_OFF || !(memory->flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT)) {
-        pages_free(memory->data, memory_backing_B(memory));
+    memory_leave_file(memory);
+    if (!memory->data || !memory->pages_B)
+        return;
+    if (device->checks == CHECKS_OFF || !(memory->flags & VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT) ||
+        is_replayable(memory)) {
+        pages_free(memory->data, memory->pages_B);
         return;
     }
     uint32_t slot = source->next_retired++ % ARRAY_LEN(source->retired);
     pages_free(source->retired[slot].pages, source->retired[slot].size_B);
     source->retired[slot].pages = memory->data;
-    source->retired[slot].size_B = memory_backing_B(memory);
-    pages_retire(memory->data, memory_backing_B(memory));
-}
-
-VkResult memory_bind(struct device *device, struct binding *binding, struct memory *memory, uint64_t offset_B,
-                     uint64_t size_B)
-{
-    if (!memory)
-        return explain_failure(device->instance, VK_ERROR_VALIDATION_FAILED, "cannot bind a resource to null memory");
-    if (size_add(offset_B, size_B) > memory->size_B)
-        return explain_failure(device->instance, VK_ERROR_VALIDATION_FAILED,
-                               "cannot bind %" PRIu64 " bytes at offset %" PRIu64 " of a memory of %" PRIu64 " bytes",
-                               size_B, offset_B, memory->size_B);
-    *binding = (struct binding){memory, memory->data + offset_B};
-    atomic_store_explicit(&memory->is_bound, true, memory_order_relaxed);
-    return VK_SUCCESS;
+    source->retired[slot].size_B = memory->pages_B;
+    pages_retire(memory->data, memory->pages_B);
 }

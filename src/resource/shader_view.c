@@ -41,9 +41,9 @@ static void calculate_addressing(struct view_level *level)
     uint64_t size_B = size_mul(layout->slice_pitch_B, level->extent_px[2]);
     level->size_B = (uint32_t)size_B;
     level->has_vector_addressing = is_power_of_two(tiling->block_B) && level->packing != PACKING_COMPRESSED &&
-                                   size_B >= VECTOR_ADDRESSING_MIN_B && size_B <= INT32_MAX;
-    level->has_plain_tiles = level->has_vector_addressing && !tiling_is_linear(tiling) && layout->sample_count == 1 &&
-                             level->packing == PACKING_PLAIN &&
+                                   size_B >= VECTOR_ADDRESSING_MIN_B && size_B <= INT32_MAX && !tiling->depth_log2;
+    level->has_plain_tiles = level->has_vector_addressing && tiling_is_optimal(tiling) && !level->surface.holes &&
+                             layout->sample_count == 1 && level->packing == PACKING_PLAIN &&
                              (level->extent_px[0] | level->extent_px[1]) <= UINT16_MAX;
     level->block_log2 = log2_floor(tiling->block_B | 1);
     level->row_log2 = log2_floor(tiling->row_B | 1);
@@ -67,7 +67,8 @@ static void keep_slices(struct view_level *level, uint32_t first, uint32_t count
 {
     struct surface *surface = &level->surface;
     first = MIN(first, surface->layout.slice_count);
-    surface->data += first * surface->layout.slice_pitch_B;
+    surface->layout.first_slice = first & ((1u << surface->layout.tiling.depth_log2) - 1);
+    surface->data += (first - surface->layout.first_slice) * surface->layout.slice_pitch_B;
     surface->layout.slice_count = MIN(count, surface->layout.slice_count - first);
     level->extent_px[2] = surface->layout.slice_count;
 }
@@ -89,7 +90,7 @@ static uint32_t describe_levels(struct view_level *levels, uint32_t wanted, cons
     const struct image_layout *layout = &view->image->layout;
     const struct binding *binding = &view->image->bindings[plane];
     uint32_t first = view->range.baseMipLevel;
-    if (!binding->data || first >= layout->shape.level_count || format_is_64_bit(format) ||
+    if (!binding->memory || first >= layout->shape.level_count || format_is_64_bit(format) ||
         format->block_B != layout->planes[plane].format->block_B)
         return 0;
 
@@ -101,7 +102,8 @@ static uint32_t describe_levels(struct view_level *levels, uint32_t wanted, cons
         surface->data = data;
         surface->format = format;
         image_level_surface(&surface->layout, layout, plane, first + i);
-        data += surface->layout.slice_pitch_B * surface->layout.slice_count;
+        surface->holes = binding_holes(binding);
+        data += surface_size_B(&surface->layout);
         set_extent(level, image_level_extent_px(&layout->shape, plane, first + i));
         keep_slices(level, view->range.baseArrayLayer,
                     view->type == VK_IMAGE_VIEW_TYPE_3D ? MAX_IMAGE_EXTENT_PX : view->range.layerCount);

@@ -29,7 +29,7 @@ struct view_level {
     uint32_t size_B;                   /* of all its slices, where it has vector addressing */
     /* Offsets fit a signed word, and all steps but the pitches are powers of two. */
     bool has_vector_addressing;
-    bool has_plain_tiles; /* that too, with optimal tiling, one sample, plain packing and sides below 2^16 */
+    bool has_plain_tiles; /* that too, with optimal tiling, no holes, one sample, plain packing and sides below 2^16 */
     uint8_t block_log2, row_log2, sample_log2, tile_log2;
     uint8_t packing;       /* enum texel_packing */
     uint8_t encoding;      /* enum texel_encoding */

@@ -3,12 +3,13 @@
 
 #include "format/format.h"
 #include "layout/surface_layout.h"
-#include "resource/memory.h"
+#include "resource/binding.h"
 
 struct surface {
     uint8_t *data;
     const struct format *format; /* of a single plane */
     struct surface_layout layout;
+    const struct aperture *holes; /* NULL unless it lies in one that allows them */
 };
 
 /* In blocks; z counts slices. */

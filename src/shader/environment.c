@@ -1,5 +1,6 @@
 #include <string.h>
 
+#include "shader/guard.h"
 #include "shader/shader.h"
 
 /* Serves the lanes in groups that agree on the view and the sampler. */
@@ -25,9 +26,13 @@ static void nonuniform_texture(struct nonuniform_request *lanes, uint32_t key, t
     memcpy(request->rows[ROW_TEXEL], results, sizeof(results));
 }
 
-void shader_environment_init(struct shader_environment *environment, enum simd_level simd, bool is_watched)
+void shader_environment_init(struct shader_environment *environment, struct device *device, uint32_t device_index)
 {
-    *environment = (struct shader_environment){.texture = is_watched ? watched_texture_unit(simd) : texture_unit(simd),
-                                               .nonuniform_texture = nonuniform_texture,
-                                               .watch_access = watch_access};
+    *environment = (struct shader_environment){
+        .device_index = device_index,
+        .texture = device->checker ? watched_texture_unit(device->simd) : texture_unit(device->simd),
+        .nonuniform_texture = nonuniform_texture,
+        .watch_access = device->checker ? watch_access : guard_access,
+        .apertures = device->features.sparseResidencyBuffer ? &device->apertures : NULL,
+    };
 }

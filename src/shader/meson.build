@@ -11,6 +11,7 @@ shader_sources = files(
   'codegen/workgroups.c',
   'compilation.c',
   'environment.c',
+  'guard.c',
   'ir/builder.c',
   'ir/divergence.c',
   'ir/dominance.c',

@@ -18,6 +18,7 @@ struct shader_source {
     enum simd_level simd;
     bool checks_bounds; /* a load outside a buffer gives 0, and a store is dropped */
     bool is_watched;    /* it reports its accesses to the checks; needs `checks_bounds` */
+    bool is_guarded;    /* its stores may meet the holes of sparse buffers: shader/guard.h */
 };
 
 /* Machine code, and what a dispatch must know of it. One block without pointers, so that a cache can store it. */
@@ -48,15 +49,17 @@ struct shader_environment {
     uint32_t dynamic_offsets[MAX_SETS][MAX_DYNAMIC_BUFFERS];
     uint8_t push_constants[MAX_PUSH_CONSTANTS_B];
     uint32_t group_count[3];
+    uint32_t device_index;
     texture_function *texture;
     void (*nonuniform_texture)(struct nonuniform_request *request, uint32_t key, texture_function *texture);
-    /* For a watched shader. Each thread has its own of the last two. */
+    /* For a watched or guarded shader. Each thread has its own of the last two. */
     watch_function *watch_access;
+    struct apertures *apertures; /* NULL unless it is guarded */
     struct watch *watch;
     struct watch_window *windows;
 };
 
-void shader_environment_init(struct shader_environment *environment, enum simd_level simd, bool is_watched);
+void shader_environment_init(struct shader_environment *environment, struct device *device, uint32_t device_index);
 
 #define SCRATCH_ALIGNMENT_B 64
 

@@ -22,9 +22,9 @@ bool stage_runner_begin(struct stage_runner *runner, const struct stage *stage,
         runner->capacity_B = runner->scratch ? size_B : 0;
     }
     runner->environment = environment;
-    if (!run || !runner->scratch)
+    if ((!run && !windows_B) || !runner->scratch)
         return runner->scratch;
-    runner->watch = (struct watch){run, stage->robustness};
+    runner->watch = (struct watch){run, stage->robustness, environment->apertures};
     runner->watched = *environment;
     runner->watched.watch = &runner->watch;
     runner->watched.windows = memset(runner->scratch + stage->scratch_B, 0, windows_B);

@@ -2,6 +2,7 @@
 
 #include "base/checked.h"
 #include "resource/descriptor.h"
+#include "shader/guard.h"
 
 #define FIRST_REACH_B (64 * KIB)
 #define REACH_GROWTH 8
@@ -178,8 +179,8 @@ static uint32_t watch_addresses(struct watch *watch, struct watch_window *window
     return allowed;
 }
 
-uint32_t watch_access(struct watch *watch, struct watch_window *window, const struct watch_request *request,
-                      uint32_t key, uint32_t lanes)
+static uint32_t report_lanes(struct watch *watch, struct watch_window *window, const struct watch_request *request,
+                             uint32_t key, uint32_t lanes)
 {
     struct batch batch;
     batch.mode = key & WATCH_MODE_MASK;
@@ -201,4 +202,11 @@ uint32_t watch_access(struct watch *watch, struct watch_window *window, const st
         allowed |= watch_descriptor_lanes(watch, window, request, key, alike, &batch);
     }
     return allowed;
+}
+
+uint32_t watch_access(struct watch *watch, struct watch_window *window, const struct watch_request *request,
+                      uint32_t key, uint32_t lanes)
+{
+    lanes = report_lanes(watch, window, request, key, lanes);
+    return watch->apertures && (key & TOUCH_WRITES) ? guard_lanes(watch, window, request, key, lanes) : lanes;
 }

@@ -43,6 +43,9 @@ enum texture_key {
     /* For fragment shaders */
     TEXTURE_HAS_QUADS = 1 << 21, /* the gradients are the differences within each four lanes */
     TEXTURE_HAS_BIAS = 1 << 22,  /* in the row of the lod */
+    /* For sparse images */
+    TEXTURE_ASKS_RESIDENCY = 1 << 23, /* the one result is 1 where a texel with a say lies in a hole, and else 0 */
+    TEXTURE_GATHERS_LAST = 1 << 24,   /* with that: only the last of a gather's four has a say */
 };
 
 enum texture_row {
@@ -66,6 +69,7 @@ struct texture_request {
     uint32_t active_lanes;         /* a bit each; never 0 */
     struct watch *watch;           /* for the watched unit */
     struct touch *touch;
+    uint32_t *lanes_in_holes; /* the unit's own */
 };
 
 typedef void texture_function(struct texture_request *request, uint32_t key);

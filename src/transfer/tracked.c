@@ -1,17 +1,26 @@
 #include "transfer/tracked.h"
 
-#define DEFINE_RUNNER(name)                                              \
-    static void run_##name(struct device *device, const void *operation) \
-    {                                                                    \
-        transfer_##name(device, operation);                              \
+#include "transfer/holes.h"
+
+#define DEFINE_RUNNER(name, type, dst)                                                                     \
+    static void run_##name(struct device *device, const void *operation)                                   \
+    {                                                                                                      \
+        (((const struct type *)operation)->dst.holes ? holed_##name : transfer_##name)(device, operation); \
     }
 
-DEFINE_RUNNER(copy_bytes)
-DEFINE_RUNNER(fill_bytes)
-DEFINE_RUNNER(copy)
-DEFINE_RUNNER(clear)
-DEFINE_RUNNER(resolve)
-DEFINE_RUNNER(blit)
+DEFINE_RUNNER(copy_bytes, byte_copy, dst)
+DEFINE_RUNNER(fill_bytes, byte_fill, dst)
+DEFINE_RUNNER(copy, surface_pair, dst)
+DEFINE_RUNNER(clear, clear, dst)
+DEFINE_RUNNER(resolve, resolve, pair.dst)
+DEFINE_RUNNER(blit, blit, dst)
+
+/* The surfaces of images know their holes. Those of a buffer are found here. */
+static const struct aperture *holes_of_buffer(const struct transfer_uses *uses)
+{
+    const struct object *dst = uses->dst.ref.object;
+    return dst && dst->type == VK_OBJECT_TYPE_BUFFER ? binding_holes(&((const struct buffer *)dst)->binding) : NULL;
+}
 
 /* Clears and resolves of attachments belong to the render pass. */
 static enum engine engine_of(const struct transfer_uses *uses)
@@ -22,6 +31,8 @@ static enum engine engine_of(const struct transfer_uses *uses)
 
 DECLARE_TRACKED(tracked_copy_bytes, byte_copy)
 {
+    struct byte_copy copy = *operation;
+    copy.dst.holes = holes_of_buffer(uses);
     const struct byte_range *dst = &operation->dst;
     access_transfer(device, tracker,
                     &(struct transfer_access){ENGINE_TRANSFER,
@@ -29,16 +40,18 @@ DECLARE_TRACKED(tracked_copy_bytes, byte_copy)
                                               {uses->dst, .data = dst->data, .size_B = dst->size_B},
                                               NULL,
                                               run_copy_bytes,
-                                              operation});
+                                              &copy});
 }
 
 DECLARE_TRACKED(tracked_fill_bytes, byte_fill)
 {
+    struct byte_fill fill = *operation;
+    fill.dst.holes = holes_of_buffer(uses);
     const struct byte_range *dst = &operation->dst;
     access_transfer(device, tracker,
                     &(struct transfer_access){ENGINE_TRANSFER,
                                               .dst = {uses->dst, .data = dst->data, .size_B = dst->size_B},
-                                              .run = run_fill_bytes, .operation = operation});
+                                              .run = run_fill_bytes, .operation = &fill});
 }
 
 static struct transfer_access pair_access(const struct surface_pair *pair, const struct transfer_uses *uses)
@@ -53,7 +66,9 @@ static struct transfer_access pair_access(const struct surface_pair *pair, const
 
 DECLARE_TRACKED(tracked_copy, surface_pair)
 {
-    struct transfer_access access = pair_access(operation, uses);
+    struct surface_pair copy = *operation;
+    copy.dst.holes = copy.dst.holes ? copy.dst.holes : holes_of_buffer(uses);
+    struct transfer_access access = pair_access(&copy, uses);
     access_transfer(device, tracker, &access);
 }
 

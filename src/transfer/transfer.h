@@ -7,6 +7,7 @@
 struct byte_range {
     uint8_t *data;
     uint64_t size_B;
+    const struct aperture *holes; /* as in a surface; only transfer/holes.h heeds either */
 };
 
 struct byte_copy {

@@ -46,7 +46,8 @@ static VkResult allocate_memory(const struct call *call, struct swapchain_image 
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     memory->is_of_swapchain = true;
     VkMemoryRequirements needs = image_memory_requirements(slot->image, device->description, 0);
-    VkResult result = memory_init(memory, device, __builtin_ctz(needs.memoryTypeBits), needs.size);
+    VkResult result =
+        memory_init(memory, device, &(struct memory_request){__builtin_ctz(needs.memoryTypeBits), needs.size});
     if (result != VK_SUCCESS) {
         resource_destroy(call, allocator, memory);
         return result;
@@ -80,7 +81,7 @@ static VkResult add_image(const struct call *call, struct swapchain *swapchain, 
     image->is_presentable = true;
     VkResult result = allocate_memory(call, slot, allocator);
     if (result == VK_SUCCESS)
-        result = image_bind(device, image, 0, slot->memory, 0);
+        result = image_bind(device, image, 0, &(struct memory_place){slot->memory});
     return result == VK_SUCCESS ? storage_bind_image(call, image) : result;
 }
 

@@ -1,5 +1,6 @@
 #include "check/state/aliases.h"
 
+#include "check/state/blocks.h"
 #include "check/state/contents.h"
 #include "check/wording.h"
 
@@ -95,7 +96,9 @@ static bool overwrite_run(const struct region *region, struct interval run, void
 
 void aliases_overwrite(struct tracker *tracker, const struct region *written)
 {
-    if (aliases_are_near(tracker->checker, written->storage, written->hull))
+    if (written->storage->aperture)
+        blocks_visit(written, overwrite_run, tracker);
+    else if (aliases_are_near(tracker->checker, written->storage, written->hull))
         region_visit(written, overwrite_run, tracker);
 }
 

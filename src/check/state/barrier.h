@@ -19,3 +19,13 @@ static inline bool barrier_transfers_ownership(const struct barrier *barrier)
     return barrier->src_family != barrier->dst_family && barrier->src_family != VK_QUEUE_FAMILY_IGNORED &&
            barrier->dst_family != VK_QUEUE_FAMILY_IGNORED;
 }
+
+static inline bool family_is_outside(uint32_t family)
+{
+    return family == VK_QUEUE_FAMILY_EXTERNAL || family == VK_QUEUE_FAMILY_FOREIGN_EXT;
+}
+
+static inline bool barrier_crosses_instances(const struct barrier *barrier)
+{
+    return family_is_outside(barrier->src_family) || family_is_outside(barrier->dst_family);
+}

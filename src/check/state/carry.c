@@ -66,7 +66,7 @@ static bool carry_whole(struct carrier *carrier)
     if (as_read(carrier, loss))
         region_visit(dst, write_run, carrier);
     else
-        region_paint(dst, dst->storage->lost, NULL);
+        contents_define_region(dst);
     return true;
 }
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/garbage.h"
+#include "check/state/blocks.h"
 
 /* Bounds the work of one look, since the next may have to repeat it. */
 #define LONGEST_COMPARISON_B (2 * MIB)
@@ -66,9 +67,23 @@ static bool has_host_written(const struct memory *memory, struct interval *run)
                                                     &(struct interval){run->start - GARBAGE_WORD_B, run->start - 3});
 }
 
+static const struct loss *contents_of_blocks(struct storage *storage, struct interval *run)
+{
+    struct backed backed;
+    if (!blocks_find(storage, run, &backed))
+        return backed.memory.object ? &freed_blocks : storage->aperture->allows_holes ? NULL : &unbound;
+    const struct loss *loss = contents_at(&backed.storage, &backed.bytes);
+    run->end = run->start + interval_size_B(backed.bytes);
+    return loss;
+}
+
 const struct loss *contents_at(struct storage *storage, struct interval *run)
 {
     const struct memory *memory = storage->shadow->memory;
+    if (storage->aperture)
+        return contents_of_blocks(storage, run);
+    if (memory_is_external(memory))
+        return NULL;
     bool is_mapped = storage->is_linear && storage->shadow->was_mapped;
     if (is_mapped)
         run->end = MIN(run->end, run->start + LONGEST_COMPARISON_B);
@@ -92,12 +107,48 @@ const struct loss *contents_at(struct storage *storage, struct interval *run)
 
 void contents_trim_to_defined(struct storage *storage, struct interval *run)
 {
-    byte_map_trim_start(storage->lost, run, NULL);
-    if (!storage->shadow->memory->host_cache)
+    if (!storage->aperture)
+        byte_map_trim_start(storage->lost, run, NULL);
+    if (!storage->aperture && !storage->shadow->memory->host_cache)
         return;
     FOR_EACH_RUN (part, *run)
         if (contents_at(storage, &part))
             run->start = part.end;
+}
+
+bool contents_are_defined(struct storage *storage, const struct interval *runs, uint32_t count)
+{
+    return !storage->aperture && !storage->shadow->memory->host_cache &&
+           byte_map_holds(storage->lost, runs, count, NULL);
+}
+
+bool contents_define(struct storage *storage, const struct interval *runs, uint32_t count)
+{
+    if (!storage->aperture)
+        return byte_map_set_each(storage->lost, runs, count, NULL);
+    bool has_changed = false;
+    for (uint32_t i = 0; i < count; i++) {
+        FOR_EACH_RUN (run, runs[i]) {
+            struct backed backed;
+            if (blocks_find(storage, &run, &backed))
+                has_changed |= contents_define(&backed.storage, &backed.bytes, 1);
+        }
+    }
+    return has_changed;
+}
+
+static bool define_run(const struct region *region, struct interval run, void *context)
+{
+    contents_define(region->storage, &run, 1);
+    return true;
+}
+
+void contents_define_region(const struct region *region)
+{
+    if (region->storage->aperture)
+        region_visit(region, define_run, NULL);
+    else
+        region_paint(region, region->storage->lost, NULL);
 }
 
 struct likeness {
@@ -120,9 +171,8 @@ static bool is_like_the_rest(const struct region *region, struct interval bytes,
 bool contents_are_alike(const struct region *region, const struct loss **loss)
 {
     struct likeness likeness = {0};
-    bool is_all_defined =
-        !region->storage->shadow->memory->host_cache && byte_map_holds(region->storage->lost, &region->hull, 1, NULL);
-    bool are_alike = is_all_defined || region_visit(region, is_like_the_rest, &likeness);
+    bool are_alike =
+        contents_are_defined(region->storage, &region->hull, 1) || region_visit(region, is_like_the_rest, &likeness);
     *loss = likeness.loss;
     return are_alike;
 }
@@ -136,9 +186,23 @@ static void fill_with_garbage(struct storage *storage, struct interval bytes, co
         garbage_fill(storage->shadow->memory->data, bytes);
 }
 
+static bool spoil_run(const struct region *region, struct interval run, void *context)
+{
+    contents_spoil(region->storage, run);
+    return true;
+}
+
+static void visit_blocks(struct storage *storage, struct interval bytes, run_visitor *visit, const void *context)
+{
+    struct region region = region_of_bytes(storage->resource, storage, bytes);
+    blocks_visit(&region, visit, (void *)context);
+}
+
 void contents_spoil(struct storage *storage, struct interval bytes)
 {
-    if (holds_garbage_at_once(storage))
+    if (storage->aperture)
+        visit_blocks(storage, bytes, spoil_run, NULL);
+    if (storage->aperture || holds_garbage_at_once(storage) || memory_is_external(storage->shadow->memory))
         return;
     FOR_EACH_RUN (run, bytes) {
         const struct loss *loss = byte_map_get(storage->lost, &run);
@@ -147,8 +211,22 @@ void contents_spoil(struct storage *storage, struct interval bytes)
     }
 }
 
+/* Nothing would tell when the host has rewritten untransferred bytes behind blocks. */
+static bool write_run(const struct region *region, struct interval run, void *loss)
+{
+    contents_write(region->storage, run,
+                   loss_is_untransferred(loss) && holds_garbage_at_once(region->storage) ? NULL : loss);
+    return true;
+}
+
 void contents_write(struct storage *storage, struct interval bytes, const struct loss *loss)
 {
+    if (storage->aperture) {
+        visit_blocks(storage, bytes, write_run, loss);
+        return;
+    }
+    if (memory_is_external(storage->shadow->memory))
+        loss = NULL;
     if (loss && holds_garbage_at_once(storage))
         fill_with_garbage(storage, bytes, loss);
     byte_map_set(storage->lost, bytes, loss);

@@ -22,6 +22,12 @@ const struct loss *contents_at(struct storage *storage, struct interval *run);
 /* Moves the start of `run` forward, to where the rest is surely defined. Needs no mutex. */
 void contents_trim_to_defined(struct storage *storage, struct interval *run);
 
+/* A quick look, which knows nothing of the host's writes: true only if all are defined. Needs no mutex. */
+bool contents_are_defined(struct storage *storage, const struct interval *runs, uint32_t count);
+/* Notes what the device has written. Returns whether that changed anything. Needs no mutex. */
+bool contents_define(struct storage *storage, const struct interval *runs, uint32_t count);
+void contents_define_region(const struct region *region);
+
 /* Whether all bytes of a region are alike, and then in what. */
 bool contents_are_alike(const struct region *region, const struct loss **loss);
 

@@ -1,6 +1,6 @@
 #include "check/state/hazards.h"
 
-#include "check/state/region.h"
+#include "check/state/blocks.h"
 #include "check/wording.h"
 
 #define STAGE(name) VK_PIPELINE_STAGE_2_##name##_BIT
@@ -92,8 +92,9 @@ static bool is_hazard(const struct tracker *tracker, const struct logged_access 
         before->resource.object == now->resource.object || before->tick == now->tick ||
         clock_has_seen(&tracker->known, before->slot, before->tick))
         return false;
+    /* Each queue has its own tile memory. */
     if (before->slot != now->slot)
-        return true;
+        return !now->storage->shadow->memory->is_tile_memory;
     if (before->engine == ENGINE_TRANSITION && now->engine == ENGINE_TRANSITION)
         return false;
     if (before->is_write && !interval_contains(before->available, interval_common(before->reach, now->reach)))
@@ -132,6 +133,7 @@ static void report_hazard(struct tracker *tracker, const struct logged_access *b
 struct visit {
     struct tracker *tracker;
     struct logged_access access;
+    bool is_available;
     uint32_t run_count;
 };
 
@@ -141,6 +143,9 @@ static bool note_run(const struct region *region, struct interval run, void *con
     struct tracker *tracker = visit->tracker;
     struct hazard_log *log = &tracker->checker->hazards;
     struct logged_access *now = &visit->access;
+    now->memory = region->storage->memory;
+    now->storage = region->storage;
+    now->available = visit->is_available ? region->storage->bound.bytes : (struct interval){0};
     now->bytes = run;
     now->reach = reach_of(region, run);
     if (!storage_is_aliased(region->storage, now->reach))
@@ -168,16 +173,17 @@ void hazards_note_access(struct tracker *tracker, const struct region *region, b
     struct visit visit = {
         tracker,
         {.resource = object_ref(region->resource),
-         .memory = region->storage->memory,
-         .storage = region->storage,
          .slot = tracker->slot,
          .tick = tracker->tick,
          .at = tracker->at,
          .engine = tracker->engine,
          .is_write = is_write,
-         .available = barrier ? region->storage->bound.bytes : (struct interval){0},
          .ordered = barrier ? engines_from(barrier->dst_stages) : 0,
          .visible = barrier ? engines_that_see(barrier) : 0},
+        barrier,
     };
-    region_visit(region, note_run, &visit);
+    if (region->storage->aperture)
+        blocks_visit(region, note_run, &visit);
+    else
+        region_visit(region, note_run, &visit);
 }

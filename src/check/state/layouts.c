@@ -42,7 +42,7 @@ bool layouts_allow(const struct object *image, struct part part, VkImageLayout n
 {
     const struct subresource *state = part_state(part);
     /* Whether a transition of one twin counts for the other is left open. */
-    return named == ANY_LAYOUT || &state->changed_through->base != image ||
+    return named == ANY_LAYOUT || (const struct object *)state->changed_through != image ||
            layouts_match(state->layout, named, part.level->aspect);
 }
 
@@ -83,7 +83,7 @@ bool layouts_range_has(const VkImageSubresourceRange *range, const struct image 
     VkImageAspectFlags aspect = level->aspect;
     /* A twin may know the plane under another number. */
     for (uint32_t plane = 0; shape->is_disjoint && plane < MAX_PLANES; plane++)
-        if (image->bindings[plane].storage == part.storage)
+        if (binding_storage(&image->bindings[plane], &image->base) == part.storage)
             aspect = VK_IMAGE_ASPECT_PLANE_0_BIT << plane;
     if (aspect & PLANE_ASPECTS)
         aspect |= VK_IMAGE_ASPECT_COLOR_BIT;
@@ -171,6 +171,10 @@ static void transition_part(struct transition *transition, struct part part)
     const struct barrier *barrier = transition->barrier;
     struct subresource *state = part_state(part);
     bool transfers = barrier_transfers_ownership(barrier);
+    /* Whoever else has the memory may transition the image, which only the program's next barrier tells. */
+    bool is_shared = barrier_crosses_instances(barrier) && memory_is_external(part.storage->shadow->memory);
+    if (is_shared && family_is_outside(barrier->src_family))
+        state->changed_through = NULL;
     bool has_happened = transfers && barrier->dst_family == tracker->family && acquire(transition, part);
     ownership_take_part(tracker, transition->image, part);
     if (barrier->old_layout != barrier->new_layout && !has_happened) {
@@ -183,6 +187,8 @@ static void transition_part(struct transition *transition, struct part part)
         state->owner = stays ? tracker->family : NO_FAMILY;
         state->released_to = stays ? barrier->dst_family : NO_FAMILY;
     }
+    if (is_shared && family_is_outside(barrier->dst_family))
+        state->changed_through = NULL;
     state->changed_at = tracker->at;
 }
 

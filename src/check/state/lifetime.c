@@ -6,6 +6,7 @@
 
 #include "check/state/mapping.h"
 #include "check/state/storage.h"
+#include "check/state/tile_memory.h"
 #include "check/wording.h"
 #include "device/messages.h"
 
@@ -66,6 +67,17 @@ static struct life *queue_take(struct life_queue *queue)
     return life;
 }
 
+/* Gives back what an object has of the host's memory and addresses. */
+static void release(struct device *device, struct object *object)
+{
+    const struct binding *bindings = bindings_of(object);
+    if (object->type == VK_OBJECT_TYPE_DEVICE_MEMORY)
+        memory_release((struct memory *)object, device);
+    for (uint32_t plane = 0; bindings && plane < (object->type == VK_OBJECT_TYPE_IMAGE ? MAX_PLANES : 1); plane++)
+        if (!plane || bindings[plane].aperture != bindings[0].aperture)
+            aperture_destroy(bindings[plane].aperture);
+}
+
 static void sweep(struct checker *checker)
 {
     struct graveyard *graveyard = &checker->graveyard;
@@ -76,8 +88,7 @@ static void sweep(struct checker *checker)
         struct life *life = queue_take(&graveyard->dying);
         struct object *object = (struct object *)life->object;
         storage_release(object);
-        if (object->type == VK_OBJECT_TYPE_DEVICE_MEMORY)
-            memory_release((struct memory *)object, checker->device);
+        release(checker->device, object);
         queue_add(life->queue, life);
     }
 }
@@ -162,9 +173,11 @@ void resource_destroy(const struct call *call, const VkAllocationCallbacks *allo
     struct device *device = call->device;
     struct checker *checker = device->checker;
     struct object *object = handle;
+    if (object && !object->is_destroyed && bindings_of(object))
+        aperture_retire(bindings_of(object)->aperture);
     if (!object || !checker) {
-        if (object && object->type == VK_OBJECT_TYPE_DEVICE_MEMORY)
-            memory_release(handle, device);
+        if (object)
+            release(device, object);
         device_free_object(device, allocator, object);
         return;
     }
@@ -246,6 +259,15 @@ static bool reach(struct tracker *tracker, struct object_ref ref, const struct o
     return true;
 }
 
+bool lifetime_reach_memory(struct tracker *tracker, struct object_ref memory, const struct object *resource)
+{
+    if (!reach(tracker, memory, resource))
+        return false;
+    if (((const struct memory *)memory.object)->is_tile_memory && tracker->family != NO_FAMILY)
+        tile_memory_access(tracker, memory, resource);
+    return true;
+}
+
 const struct object *lifetime_reach(struct tracker *tracker, struct object_ref ref)
 {
     if (!reach(tracker, ref, NULL))
@@ -257,7 +279,7 @@ const struct object *lifetime_reach(struct tracker *tracker, struct object_ref r
 
     struct storage *storages[MAX_PLANES];
     for (uint32_t i = 0, count = storages_of(ref.object, storages); i < count; i++)
-        if (!reach(tracker, storages[i]->memory, ref.object))
+        if (!storages[i]->aperture && !lifetime_reach_memory(tracker, storages[i]->memory, ref.object))
             return NULL;
     return ref.object;
 }

@@ -37,5 +37,8 @@ void lifetime_end_command(struct tracker *tracker);
 /* The buffer or image behind a use, or NULL with a finding where it, the view or the memory is gone. */
 const struct object *lifetime_reach(struct tracker *tracker, struct object_ref ref);
 
+/* The same for memory that lies behind a resource. */
+bool lifetime_reach_memory(struct tracker *tracker, struct object_ref memory, const struct object *resource);
+
 /* The buffer that was destroyed last among those which had this address, or NULL. */
 const struct object *lifetime_find_dead_buffer(const struct checker *checker, uint64_t address);

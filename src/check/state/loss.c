@@ -26,6 +26,10 @@ static const struct {
                        "store the attachment with VK_ATTACHMENT_STORE_OP_STORE"},
     [LOSS_UNFLUSHED] = {"missing-flush", "the host wrote non-coherent memory and did not flush", FLUSH_FIX},
     [LOSS_UNFLUSHED_OVER_OLD] = {"missing-flush", "the host wrote non-coherent memory and did not flush", FLUSH_FIX},
+    [LOSS_UNBOUND] = {"undefined-read", "no memory is bound there",
+                      "bind all of it before it is used, or create it with sparse residency"},
+    [LOSS_TILE_MEMORY] = {"undefined-read", "tile memory did not keep the contents",
+                          "write and use them within one batch, or keep them in other memory"},
     [LOSS_NOT_TRANSFERRED] = {"missing-ownership-transfer", "another queue family had not released the contents",
                               "release it on the first family and acquire it on the second, or create it with "
                               "VK_SHARING_MODE_CONCURRENT"},
@@ -38,6 +42,8 @@ static const struct {
 
 const struct loss never_written = {LOSS_NEVER_WRITTEN}, unflushed = {LOSS_UNFLUSHED},
                   unflushed_over_old = {LOSS_UNFLUSHED_OVER_OLD};
+
+const struct loss unbound = {LOSS_UNBOUND}, freed_blocks = {LOSS_UNBOUND};
 
 const struct loss *loss_create(struct checker *checker, enum loss_kind kind, const struct origin *at,
                                const char *format, ...)
@@ -63,6 +69,10 @@ const struct loss *loss_as_read(struct checker *checker, const struct loss *loss
     if (loss == &never_written)
         return loss_create(checker, loss->kind, &storage->bound_at, "%s was bound, and these contents never written",
                            object_text(resource).text);
+    if (loss == &unbound)
+        return loss_create(checker, loss->kind, &storage->bound_at,
+                           "%s is sparse without residency, and no memory is bound to this part",
+                           object_text(resource).text);
     if (loss == &unflushed || loss == &unflushed_over_old)
         return loss_create(checker, loss->kind, &storage->shadow->mapped_at,
                            "the host wrote %s through this mapping of non-coherent memory, and did not flush",
@@ -78,14 +88,16 @@ static VkOffset3D texel_at(const struct surface *surface, uint64_t offset_B)
 {
     const struct surface_layout *layout = &surface->layout;
     const struct tiling *tiling = &layout->tiling;
-    uint64_t in_slice_B = offset_B % layout->slice_pitch_B, in_row_B = in_slice_B % layout->tile_row_pitch_B;
+    uint64_t slab_B = layout->slice_pitch_B << tiling->depth_log2, slice = offset_B / slab_B << tiling->depth_log2;
+    uint64_t in_slice_B = offset_B % slab_B, in_row_B = in_slice_B % layout->tile_row_pitch_B;
     uint64_t x_el = in_row_B / tiling->block_B, y_el = in_slice_B / layout->tile_row_pitch_B << tiling->height_log2;
     if (!tiling_is_linear(tiling)) {
         x_el = (in_row_B / tiling->tile_B << tiling->width_log2) + in_row_B % tiling->row_B / tiling->block_B;
         y_el += in_row_B % tiling->sample_B / tiling->row_B;
+        slice += tiling->depth_log2 ? in_row_B % tiling->tile_B / tiling->sample_B : 0;
     }
     return (VkOffset3D){(int32_t)x_el * surface->format->block_width_px,
-                        (int32_t)y_el * surface->format->block_height_px, (int32_t)(offset_B / layout->slice_pitch_B)};
+                        (int32_t)y_el * surface->format->block_height_px, (int32_t)slice};
 }
 
 void loss_report(struct tracker *tracker, const struct loss *loss, struct storage *storage,

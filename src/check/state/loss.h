@@ -17,6 +17,8 @@ enum loss_kind {
     LOSS_NOT_ACQUIRED,
     LOSS_ALIAS,
     LOSS_GRANULARITY,
+    LOSS_UNBOUND,
+    LOSS_TILE_MEMORY,
     LOSS_KIND_COUNT
 };
 
@@ -38,7 +40,9 @@ static inline bool loss_brings_garbage(const struct loss *loss)
 }
 
 /* These have no place, which depends on who reads them. */
-extern const struct loss never_written, unflushed, unflushed_over_old;
+extern const struct loss never_written, unflushed, unflushed_over_old, unbound;
+/* Of blocks whose memory is gone. Their use is another finding. */
+extern const struct loss freed_blocks;
 
 const struct loss *loss_create(struct checker *checker, enum loss_kind kind, const struct origin *at,
                                const char *format, ...) PRINTF_LIKE(4);

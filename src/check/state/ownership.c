@@ -73,6 +73,37 @@ static bool take_run(const struct region *region, struct interval bytes, void *c
     return true;
 }
 
+/* Holes need no claims, and may be vast. */
+static bool claim_run(const struct region *region, struct interval bytes, void *claim)
+{
+    FOR_EACH_RUN (run, bytes)
+        if (!aperture_is_hole(region->storage->aperture, &run))
+            byte_map_set(&region->storage->claims, run, claim);
+    return true;
+}
+
+static void set_claims(const struct region *region, const void *claim)
+{
+    if (region->storage->aperture)
+        region_visit(region, claim_run, (void *)claim);
+    else
+        region_paint(region, &region->storage->claims, claim);
+}
+
+void ownership_write_buffer(struct tracker *tracker, const struct region *region)
+{
+    if (!ownership_prepare_buffer(tracker->checker, region->storage))
+        return;
+    ownership_note_claim(tracker, region->storage);
+    set_claims(region, ownership_claim(tracker));
+}
+
+void ownership_forget_bytes(struct storage *storage, struct interval bytes)
+{
+    if (storage && storage->claims.pages)
+        byte_map_set(&storage->claims, interval_common(bytes, storage->bound.bytes), NULL);
+}
+
 void ownership_read_buffer(struct tracker *tracker, const struct region *region)
 {
     if (ownership_prepare_buffer(tracker->checker, region->storage))
@@ -90,7 +121,7 @@ void ownership_transfer_buffer(struct tracker *tracker, const struct region *reg
     if (released)
         region_visit(region, take_run, &(struct taking){tracker, released});
     ownership_note_claim(tracker, storage);
-    byte_map_set(&storage->claims, region->hull, src == tracker->family ? released : ownership_claim(tracker));
+    set_claims(region, src == tracker->family ? released : ownership_claim(tracker));
 }
 
 bool ownership_has_part(const struct tracker *tracker, struct part part)
@@ -104,8 +135,9 @@ static bool survives_taking(const struct tracker *tracker, const struct storage 
 {
     const struct device *device = tracker->checker->device;
     return device->features.maintenance9 &&
-           (storage->is_linear || (!(storage->usage & ATTACHMENT_USAGE) &&
-                                   (device->description->queues.optimal_image_takers[owner] >> tracker->family & 1)));
+           (storage->shape.is_linear ||
+            (!(storage->usage & ATTACHMENT_USAGE) &&
+             (device->description->queues.optimal_image_takers[owner] >> tracker->family & 1)));
 }
 
 void ownership_take_part(struct tracker *tracker, const struct object *image, struct part part)

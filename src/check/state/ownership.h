@@ -17,9 +17,13 @@ void ownership_note_claim(const struct tracker *tracker, struct storage *storage
 
 /* Come before an access. Contents that another family has are lost. */
 void ownership_read_buffer(struct tracker *tracker, const struct region *region);
+void ownership_write_buffer(struct tracker *tracker, const struct region *region);
 void ownership_take_part(struct tracker *tracker, const struct object *image, struct part part);
 /* Whether that would change nothing. */
 bool ownership_has_part(const struct tracker *tracker, struct part part);
 
 /* A release or an acquire. */
 void ownership_transfer_buffer(struct tracker *tracker, const struct region *region, const struct barrier *barrier);
+
+/* For bytes of a sparse buffer that get other memory. Accepts NULL. */
+void ownership_forget_bytes(struct storage *storage, struct interval bytes);

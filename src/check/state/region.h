@@ -10,6 +10,7 @@ struct region {
     const struct surface *surface;
     struct box box;
     struct interval hull;
+    struct surface shifted; /* room for `surface`, where an aperture shows the engines another address */
 };
 
 struct region region_of_bytes(const struct object *resource, struct storage *storage, struct interval bytes);

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "check/state/blocks.h"
 #include "check/state/loss.h"
 #include "check/wording.h"
 
@@ -12,8 +13,9 @@ VkResult shadow_create(struct device *device, struct memory *memory)
     if (!checker)
         return VK_SUCCESS;
     struct shadow *shadow = calloc(1, sizeof(*shadow));
-    const struct loss *initial = memory_is_zeroed(memory) ? NULL : &never_written;
-    if (!shadow || (checker->follows_contents &&
+    bool is_stand_in = !memory->base.device;
+    const struct loss *initial = memory_is_zeroed(memory) || memory_is_external(memory) ? NULL : &never_written;
+    if (!shadow || (checker->follows_contents && !is_stand_in &&
                     !byte_map_init(&shadow->lost, (struct interval){0, memory_backing_B(memory)}, initial))) {
         free(shadow);
         return VK_ERROR_OUT_OF_HOST_MEMORY;
@@ -35,28 +37,56 @@ static bool is_another(struct interval_node *node, void *own)
 
 bool storage_is_aliased(const struct storage *storage, struct interval bytes)
 {
-    return storage->resource_count > 1 ||
+    if (storage->aperture)
+        return storage->may_share_blocks;
+    return storage->resource_count > 1 || blocks_are_shown(storage->shadow, bytes, storage->is_behind_blocks) ||
            interval_tree_find(&storage->shadow->bound, bytes, is_another, (void *)&storage->bound);
 }
 
-static struct storage *new_storage(const struct call *call, const struct object *resource,
-                                   const struct binding *binding, uint64_t size_B)
+static bool has_own_storage(const struct binding *binding, uint32_t device_index)
 {
+    return !device_index || binding_is_in_blocks(binding) || binding->offsets_B[device_index] != binding->offsets_B[0];
+}
+
+static struct storage *new_storage(const struct call *call, const struct object *resource,
+                                   const struct binding *binding, uint32_t device_index, uint64_t size_B)
+{
+    bool is_in_blocks = binding_is_in_blocks(binding);
+    if (is_in_blocks && !binding->memory->shadow && shadow_create(call->device, binding->memory) != VK_SUCCESS)
+        return NULL;
     struct storage *storage = malloc(sizeof(*storage));
     if (!storage)
         return NULL;
-    struct shadow *shadow = binding->memory->shadow;
+    struct interval bytes = {binding->offsets_B[device_index], binding->offsets_B[device_index] + size_B};
     *storage = (struct storage){
-        .bound.bytes = shadow_bytes(shadow, binding->data, size_B),
-        .holder.bytes = shadow_bytes(shadow, binding->data, size_B),
-        .memory = object_ref(binding->memory),
-        .shadow = shadow,
+        .bound.bytes = bytes,
+        .holder.bytes = bytes,
+        .memory = object_ref(is_in_blocks ? resource : &binding->memory->base),
+        .shadow = binding->memory->shadow,
         .resource = resource,
         .resource_count = 1,
         .bound_at = origin_here(call->device->checker, call->command),
         .is_linear = true,
+        .aperture = is_in_blocks ? binding->aperture : NULL,
     };
     return storage;
+}
+
+/* A storage for each device, or where memory runs out none, and then the binding is undone. */
+static bool new_storages(const struct call *call, const struct object *resource, struct binding *binding,
+                         uint64_t size_B, struct storage *storages[MAX_GROUP_SIZE])
+{
+    bool has_all_storages = true;
+    for (uint32_t i = 0; i < MAX_GROUP_SIZE; i++) {
+        bool is_needed = i < call->device->group_size && has_own_storage(binding, i);
+        storages[i] = is_needed ? new_storage(call, resource, binding, i, size_B) : NULL;
+        has_all_storages &= storages[i] || !is_needed;
+    }
+    for (uint32_t i = 0; !has_all_storages && i < MAX_GROUP_SIZE; i++)
+        free(storages[i]);
+    if (!has_all_storages)
+        binding->memory = NULL;
+    return has_all_storages;
 }
 
 /* What an earlier resource lost here, the new one never had. It inherits what only another family could not have. */
@@ -73,25 +103,33 @@ static void forget_losses(struct storage *storage)
     }
 }
 
+static struct storage *add_storage(struct storage *storage)
+{
+    if (storage->aperture)
+        return storage;
+    interval_tree_add(&storage->shadow->bound, &storage->bound);
+    forget_losses(storage);
+    return storage;
+}
+
 VkResult storage_bind_buffer(const struct call *call, struct buffer *buffer)
 {
     struct checker *checker = call->device->checker;
+    struct storage *storages[MAX_GROUP_SIZE];
     if (!checker)
         return VK_SUCCESS;
-    struct storage *storage = buffer->binding.storage =
-        new_storage(call, &buffer->base, &buffer->binding, buffer->size_B);
-    if (!storage) {
-        buffer->binding = (struct binding){0};
+    if (!new_storages(call, &buffer->base, &buffer->binding, buffer->size_B, storages))
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    }
-    storage->is_exclusive = !buffer->is_concurrent;
     pthread_mutex_lock(&checker->mutex);
-    interval_tree_add(&storage->shadow->bound, &storage->bound);
-    forget_losses(storage);
+    for (uint32_t i = 0; i < MAX_GROUP_SIZE; i++) {
+        buffer->binding.storages[i] = storages[i] ? add_storage(storages[i]) : storages[0];
+        buffer->binding.storages[i]->is_exclusive = !buffer->is_concurrent;
+        buffer->binding.storages[i]->may_share_blocks = buffer->flags & VK_BUFFER_CREATE_SPARSE_ALIASED_BIT;
+    }
     if (buffer_has_address(buffer)) {
         uint64_t address = (uintptr_t)buffer->binding.data;
-        storage->addressable.bytes = (struct interval){address, address + buffer->size_B};
-        interval_tree_add(&checker->addressable, &storage->addressable);
+        storages[0]->addressable.bytes = (struct interval){address, address + buffer->size_B};
+        interval_tree_add(&checker->addressable, &storages[0]->addressable);
     }
     pthread_mutex_unlock(&checker->mutex);
     return VK_SUCCESS;
@@ -104,7 +142,8 @@ static bool is_twin(struct interval_node *node, void *context)
     const struct image_shape *s = &a->shape, *t = &b->shape;
     if (!(a->flags & VK_IMAGE_CREATE_ALIAS_BIT) || a->bound.bytes.start != b->bound.bytes.start ||
         a->bound.bytes.end != b->bound.bytes.end || s->type != t->type || s->level_count != t->level_count ||
-        s->layer_count != t->layer_count || s->sample_count != t->sample_count || s->is_linear != t->is_linear)
+        s->layer_count != t->layer_count || s->sample_count != t->sample_count || s->tiling != t->tiling ||
+        s->modifier != t->modifier)
         return false;
     VkExtent3D a_px = image_level_extent_px(s, a->first_plane, 0), b_px = image_level_extent_px(t, b->first_plane, 0);
     if (memcmp(&a_px, &b_px, sizeof(a_px)) != 0)
@@ -130,9 +169,20 @@ static struct storage *add_image_storage(struct storage *storage)
         free(storage);
         return twin;
     }
-    interval_tree_add(&storage->shadow->bound, &storage->bound);
-    forget_losses(storage);
-    return storage;
+    return add_storage(storage);
+}
+
+static void describe_image(struct storage *storage, const struct image *image, uint32_t plane)
+{
+    /* A modifier says what each byte means. */
+    storage->is_linear = image->layout.shape.tiling != VK_IMAGE_TILING_OPTIMAL || storage->aperture;
+    storage->is_exclusive = !image->is_concurrent;
+    storage->may_share_blocks = image->flags & VK_IMAGE_CREATE_SPARSE_ALIASED_BIT;
+    storage->shape = image->layout.shape;
+    /* The images that are bound to a swapchain's memory alias consistently without the flag. */
+    storage->flags = image->flags | (image->bindings[plane].memory->is_of_swapchain ? VK_IMAGE_CREATE_ALIAS_BIT : 0);
+    storage->usage = image->usage | image->stencil_usage;
+    storage->first_plane = plane;
 }
 
 VkResult storage_bind_image(const struct call *call, struct image *image)
@@ -143,38 +193,77 @@ VkResult storage_bind_image(const struct call *call, struct image *image)
         struct binding *binding = &image->bindings[plane];
         if (plane && !layout->shape.is_disjoint)
             *binding = image->bindings[0];
-        if (binding->storage || !binding->memory)
+        if (binding->storages[0] || !binding->memory)
             continue;
-        struct storage *storage = new_storage(
-            call, &image->base, binding, layout->shape.is_disjoint ? layout->planes[plane].size_B : layout->size_B);
-        if (!storage) {
-            memset(binding, 0, (MAX_PLANES - plane) * sizeof(*binding));
+        const struct plane_layout *own = &layout->planes[plane];
+        struct storage *storages[MAX_GROUP_SIZE];
+        if (!new_storages(call, &image->base, binding,
+                          layout->shape.is_disjoint ? own->offset_B + own->size_B : layout->size_B, storages))
             return VK_ERROR_OUT_OF_HOST_MEMORY;
-        }
-        storage->is_linear = layout->shape.is_linear;
-        storage->is_exclusive = !image->is_concurrent;
-        storage->shape = layout->shape;
-        /* The images that are bound to a swapchain's memory alias consistently without the flag. */
-        storage->flags = image->flags | (binding->memory->is_of_swapchain ? VK_IMAGE_CREATE_ALIAS_BIT : 0);
-        storage->usage = image->usage | image->stencil_usage;
-        storage->first_plane = plane;
         pthread_mutex_lock(&checker->mutex);
-        binding->storage = add_image_storage(storage);
+        for (uint32_t i = 0; i < MAX_GROUP_SIZE; i++) {
+            if (storages[i])
+                describe_image(storages[i], image, plane);
+            binding->storages[i] = storages[i] ? add_image_storage(storages[i]) : binding->storages[0];
+        }
         pthread_mutex_unlock(&checker->mutex);
     }
     return VK_SUCCESS;
 }
 
+const struct binding *bindings_of(const struct object *resource)
+{
+    return resource->type == VK_OBJECT_TYPE_BUFFER  ? &((const struct buffer *)resource)->binding
+           : resource->type == VK_OBJECT_TYPE_IMAGE ? ((const struct image *)resource)->bindings
+                                                    : NULL;
+}
+
+static uint32_t binding_count(const struct object *resource)
+{
+    bool is_disjoint =
+        resource->type == VK_OBJECT_TYPE_IMAGE && ((const struct image *)resource)->layout.shape.is_disjoint;
+    return is_disjoint ? MAX_PLANES : bindings_of(resource) != NULL;
+}
+
 uint32_t storages_of(const struct object *resource, struct storage *storages[MAX_PLANES])
 {
-    if (resource->type == VK_OBJECT_TYPE_BUFFER)
-        return (storages[0] = ((const struct buffer *)resource)->binding.storage) != NULL;
-    const struct image *image = (const struct image *)resource;
     uint32_t count = 0;
-    for (uint32_t plane = 0; resource->type == VK_OBJECT_TYPE_IMAGE && plane < MAX_PLANES; plane++)
-        if (image->bindings[plane].storage && (!plane || image->layout.shape.is_disjoint))
-            storages[count++] = image->bindings[plane].storage;
+    for (uint32_t plane = 0; plane < binding_count(resource); plane++)
+        if ((storages[count] = binding_storage(&bindings_of(resource)[plane], resource)))
+            count++;
     return count;
+}
+
+/* Those of all devices: each as often as it counts the resource. */
+static uint32_t all_storages_of(const struct object *resource, struct storage *storages[MAX_PLANES * MAX_GROUP_SIZE])
+{
+    uint32_t count = 0;
+    for (uint32_t plane = 0; plane < binding_count(resource); plane++) {
+        const struct binding *binding = &bindings_of(resource)[plane];
+        for (uint32_t i = 0; i < MAX_GROUP_SIZE; i++)
+            if (binding->storages[i] && (!i || binding->storages[i] != binding->storages[0]))
+                storages[count++] = binding->storages[i];
+    }
+    return count;
+}
+
+static const struct binding *binding_with(const struct storage *storage, const struct object *resource)
+{
+    const struct binding *binding = bindings_of(resource);
+    while (binding_storage(binding, resource) != storage)
+        binding++;
+    return binding;
+}
+
+ptrdiff_t storage_shift_B(const struct storage *storage, const struct object *resource)
+{
+    return (ptrdiff_t)((uintptr_t)storage->shadow->memory->data + storage->bound.bytes.start -
+                       (uintptr_t)binding_with(storage, resource)->data);
+}
+
+bool storage_serves_group(const struct storage *storage, const struct object *resource)
+{
+    return binding_with(storage, resource)->storages[0] == storage;
 }
 
 struct storage *storage_at(const struct object *resource, const uint8_t *data)
@@ -182,8 +271,14 @@ struct storage *storage_at(const struct object *resource, const uint8_t *data)
     struct storage *storages[MAX_PLANES];
     uint32_t count = storages_of(resource, storages);
     for (uint32_t i = 0; i < count; i++) {
-        uint64_t at_B = (uintptr_t)data - (uintptr_t)storages[i]->shadow->memory->data;
-        if (i + 1 == count || (at_B >= storages[i]->bound.bytes.start && at_B < storages[i]->bound.bytes.end))
+        /* Planes that are bound apart may yet begin at one offset, and lie further on. */
+        const struct storage *storage = storages[i];
+        uint64_t first_B = count > 1 ? ((const struct image *)resource)
+                                           ->layout.planes[binding_with(storage, resource) - bindings_of(resource)]
+                                           .offset_B
+                                     : 0;
+        if (i + 1 == count || (uintptr_t)data - (uintptr_t)binding_with(storage, resource)->data - first_B <
+                                  interval_size_B(storage->bound.bytes) - first_B)
             return storages[i];
     }
     return NULL;
@@ -193,8 +288,10 @@ void storage_unbind(struct checker *checker, struct object *object)
 {
     if (object->type == VK_OBJECT_TYPE_DEVICE_MEMORY && ((struct memory *)object)->shadow)
         list_remove(&((struct memory *)object)->shadow->link);
-    struct storage *storages[MAX_PLANES];
-    for (uint32_t i = 0, count = storages_of(object, storages); i < count; i++) {
+    if (bindings_of(object) && binding_is_in_blocks(bindings_of(object)))
+        blocks_forget(bindings_of(object)->aperture);
+    struct storage *storages[MAX_PLANES * MAX_GROUP_SIZE];
+    for (uint32_t i = 0, count = all_storages_of(object, storages); i < count; i++) {
         struct storage *storage = storages[i];
         if (--storage->resource_count)
             continue;
@@ -209,18 +306,29 @@ void storage_unbind(struct checker *checker, struct object *object)
     }
 }
 
+static void shadow_destroy(struct shadow *shadow)
+{
+    if (!shadow)
+        return;
+    byte_map_finish(&shadow->lost);
+    free(shadow->showings);
+    free(shadow);
+}
+
 void storage_release(struct object *object)
 {
-    struct shadow *shadow = object->type == VK_OBJECT_TYPE_DEVICE_MEMORY ? ((struct memory *)object)->shadow : NULL;
-    if (shadow)
-        byte_map_finish(&shadow->lost);
-    free(shadow);
+    if (object->type == VK_OBJECT_TYPE_DEVICE_MEMORY)
+        shadow_destroy(((struct memory *)object)->shadow);
+    else if (bindings_of(object) && bindings_of(object)->aperture)
+        shadow_destroy(bindings_of(object)->aperture->stand_in.shadow);
 
-    struct storage *storages[MAX_PLANES];
-    for (uint32_t i = 0, count = storages_of(object, storages); i < count; i++) {
+    struct storage *storages[MAX_PLANES * MAX_GROUP_SIZE];
+    for (uint32_t i = 0, count = all_storages_of(object, storages); i < count; i++) {
         struct storage *storage = storages[i];
-        bool is_repeat = (i > 0 && storage == storages[0]) || (i > 1 && storage == storages[1]);
-        if (is_repeat || storage->resource_count || storage->resource != object)
+        bool comes_again = false;
+        for (uint32_t later = i + 1; later < count; later++)
+            comes_again |= storages[later] == storage;
+        if (comes_again || storage->resource_count || storage->resource != object)
             continue;
         byte_map_finish(&storage->claims);
         byte_map_finish(&storage->own_lost);
@@ -230,19 +338,18 @@ void storage_release(struct object *object)
     }
 }
 
-static VkImageAspectFlags plane_aspect(const struct format *format, uint32_t plane)
+static int compare_places(const void *left, const void *right)
 {
-    if (format_is_multi_planar(format))
-        return VK_IMAGE_ASPECT_PLANE_0_BIT << plane;
-    return plane ? VK_IMAGE_ASPECT_STENCIL_BIT : format->aspects & -format->aspects;
+    const uint8_t *a = ((const struct storage_level *)left)->surface.data,
+                  *b = ((const struct storage_level *)right)->surface.data;
+    return (a > b) - (a < b);
 }
 
 static bool describe_levels(struct storage *storage, const struct image *image, bool has_maintenance9)
 {
     const struct image_shape *shape = &image->layout.shape;
-    uint32_t first_plane = 0, plane_count = shape->is_disjoint ? 1 : shape->format->plane_count;
-    while (image->bindings[first_plane].storage != storage)
-        first_plane++;
+    uint32_t first_plane = binding_with(storage, &image->base) - image->bindings,
+             plane_count = shape->is_disjoint ? 1 : shape->format->plane_count;
     bool is_by_slice = shape->type != VK_IMAGE_TYPE_3D ||
                        (has_maintenance9 && (image->flags & VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT));
     size_t level_count = (size_t)plane_count * shape->level_count;
@@ -251,20 +358,28 @@ static bool describe_levels(struct storage *storage, const struct image *image, 
     if (!storage->levels)
         return false;
 
-    struct subresource *next = (struct subresource *)(storage->levels + level_count);
     for (; storage->level_count < level_count; storage->level_count++) {
         struct storage_level *level = &storage->levels[storage->level_count];
-        level->aspect = plane_aspect(shape->format, first_plane + storage->level_count / shape->level_count);
+        level->aspect = format_plane_aspect(shape->format, first_plane + storage->level_count / shape->level_count);
         level->level = storage->level_count % shape->level_count;
         level->surface = image_surface(image, level->aspect, level->level);
+        level->surface.data += storage_shift_B(storage, &image->base);
+    }
+    /* An explicit layout may have its planes in any order. */
+    if (shape->modifier)
+        qsort(storage->levels, level_count, sizeof(*storage->levels), compare_places);
+
+    struct subresource *next = (struct subresource *)(storage->levels + level_count);
+    for (struct storage_level *level = storage->levels; level < storage->levels + level_count; level++) {
         level->slices_each = is_by_slice ? 1 : level->surface.layout.slice_count;
         level->count = level->surface.layout.slice_count / level->slices_each;
         level->subresources = next;
         for (uint32_t i = 0; i < level->count; i++)
-            *next++ = (struct subresource){.layout = image->initial_layout,
-                                           .owner = NO_FAMILY,
-                                           .released_to = NO_FAMILY,
-                                           .changed_through = image};
+            *next++ =
+                (struct subresource){.layout = image->initial_layout,
+                                     .owner = NO_FAMILY,
+                                     .released_to = NO_FAMILY,
+                                     .changed_through = memory_is_external(storage->shadow->memory) ? NULL : image};
     }
     return true;
 }
@@ -295,7 +410,8 @@ struct part part_at(struct storage *storage, uint64_t at_B)
 
 struct interval part_bytes(struct part part)
 {
-    uint64_t size_B = part.level->surface.layout.slice_pitch_B * part.level->slices_each;
+    const struct surface_layout *layout = &part.level->surface.layout;
+    uint64_t size_B = part.level->count == 1 ? surface_size_B(layout) : layout->slice_pitch_B;
     return shadow_bytes(part.storage->shadow, part.level->surface.data + part.index * size_B, size_B);
 }
 

@@ -1,7 +1,9 @@
 /* The memory that each resource is bound to, and what the checks know of it. Offsets count from the memory's start.
  *
  * Buffers and linear images agree on what bytes mean, so they share one record of what is undefined, in the memory's
- * shadow. An optimal image has a record of its own. */
+ * shadow. An optimal image has a record of its own. For resources that are bound in blocks, see blocks.h.
+ *
+ * In a group, a resource has a storage for each instance of memory that it is attached to. */
 #pragma once
 
 #include "base/byte_map.h"
@@ -15,6 +17,7 @@ struct shadow {
     struct interval_tree bound;
     struct interval_tree holders; /* the optimal images whose contents the memory holds now, which never overlap */
     bool has_losses;              /* other than bytes that were never written */
+    uint32_t *showings;           /* for each sparse block, how many blocks of resources show it; may be NULL */
     atomic_bool was_mapped;
     struct origin mapped_at;
     struct list link; /* in the checker, with a host cache */
@@ -26,10 +29,10 @@ struct shadow {
 
 struct subresource {
     VkImageLayout layout, released_from;
-    uint8_t owner, released_to; /* families, or NO_FAMILY */
-    bool is_known_defined;      /* in an optimal image */
-    const struct loss *clobber; /* by an alias; then it needs a transition from UNDEFINED */
-    const struct image *changed_through;
+    uint8_t owner, released_to;          /* families, or NO_FAMILY */
+    bool is_known_defined;               /* in an optimal image */
+    const struct loss *clobber;          /* by an alias; then it needs a transition from UNDEFINED */
+    const struct image *changed_through; /* NULL where others may have changed the layout */
     struct origin changed_at;
 };
 
@@ -50,7 +53,12 @@ struct storage {
     const struct object *resource; /* the last to be bound to it or to leave it */
     uint32_t resource_count;
     struct origin bound_at;
-    bool is_linear, is_holder, is_exclusive;
+    bool is_linear; /* it has no record of its own */
+    bool is_holder, is_exclusive;
+    /* Where it is bound in blocks. The shadow is then that of the stand-in, and `memory` is the resource. */
+    const struct aperture *aperture;
+    bool may_share_blocks;
+    bool is_behind_blocks; /* it is that of a `struct backed` */
     struct byte_map *lost; /* the shadow's or `own_lost`; NULL until the first use, or where it is not followed */
 
     struct origin *claimed_at; /* for each family: where it last wrote, took or released any of it; may be NULL */
@@ -76,10 +84,22 @@ VkResult storage_bind_image(const struct call *call, struct image *image);
 void storage_unbind(struct checker *checker, struct object *object);
 void storage_release(struct object *object);
 
-/* Of a buffer or an image, without repeats. Returns how many it has. */
+/* One for each plane. NULL unless it is a buffer or an image. */
+const struct binding *bindings_of(const struct object *resource);
+/* Of a buffer or an image, on the device whose turn it is, without repeats. Returns how many it has. */
 uint32_t storages_of(const struct object *resource, struct storage *storages[MAX_PLANES]);
 /* The one that holds an address. */
 struct storage *storage_at(const struct object *resource, const uint8_t *data);
+
+/* What to add to an address of the resource, for that of the same byte in the storage's memory. */
+ptrdiff_t storage_shift_B(const struct storage *storage, const struct object *resource);
+/* Whether the devices of a group all have this one storage for the resource. */
+bool storage_serves_group(const struct storage *storage, const struct object *resource);
+
+static inline struct storage *binding_storage(const struct binding *binding, const struct object *resource)
+{
+    return binding->storages[binding->aperture ? resource->device->apertures.device_index : 0];
+}
 
 /* Makes the records that a first use needs. Returns whether its contents are followed. */
 bool storage_prepare(struct checker *checker, struct storage *storage, const struct object *resource);

@@ -26,6 +26,12 @@ struct tracker {
     struct clock known; /* the work that happened before, of this queue only through semaphores and the host */
     uint64_t submitted_tick;
     struct label_stack labels;
+    bool is_repeating; /* another device of the group has run the same commands */
+    struct {
+        const struct object *bound; /* only for comparing */
+        struct object_ref in_use;   /* it holds contents */
+        struct origin used_at;
+    } tile_memory;
 
     /* Of the present command */
     struct origin at;

@@ -19,7 +19,9 @@ void store_pixels_by_lane(struct texel_rows rows, const struct texels *words, ui
         uint32_t lane = first_lane(bit), texel[4] = {0};
         for (uint32_t word = 0; word * 4 < rows.texel_B; word++)
             texel[word] = words->rows[word][lane];
-        memcpy(texel_of_lane(&rows, lane), texel, rows.texel_B);
+        uint8_t *to = texel_of_lane(&rows, lane);
+        if (!rows.holes || !aperture_has_hole_at(rows.holes, to))
+            memcpy(to, texel, rows.texel_B);
     }
 }
 
@@ -29,7 +31,7 @@ void observe_pixels(struct touch *touch, const struct format *format, struct tex
     uint32_t bytes = format_channel_bytes(format, channels);
     if (!touch)
         return;
-    if (lanes == ALL_LANES && bytes == UINT32_MAX >> (32 - rows.texel_B)) {
+    if (rows.is_whole && lanes == ALL_LANES && bytes == UINT32_MAX >> (32 - rows.texel_B)) {
         uint64_t top = (uintptr_t)rows.top, bottom = (uintptr_t)rows.bottom,
                  width_B = (uint64_t)BLOCK_WIDTH_PX * rows.texel_B;
         touch_runs(touch, (struct interval[]){{top, top + width_B}, {bottom, bottom + width_B}}, 2);

@@ -25,7 +25,7 @@ struct block {
     const struct interpolants *primitive;
     uint32_t x_px, y_px;
     uint8_t *tile_starts[ATTACHMENT_SLOT_COUNT]; /* in the present layer */
-    /* It lies within the render area, so that its texels can be moved as rows, whichever lanes count. */
+    /* It lies within the render area, and its texels can be moved as rows, whichever lanes count. */
     bool is_whole;
 };
 
@@ -44,6 +44,8 @@ struct texel_rows {
     uint8_t *top, *bottom;
     uint32_t texel_B;
     bool is_whole;
+    const uint32_t *columns_B; /* of each second texel, where it is not whole */
+    const struct aperture *holes;
 };
 
 ALWAYS_INLINE struct texel_rows texel_rows_of(const struct block *block, uint32_t slot, uint32_t sample)
@@ -52,12 +54,18 @@ ALWAYS_INLINE struct texel_rows texel_rows_of(const struct block *block, uint32_
     const struct tiling *tiling = &target->level.surface.layout.tiling;
     uint8_t *top = block->tile_starts[slot] + target->columns_B[block->x_px % TILE_PX / 2] +
                    target->rows_B[block->y_px % TILE_PX / 2] + (size_t)sample * tiling->sample_B;
-    return (struct texel_rows){top, top + target->row_step_B, tiling->block_B, block->is_whole};
+    return (struct texel_rows){top,
+                               top + target->row_step_B,
+                               tiling->block_B,
+                               block->is_whole,
+                               &target->columns_B[block->x_px % TILE_PX / 2],
+                               target->level.surface.holes};
 }
 
 ALWAYS_INLINE uint8_t *texel_of_lane(const struct texel_rows *rows, uint32_t lane)
 {
-    return (lane & 2 ? rows->bottom : rows->top) + (size_t)((lane >> 1 & ~1u) | (lane & 1)) * rows->texel_B;
+    return (lane & 2 ? rows->bottom : rows->top) + (rows->columns_B[lane >> 2] - rows->columns_B[0]) +
+           (size_t)(lane & 1) * rows->texel_B;
 }
 
 #define DEFINE_NARROW_MOVES(bits)                                                                   \

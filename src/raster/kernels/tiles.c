@@ -30,7 +30,8 @@ ALWAYS_INLINE void paint_part(struct painter *painter, const struct primitive *p
                 continue;
             painter->block.x_px = x;
             painter->block.y_px = y;
-            painter->block.is_whole = x >= area.x0 && x + BLOCK_WIDTH_PX <= area.x1 && y >= area.y0 && y + 2 <= area.y1;
+            painter->block.is_whole = x >= area.x0 && x + BLOCK_WIDTH_PX <= area.x1 && y >= area.y0 &&
+                                      y + 2 <= area.y1 && !painter->block.batch->goes_by_lane;
             paint_block(painter, covered, sample_count);
         }
     }
@@ -102,7 +103,7 @@ static bool begin_draw(struct painter *painter, struct batch *batch, const struc
     painter->stage = &draw->plan->pipeline->stages[FRAGMENT_STAGE];
     painter->io = io;
     painter->is_plain = draw->plan->is_plain && (sample_count == 1 || sample_count == MAX_PLAIN_SAMPLES) &&
-                        !draw->samples_passed && !batch->targets[DEPTH_SLOT].is_observed;
+                        !draw->samples_passed && !batch->goes_by_lane && !batch->targets[DEPTH_SLOT].is_observed;
     painter->worker->runner.watch.is_alive = io->is_alive;
     io->sample = 0;
     io->position[0] = io->position[1] = 0.5f;

@@ -87,7 +87,8 @@ void emit_watch(struct emitter *e, const struct ir_value *access)
 {
     const struct ir_value *tag = access->args[ARG_TAG];
     bool is_address = access->args[ARG_OFFSET]->type == IR_I64;
-    if (!tag || (tag->op == IR_CONSTANT && !is_address))
+    if (!tag || (tag->op == IR_CONSTANT && !is_address) ||
+        (access->op == IR_LOAD && !e->shader->compilation->source->is_watched))
         return;
     LLVMValueRef tags = either_form(e, tag), places = either_form(e, access->args[ARG_OFFSET]);
     if (is_address)

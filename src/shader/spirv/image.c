@@ -5,6 +5,7 @@ static const struct image_instruction {
     SpvOp op;
     enum texture_operation operation;
     bool has_reference, is_projective, has_quads;
+    bool tells_residency;
 } image_instructions[] = {
     {SpvOpImageSampleExplicitLod, TEXTURE_SAMPLE},
     {SpvOpImageSampleDrefExplicitLod, TEXTURE_SAMPLE, true},
@@ -19,6 +20,14 @@ static const struct image_instruction {
     {SpvOpImageDrefGather, TEXTURE_GATHER, true},
     {SpvOpImageFetch, TEXTURE_READ},
     {SpvOpImageRead, TEXTURE_READ},
+    {SpvOpImageSparseSampleExplicitLod, TEXTURE_SAMPLE, .tells_residency = true},
+    {SpvOpImageSparseSampleDrefExplicitLod, TEXTURE_SAMPLE, true, .tells_residency = true},
+    {SpvOpImageSparseSampleImplicitLod, TEXTURE_SAMPLE, false, false, true, true},
+    {SpvOpImageSparseSampleDrefImplicitLod, TEXTURE_SAMPLE, true, false, true, true},
+    {SpvOpImageSparseGather, TEXTURE_GATHER, .tells_residency = true},
+    {SpvOpImageSparseDrefGather, TEXTURE_GATHER, true, .tells_residency = true},
+    {SpvOpImageSparseFetch, TEXTURE_READ, .tells_residency = true},
+    {SpvOpImageSparseRead, TEXTURE_READ, .tells_residency = true},
     {SpvOpImageWrite, TEXTURE_WRITE},
     {SpvOpImageTexelPointer, TEXTURE_ADDRESS},
     {SpvOpImageQuerySize, TEXTURE_SIZE},
@@ -153,13 +162,25 @@ static struct ir_value *send(struct ir_shader *ir, const struct request *request
 }
 
 /* Each of four gathers gives the texel at its own offset, which is the last of a gather's four. */
-static struct ir_value *gather_at_offset(struct ir_shader *ir, struct request *request, uint32_t index)
+static struct ir_value *gather_at_offset(struct ir_shader *ir, struct request *request, uint32_t index, uint32_t word)
 {
     request->key |= TEXTURE_HAS_OFFSET;
     for (uint32_t i = 0; i < 2; i++)
         request->args[ARG_ROWS + ROW_OFFSET + i] =
             ir_convert(ir, IR_SRESIZE, IR_I32, request->gather_offsets->leaves[2 * index + i]);
-    return ir_extract(ir, send(ir, request), 3);
+    return ir_extract(ir, send(ir, request), word);
+}
+
+/* A request of its own, so that only a shader which asks pays for it. */
+static struct ir_value *ask_residency(struct ir_shader *ir, struct request request)
+{
+    request.key |= TEXTURE_ASKS_RESIDENCY | (request.gather_offsets ? TEXTURE_GATHERS_LAST : 0);
+    if (!request.gather_offsets)
+        return ir_extract(ir, send(ir, &request), 0);
+    struct ir_value *code = ir_constant(ir, IR_I32, 0);
+    for (uint32_t i = 0; i < 4; i++)
+        code = ir_binary(ir, IR_OR, code, gather_at_offset(ir, &request, i, 0));
+    return code;
 }
 
 static void point_at_texel(struct ir_shader *ir, struct value *pointer, struct ir_value *call)
@@ -175,6 +196,11 @@ static void point_at_texel(struct ir_shader *ir, struct value *pointer, struct i
 
 bool translate_image(struct translator *t, const struct instruction *in)
 {
+    if (in->op == SpvOpImageSparseTexelsResident) {
+        struct ir_value *code = operand(t, in, 0)->leaves[0];
+        new_result(t, in)->leaves[0] = ir_with_int(t->ir, IR_EQ, code, 0);
+        return true;
+    }
     const struct image_instruction *kind = image_instructions;
     while (kind->op != in->op)
         if (++kind == image_instructions + ARRAY_LEN(image_instructions))
@@ -192,12 +218,16 @@ bool translate_image(struct translator *t, const struct instruction *in)
         point_at_texel(ir, result, call);
         return true;
     }
-    enum ir_type type = result->type->scalar;
-    for (uint32_t i = 0; i < result->type->leaf_count; i++) {
-        struct ir_value *word = request.gather_offsets ? gather_at_offset(ir, &request, i) : ir_extract(ir, call, i);
-        result->leaves[i] = ir_is_float(type)
-                                ? ir_convert(ir, IR_FRESIZE, type, ir_convert(ir, IR_BITCAST, IR_F32, word))
-                                : ir_convert(ir, result->type->is_signed ? IR_SRESIZE : IR_URESIZE, type, word);
+    const struct type *texel = kind->tells_residency ? result->type->members[1].type : result->type;
+    if (kind->tells_residency)
+        result->leaves[0] =
+            ir_convert(ir, IR_URESIZE, result->type->members[0].type->scalar, ask_residency(ir, request));
+    for (uint32_t i = 0; i < texel->leaf_count; i++) {
+        struct ir_value *word = request.gather_offsets ? gather_at_offset(ir, &request, i, 3) : ir_extract(ir, call, i);
+        result->leaves[kind->tells_residency + i] =
+            ir_is_float(texel->scalar)
+                ? ir_convert(ir, IR_FRESIZE, texel->scalar, ir_convert(ir, IR_BITCAST, IR_F32, word))
+                : ir_convert(ir, texel->is_signed ? IR_SRESIZE : IR_URESIZE, texel->scalar, word);
     }
     return true;
 }

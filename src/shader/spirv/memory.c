@@ -69,7 +69,7 @@ struct ir_address address_of(struct translator *t, const struct value *pointer)
                                leaves[LEAF_BASE],
                                leaves[LEAF_OFFSET],
                                is_checked ? leaves[LEAF_BOUND] : NULL,
-                               t->compilation->source->is_watched ? tag : NULL};
+                               t->compilation->source->is_watched || t->compilation->source->is_guarded ? tag : NULL};
 }
 
 struct ir_value *descriptor_address(struct ir_shader *ir, const struct ir_address *element)

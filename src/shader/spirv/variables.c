@@ -99,7 +99,7 @@ struct ir_value *builtin_component(struct translator *t, SpvBuiltIn builtin, uin
     case SpvBuiltInSubgroupLtMask:
         return i == 0 ? lane_mask(t, builtin) : ir_constant(ir, IR_I32, 0);
     case SpvBuiltInDeviceIndex:
-        return ir_constant(ir, IR_I32, 0);
+        return from_environment(t, IR_I32, offsetof(struct shader_environment, device_index));
     default:
         FAIL(t, "this stage has no input %s", SpvBuiltInToString(builtin));
     }

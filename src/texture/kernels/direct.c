@@ -173,6 +173,8 @@ __attribute__((noinline)) static void write_any_view(const struct texture_reques
         return;
     if (key & TEXTURE_IS_OBSERVED)
         observe_direct(request, key, view, level, &place, lanes);
+    if (level->surface.holes)
+        lanes &= ~find_holes(level, &place, lanes);
     if (!level->has_vector_addressing) {
         write_lane_by_lane(request, key, view, lanes);
         return;
@@ -217,6 +219,8 @@ void address_texels(struct texture_request *request, uint32_t key, const struct 
     uint32_t lanes = holds_words ? request->active_lanes & lanes_inside(level, &place) : 0;
     if (key & TEXTURE_IS_OBSERVED)
         observe_direct(request, key, view, level, &place, lanes);
+    if (level->surface.holes)
+        lanes &= ~find_holes(level, &place, lanes);
     vu32 low = {0}, high = {0};
     if (level->has_vector_addressing) {
         uint64_t base = (uintptr_t)level->surface.data;

@@ -1,4 +1,5 @@
-/* The entry of the texture unit while checks are on. It tells them of each texel that has a say in a result. */
+/* The entry of the texture unit while checks are on. It tells them of each texel that has a say in a result.
+ * Residency is a question about the same texels. */
 #include "check/watch.h"
 #include "resource/descriptor.h"
 #include "texture/kernels/addressing.h"
@@ -20,17 +21,39 @@ static uint32_t used_results(uint32_t key)
     return key >> TEXTURE_USED_SHIFT & ALL_CHANNELS;
 }
 
-static bool is_quiet(const struct texture_request *request, const struct shader_view *view,
+static bool is_quiet(const struct texture_request *request, uint32_t key, const struct shader_view *view,
                      const struct view_level *level)
 {
     size_t index = level - view->levels;
-    return touch_quiet_levels(request->touch) >> (level == view->storage_level ? 0 : index) & 1;
+    return !(key & TEXTURE_ASKS_RESIDENCY) &&
+           touch_quiet_levels(request->touch) >> (level == view->storage_level ? 0 : index) & 1;
+}
+
+static const uint8_t *block_of_lane(const struct view_level *level, const struct place *place, uint32_t lane)
+{
+    const struct surface *surface = &level->surface;
+    /* The chroma of a packed format is placed in blocks already. */
+    return surface_at(surface,
+                      place->x_px[lane] / (level->packing == PACKING_PLAIN ? 1 : surface->format->block_width_px),
+                      place->y_px[lane] / surface->format->block_height_px, place->slice[lane], place->sample[lane]);
+}
+
+uint32_t find_holes(const struct view_level *level, const struct place *place, uint32_t lanes)
+{
+    uint32_t in_holes = 0;
+    FOR_EACH_BIT (bit, lanes)
+        in_holes |= aperture_has_hole_at(level->surface.holes, block_of_lane(level, place, first_lane(bit))) ? bit : 0;
+    return in_holes;
 }
 
 /* `bytes` has a bit for each byte of a block that counts. */
-static void observe_places(const struct texture_request *request, const struct view_level *level,
+static void observe_places(const struct texture_request *request, uint32_t key, const struct view_level *level,
                            const struct place *place, uint32_t lanes, uint32_t bytes)
 {
+    if (key & TEXTURE_ASKS_RESIDENCY) {
+        *request->lanes_in_holes |= find_holes(level, place, lanes & lanes_inside(level, place));
+        return;
+    }
     const struct surface *surface = &level->surface;
     bool has_offsets = level->has_vector_addressing && level->packing == PACKING_PLAIN;
     uint32_t offsets_B[LANES], slice;
@@ -41,11 +64,8 @@ static void observe_places(const struct texture_request *request, const struct v
         FOR_EACH_BIT (bit, alike) {
             uint32_t lane = first_lane(bit);
             blocks[lane] = (uintptr_t)surface->data + offsets_B[lane];
-            if (!has_offsets) /* the chroma of a packed format is placed in blocks already */
-                blocks[lane] = (uintptr_t)surface_at(
-                    surface,
-                    place->x_px[lane] / (level->packing == PACKING_PLAIN ? 1 : surface->format->block_width_px),
-                    place->y_px[lane] / surface->format->block_height_px, slice, place->sample[lane]);
+            if (!has_offsets)
+                blocks[lane] = (uintptr_t)block_of_lane(level, place, lane);
         }
         touch_blocks(request->touch, blocks, alike, bytes);
     }
@@ -56,8 +76,8 @@ void observe_direct(const struct texture_request *request, uint32_t key, const s
 {
     const struct format *format = level->surface.format;
     bool is_read = (key & TEXTURE_OPERATION_MASK) == TEXTURE_READ;
-    if (!is_quiet(request, view, level))
-        observe_places(request, level, place, lanes,
+    if (!is_quiet(request, key, view, level))
+        observe_places(request, key, level, place, lanes,
                        is_read ? format_channel_bytes(format, channels_behind(view->swizzle, used_results(key)))
                                : UINT32_MAX >> (32 - format->block_B));
 }
@@ -82,7 +102,7 @@ static uint32_t filtered_channels(const struct probe *probe, const struct view_l
 
 void observe_filter(const struct probe *probe, const struct view_level *level, uint32_t lanes)
 {
-    if (is_quiet(probe->request, probe->view, level))
+    if (is_quiet(probe->request, probe->key, probe->view, level))
         return;
     struct axis_taps axes[3];
     place_footprint(axes, probe, level);
@@ -94,7 +114,7 @@ void observe_filter(const struct probe *probe, const struct view_level *level, u
             weighted &= tap >> axis & 1 ? ~vlanes_equal(axes[axis].weight, vsplat(0)) : ALL_LANES;
         struct place place;
         place_tap(&place, axes, tap, probe, level);
-        observe_places(probe->request, level, &place, weighted, bytes);
+        observe_places(probe->request, probe->key, level, &place, weighted, bytes);
     }
 }
 
@@ -103,10 +123,10 @@ void observe_gather(const struct probe *probe, uint32_t taps, uint32_t channel)
     const struct view_level *level = probe->view->levels;
     struct axis_taps axes[3];
     place_footprint(axes, probe, level);
-    FOR_EACH_BIT (tap, is_quiet(probe->request, probe->view, level) ? 0 : taps) {
+    FOR_EACH_BIT (tap, is_quiet(probe->request, probe->key, probe->view, level) ? 0 : taps) {
         struct place place;
         place_tap(&place, axes, log2_floor(tap), probe, level);
-        observe_places(probe->request, level, &place, probe->request->active_lanes,
+        observe_places(probe->request, probe->key, level, &place, probe->request->active_lanes,
                        format_channel_bytes(level->surface.format, 1u << channel & ALL_CHANNELS));
     }
 }

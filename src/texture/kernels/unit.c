@@ -20,6 +20,19 @@ static void query_samples(struct texture_request *request, uint32_t key, const s
     return_scalar(request, view->levels[0].surface.layout.sample_count);
 }
 
+/* Runs the operation to see which texels it takes. */
+static void tell_residency(operation_function *operation, struct texture_request *request, uint32_t key,
+                           const struct shader_view *view)
+{
+    uint32_t lanes = 0, results = key & TEXTURE_GATHERS_LAST ? 8 : 15;
+    request->lanes_in_holes = &lanes;
+    if (view->levels[0].surface.holes)
+        operation(request, (key & ~(15u << TEXTURE_USED_SHIFT)) | results << TEXTURE_USED_SHIFT | TEXTURE_IS_OBSERVED,
+                  view);
+    request->lanes_in_holes = NULL;
+    vstore(request->rows[ROW_TEXEL], vselect_lanes(lanes, vsplat(1), vsplat(0)));
+}
+
 texture_function AT_THIS_LEVEL(serve_request);
 
 void AT_THIS_LEVEL(serve_request)(struct texture_request *request, uint32_t key)
@@ -34,8 +47,10 @@ void AT_THIS_LEVEL(serve_request)(struct texture_request *request, uint32_t key)
                                      : key & TEXTURE_IS_BUFFER ? &((const struct buffer_view *)request->view)->shader
                                                                : &((const struct image_view *)request->view)->shader;
     bool needs_sampler = operation == TEXTURE_SAMPLE || operation == TEXTURE_GATHER || operation == TEXTURE_LOD;
-    if (view && view->level_count && (request->sampler || !needs_sampler))
-        operations[operation](request, key, view);
-    else
+    if (!view || !view->level_count || (needs_sampler && !request->sampler))
         return_scalar(request, 0);
+    else if (key & TEXTURE_ASKS_RESIDENCY)
+        tell_residency(operations[operation], request, key, view);
+    else
+        operations[operation](request, key, view);
 }

@@ -30,6 +30,7 @@ struct place {
 #define query_size AT_THIS_LEVEL(query_size)
 #define sample_texels AT_THIS_LEVEL(sample_texels)
 #define observe_direct AT_THIS_LEVEL(observe_direct)
+#define find_holes AT_THIS_LEVEL(find_holes)
 #define query_lod AT_THIS_LEVEL(query_lod)
 #define gather_texels AT_THIS_LEVEL(gather_texels)
 
@@ -46,6 +47,9 @@ operation_function read_texels, write_texels, address_texels, query_size, sample
 /* With TEXTURE_IS_OBSERVED, this comes before a read, a write or an address. Lanes may lie outside the level. */
 void observe_direct(const struct texture_request *request, uint32_t key, const struct shader_view *view,
                     const struct view_level *level, const struct place *place, uint32_t lanes);
+
+/* Those of `lanes`, which lie inside a level that allows holes, whose texels lie in one. */
+uint32_t find_holes(const struct view_level *level, const struct place *place, uint32_t lanes);
 
 ALWAYS_INLINE uint32_t first_lane(uint32_t lanes)
 {
