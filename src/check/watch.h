@@ -15,11 +15,12 @@ enum robustness {
     ROBUST_VERTEX_INPUTS = 8,
 };
 
-/* All but the first three begin zeroed. */
+/* All but the first four begin zeroed. */
 struct watch {
     struct shader_run *run;
     uint32_t robustness;
     const union descriptor *stored_sets; /* as in the environment of the shader */
+    struct apertures *apertures;         /* NULL unless stores must look out for holes */
     const uint32_t *is_alive;            /* for each lane of a fragment shader, or else NULL */
     struct watched_descriptor {
         uintptr_t key;

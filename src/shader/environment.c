@@ -1,5 +1,6 @@
 #include <string.h>
 
+#include "shader/guard.h"
 #include "shader/stored_handles.h"
 
 static void serve_directly(struct texture_request *request, uint32_t key, const struct shader_environment *environment)
@@ -43,12 +44,14 @@ static void serve_groups_by_descriptors(struct texture_request *request, uint32_
     serve_groups(request, key, environment, serve_by_descriptors);
 }
 
-void shader_environment_init(struct shader_environment *environment, const struct device *device)
+void shader_environment_init(struct shader_environment *environment, struct device *device, uint32_t device_index)
 {
     *environment = (struct shader_environment){
+        .device_index = device_index,
         .texture = device->checker ? watched_texture_unit(device->simd) : texture_unit(device->simd),
         .fronts = {{serve_directly, serve_groups_directly}, {serve_by_descriptors, serve_groups_by_descriptors}},
         .device = device,
-        .watch_access = watch_access,
+        .watch_access = device->checker ? watch_access : guard_access,
+        .apertures = device->features.sparseResidencyBuffer ? &device->apertures : NULL,
     };
 }

@@ -5,8 +5,9 @@
 
 #define TEXEL_VIEW_COUNT 8
 
-/* A descriptor of texels has no view behind it. A view depends on nothing but the descriptor, so none goes stale. */
-static const struct buffer_view *view_texels(const struct stored_descriptor *stored)
+/* A descriptor of texels has no view behind it. A view depends only on what is compared here, so none goes stale.
+ * `apertures` is NULL where the holes of a sparse buffer do not matter. */
+static const struct buffer_view *view_texels(const struct stored_descriptor *stored, struct apertures *apertures)
 {
     static _Thread_local struct texel_view {
         struct stored_descriptor stored;
@@ -15,12 +16,17 @@ static const struct buffer_view *view_texels(const struct stored_descriptor *sto
     struct texel_view *entry = &recent[stored->seal % TEXEL_VIEW_COUNT];
     if (!stored->parts)
         return NULL;
-    if (entry->stored.range.address != stored->range.address || entry->stored.range.size_B != stored->range.size_B ||
-        entry->stored.range.format != stored->range.format) {
+    const struct aperture *holes =
+        apertures ? apertures_find_holed_buffer(apertures, stored->range.address, &(struct interval){0, UINT64_MAX})
+                  : NULL;
+    if (entry->view.level.surface.holes != holes || entry->stored.range.address != stored->range.address ||
+        entry->stored.range.size_B != stored->range.size_B || entry->stored.range.format != stored->range.format) {
         const struct buffer buffer = {
             .base.type = VK_OBJECT_TYPE_BUFFER,
             .size_B = stored->range.size_B,
             .binding.data = (uint8_t *)stored->range.address, /* NOLINT(performance-no-int-to-ptr) */
+            .binding.aperture = (struct aperture *)holes,
+            .binding.allows_holes = holes,
         };
         if (!stored_descriptor_view_texels(stored, &buffer, &entry->view))
             return NULL;
@@ -29,12 +35,14 @@ static const struct buffer_view *view_texels(const struct stored_descriptor *sto
     return &entry->view;
 }
 
-static void find_objects(struct texture_request *request, uint32_t key, const struct device *device)
+static void find_objects(struct texture_request *request, uint32_t key, const struct shader_environment *environment)
 {
+    const struct device *device = environment->device;
     const struct stored_descriptor *view = stored_descriptor_at(request->view);
     const struct stored_descriptor *sampler = stored_descriptor_at(request->sampler);
     if (view && (key & TEXTURE_IS_BUFFER))
-        request->view = view_texels(view);
+        request->view =
+            view_texels(view, key & (TEXTURE_IS_STORAGE | TEXTURE_ASKS_RESIDENCY) ? environment->apertures : NULL);
     else if (view)
         request->view = descriptor_table_find(device, view->image.view_id).object;
     else if (request->view)
@@ -65,6 +73,6 @@ void serve_by_descriptors(struct texture_request *request, uint32_t key, const s
     if (environment->device->checker)
         find_watched_objects(request, key);
     else
-        find_objects(request, key, environment->device);
+        find_objects(request, key, environment);
     environment->texture(request, key);
 }

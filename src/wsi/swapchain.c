@@ -47,9 +47,10 @@ static VkResult allocate_memory(const struct call *call, struct swapchain_image 
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     memory->is_of_swapchain = true;
     VkMemoryRequirements needs = image_memory_requirements(slot->image, device->description, 0);
-    VkResult result = needs.memoryTypeBits
-                          ? memory_init(memory, device, __builtin_ctz(needs.memoryTypeBits), needs.size)
-                          : VK_ERROR_INITIALIZATION_FAILED;
+    VkResult result =
+        needs.memoryTypeBits
+            ? memory_init(memory, device, &(struct memory_request){__builtin_ctz(needs.memoryTypeBits), needs.size})
+            : VK_ERROR_INITIALIZATION_FAILED;
     if (result != VK_SUCCESS) {
         resource_destroy(call, allocator, memory);
         return result;
@@ -83,7 +84,7 @@ static VkResult add_image(const struct call *call, struct swapchain *swapchain, 
     image->is_presentable = true;
     VkResult result = allocate_memory(call, slot, allocator);
     if (result == VK_SUCCESS)
-        result = image_bind(device, image, 0, slot->memory, 0);
+        result = image_bind(device, image, 0, &(struct memory_place){slot->memory});
     return result == VK_SUCCESS ? storage_bind_image(call, image) : result;
 }
 
