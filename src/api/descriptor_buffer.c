@@ -44,12 +44,19 @@ void tuff_GetDescriptorEXT(VkDevice device, const VkDescriptorGetInfoEXT *pDescr
     memcpy(pDescriptor, &stored, MIN(dataSize, sizeof(stored)));
 }
 
-/* Buffers and images have the id 0: descriptors name them by an address, or through a view. */
+/* The address of a buffer is its memory's, unless it has an aperture. Descriptors name an image only through views. */
+static uint64_t captured_data(const struct object *object)
+{
+    const struct binding *binding =
+        object->type == VK_OBJECT_TYPE_BUFFER ? &((const struct buffer *)object)->binding : NULL;
+    return binding && binding->aperture ? (uintptr_t)binding->aperture->stand_in.data : object->descriptor_id;
+}
+
 static VkResult capture(VkDevice device, const char *command, const struct object *object, bool is_captured, void *out)
 {
     if (is_checked(device))
         check_capture_query(CALL_ABOUT(device, command, object), object, is_captured);
-    memcpy(out, &object->descriptor_id, sizeof(object->descriptor_id));
+    memcpy(out, &(uint64_t){captured_data(object)}, sizeof(uint64_t));
     return VK_SUCCESS;
 }
 

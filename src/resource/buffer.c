@@ -32,20 +32,32 @@ void buffer_init(struct buffer *buffer, const struct device *device, const VkBuf
     };
 }
 
-VkResult buffer_reserve(struct buffer *buffer, struct device *device, const VkBufferCreateInfo *info)
+/* The one that a replay asks for, or 0. */
+static uint64_t wanted_address(const VkBufferCreateInfo *info)
 {
     const VkBufferOpaqueCaptureAddressCreateInfo *opaque =
         FIND_IN_CHAIN(info, BUFFER_OPAQUE_CAPTURE_ADDRESS_CREATE_INFO);
     const VkBufferDeviceAddressCreateInfoEXT *plain = FIND_IN_CHAIN(info, BUFFER_DEVICE_ADDRESS_CREATE_INFO_EXT);
+    const VkOpaqueCaptureDescriptorDataCreateInfoEXT *described =
+        FIND_IN_CHAIN(info, OPAQUE_CAPTURE_DESCRIPTOR_DATA_CREATE_INFO_EXT);
+    uint64_t address = plain && plain->deviceAddress ? plain->deviceAddress : opaque ? opaque->opaqueCaptureAddress : 0;
+    if (!address && described)
+        memcpy(&address, described->opaqueCaptureDescriptorData, sizeof(address));
+    return address;
+}
+
+VkResult buffer_reserve(struct buffer *buffer, struct device *device, const VkBufferCreateInfo *info)
+{
+    const VkBufferCreateFlags captured =
+        VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT | VK_BUFFER_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT;
     bool is_sparse = buffer->wishes.is_bound_in_blocks;
     /* The address of any other is its memory's. */
     if (!is_sparse && !buffer->has_early_address)
         return VK_SUCCESS;
     uint32_t flags = APERTURE_IS_BUFFER | (is_sparse ? APERTURE_IN_BLOCKS : 0) |
                      (is_sparse && (info->flags & VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT) ? APERTURE_ALLOWS_HOLES : 0) |
-                     (info->flags & VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT ? APERTURE_IS_REPLAYABLE : 0);
-    uint64_t address = plain && plain->deviceAddress ? plain->deviceAddress : opaque ? opaque->opaqueCaptureAddress : 0;
-    VkResult result = binding_reserve(device, &buffer->binding, flags, address, buffer->size_B);
+                     (info->flags & captured ? APERTURE_IS_REPLAYABLE : 0);
+    VkResult result = binding_reserve(device, &buffer->binding, flags, wanted_address(info), buffer->size_B);
     if (result == VK_SUCCESS && is_sparse)
         binding_stand_in(&buffer->binding);
     return result;

@@ -15,7 +15,8 @@ enum source {
     EMBEDDED,
     WORDS,
     PUSHED,
-    SOURCE_COUNT
+    SOURCE_COUNT,
+    STORED_TEXELS = SOURCE_COUNT /* it reads back what it has stored */
 };
 enum binding {
     AT_RESULTS,
@@ -23,6 +24,7 @@ enum binding {
     AT_TEXELS,
     AT_INLINE,
     AT_PICTURE,
+    AT_STORED_TEXELS,
     AT_WORDS,
     BINDING_COUNT
 };
@@ -83,7 +85,8 @@ static void create_kernel(void)
     const VkDescriptorSetLayoutBinding bindings[BINDING_COUNT] = {
         {AT_RESULTS, TYPE(STORAGE_BUFFER), 1, stage},      {AT_PICTURES, TYPE(COMBINED_IMAGE_SAMPLER), 2, stage},
         {AT_TEXELS, TYPE(UNIFORM_TEXEL_BUFFER), 1, stage}, {AT_INLINE, TYPE(INLINE_UNIFORM_BLOCK), 8, stage},
-        {AT_PICTURE, TYPE(SAMPLED_IMAGE), 1, stage},       {AT_WORDS, TYPE(STORAGE_BUFFER), 100000, stage},
+        {AT_PICTURE, TYPE(SAMPLED_IMAGE), 1, stage},       {AT_STORED_TEXELS, TYPE(STORAGE_TEXEL_BUFFER), 1, stage},
+        {AT_WORDS, TYPE(STORAGE_BUFFER), 100000, stage},
     };
     VkDescriptorSetLayoutBindingFlagsCreateInfo flags = {
         STYPE(DESCRIPTOR_SET_LAYOUT_BINDING_FLAGS_CREATE_INFO), NULL, BINDING_COUNT,
@@ -247,6 +250,45 @@ static void a_replay_on_another_device_gives_the_same_bytes(void **state)
     assert_memory_equal(bytes[0], bytes[1], descriptor_size());
 }
 
+static VkBuffer new_sparse_buffer(VkBufferCreateFlags flags, const void *chain)
+{
+    VkBufferCreateInfo info = {STYPE(BUFFER_CREATE_INFO), chain,
+                               flags | VK_BUFFER_CREATE_SPARSE_BINDING_BIT | VK_BUFFER_CREATE_SPARSE_RESIDENCY_BIT,
+                               GRANULARITY,
+                               BUFFER_USAGE(STORAGE_BUFFER) | BUFFER_USAGE(STORAGE_TEXEL_BUFFER) |
+                                   BUFFER_USAGE(SHADER_DEVICE_ADDRESS) | DESCRIPTORS};
+    VkBuffer buffer;
+    MUST(vkCreateBuffer(gpu.device, &info, NULL, &buffer));
+    return buffer;
+}
+
+static void a_sparse_buffer_is_replayed_at_its_address(void **state)
+{
+    const VkBufferCreateFlags flag = VK_BUFFER_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT;
+    uint8_t data[64];
+    VkBuffer before = new_sparse_buffer(flag, NULL), captured = new_sparse_buffer(flag, NULL);
+    VkDeviceAddress address = address_of(captured);
+    MUST(vkGetBufferOpaqueCaptureDescriptorDataEXT(
+        gpu.device,
+        &(VkBufferCaptureDescriptorDataInfoEXT){STYPE(BUFFER_CAPTURE_DESCRIPTOR_DATA_INFO_EXT), NULL, captured}, data));
+    vkDestroyBuffer(gpu.device, captured, NULL);
+    vkDestroyBuffer(gpu.device, before, NULL);
+    VkBuffer replayed = new_sparse_buffer(flag, &(VkOpaqueCaptureDescriptorDataCreateInfoEXT){
+                                                    STYPE(OPAQUE_CAPTURE_DESCRIPTOR_DATA_CREATE_INFO_EXT), NULL, data});
+    gpu_own(VK_OBJECT_TYPE_BUFFER, replayed);
+    assert_int_equal(address_of(replayed), address);
+}
+
+static void a_texel_stored_in_a_hole_reads_zero(void **state)
+{
+    VkBuffer holed = new_sparse_buffer(0, NULL);
+    gpu_own(VK_OBJECT_TYPE_BUFFER, holed);
+    describe_range(the.set + offset_of(AT_STORED_TEXELS, 0), TYPE(STORAGE_TEXEL_BUFFER), address_of(holed), 8);
+    memset(the.results.data, 0xff, 8);
+    RUN(0, record_run(commands, store_set(COHERENT_TYPE).handle, 0, STORED_TEXELS, 0));
+    assert_memory_equal(the.results.data, ((uint32_t[]){0, 0}), 8);
+}
+
 static void undefined_bytes_are_found_where_a_shader_uses_them(void **state)
 {
     struct gpu_buffer staged = store_set(COHERENT_TYPE);
@@ -359,6 +401,8 @@ int main(void)
         EITHER_WAY(null_descriptors_read_zero),
         EITHER_WAY(a_draw_reads_its_own_bind_point),
         EITHER_WAY(a_replay_on_another_device_gives_the_same_bytes),
+        EITHER_WAY(a_sparse_buffer_is_replayed_at_its_address),
+        EITHER_WAY(a_texel_stored_in_a_hole_reads_zero),
         WITH_CHECKS("all", undefined_bytes_are_found_where_a_shader_uses_them),
         WITH_CHECKS("all", unflushed_bytes_are_found),
         WITH_CHECKS("rules", damaged_bytes_are_never_followed),
