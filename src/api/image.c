@@ -185,7 +185,7 @@ static VkResult bind_to_memory(const struct call *call, enum command_form form, 
     struct memory_place place = {memory_from_handle(info->memory), info->memoryOffset,
                                  group ? device_indices_of(call->device, group->deviceIndexCount, group->pDeviceIndices)
                                        : NULL};
-    if (image->layout.shape.is_bound_in_blocks && !image->bindings[0].memory)
+    if (image->layout.shape.is_bound_in_blocks && !(image->flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT))
         return bind_split(call, image, &place, group);
     VkResult result = image_bind(call->device, image, plane ? plane->planeAspect : 0, &place);
     return result == VK_SUCCESS ? storage_bind_image(call, image) : result;

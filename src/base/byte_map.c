@@ -4,6 +4,8 @@
 #include <stdalign.h>
 #include <stdlib.h>
 
+#include "base/pages.h"
+
 #define PAGE_B UINT64_C(4096)
 #define LOCK_COUNT 251
 /* A page's word is its value, exclusive-or the initial one; or with this bit, its first layer. */
@@ -182,15 +184,15 @@ static const void *get_in_page(struct cursor *cursor, struct interval *run)
     return own ? own->value : NULL;
 }
 
-static size_t page_count(const struct byte_map *map)
+static size_t table_size_B(const struct byte_map *map)
 {
-    return interval_size_B(interval_widen(map->bytes, PAGE_B)) / PAGE_B;
+    return (interval_size_B(interval_widen(map->bytes, PAGE_B)) / PAGE_B + 1) * sizeof(*map->pages);
 }
 
 bool byte_map_init(struct byte_map *map, struct interval bytes, const void *initial)
 {
     *map = (struct byte_map){.bytes = bytes, .initial = initial};
-    map->pages = calloc(page_count(map) + 1, sizeof(*map->pages));
+    map->pages = pages_reserve(table_size_B(map));
     return map->pages;
 }
 
@@ -202,7 +204,7 @@ void byte_map_finish(struct byte_map *map)
             map->mixed_count--;
         free_layers(layers);
     }
-    free(map->pages);
+    pages_free(map->pages, table_size_B(map));
     map->pages = NULL;
 }
 

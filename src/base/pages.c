@@ -47,7 +47,7 @@ void *pages_alloc(uint64_t size_B)
 
 void *pages_reserve(uint64_t size_B)
 {
-    return map(mapping_size_B(size_B));
+    return size_B >= PAGES_SMALLEST_MAPPING_B ? map(mapping_size_B(size_B)) : calloc(MAX(size_B, 1), 1);
 }
 
 void pages_free(void *pages, uint64_t size_B)

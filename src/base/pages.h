@@ -9,7 +9,7 @@
 
 /* NULL where the address space has no room. */
 void *pages_alloc(uint64_t size_B);
-/* The same for a range that is to stay mostly untouched. `size_B` is PAGES_SMALLEST_MAPPING_B at least. */
+/* The same for a block that is to stay mostly untouched. A small one is aligned only as by malloc(). */
 void *pages_reserve(uint64_t size_B);
 void pages_free(void *pages, uint64_t size_B);
 /* Gives the memory of a large block back, and keeps its addresses until pages_free(). */

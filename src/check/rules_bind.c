@@ -68,9 +68,10 @@ static bool check_placement(const struct call *call, const struct placement_ids 
         RULE(needs->size <= memory->size_B - place->offset_B, memory->is_tile_memory ? ids->tile_size : ids->size,
              "%s needs %" PRIu64 " bytes, but %s has %" PRIu64 " from offset %" PRIu64, object_text(resource).text,
              needs->size, NAMED(memory), memory->size_B - place->offset_B, place->offset_B);
-    /* Views and recorded commands would go on using the first binding. */
+    /* Views and recorded commands would go on using the first binding, unless an aperture shows them the second. */
     return RULE(!place->is_bound, ids->bound, "%s is bound already, and a binding cannot change",
-                object_text(resource).text);
+                object_text(resource).text) ||
+           place->wishes.is_bound_in_blocks;
 }
 
 bool check_buffer_bind(const struct call *call, enum command_form form, const VkBindBufferMemoryInfo *info)

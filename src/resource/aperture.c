@@ -121,7 +121,7 @@ static VkResult take_pages(struct aperture *aperture, struct device *device, uin
 {
     bool has_tables = true;
     for (uint32_t i = 0; i < device->group_size; i++) {
-        aperture->blocks[i] = calloc(aperture->block_count, sizeof(struct backing));
+        aperture->blocks[i] = pages_reserve(aperture->block_count * sizeof(struct backing));
         has_tables &= aperture->blocks[i] != NULL;
     }
     if (!has_tables)
@@ -196,7 +196,7 @@ void aperture_destroy(struct aperture *aperture)
     for (uint32_t i = 0; i < MAX_GROUP_SIZE && aperture->blocks[i]; i++) {
         for (uint64_t block = aperture->ever_bound.start; block < aperture->ever_bound.end; block++)
             shared_file_release(aperture->blocks[i][block].file);
-        free(aperture->blocks[i]);
+        pages_free(aperture->blocks[i], aperture->block_count * sizeof(struct backing));
     }
     free(aperture);
 }

@@ -21,8 +21,8 @@ void buffer_init(struct buffer *buffer, const struct device *device, const VkBuf
     buffer->flags = info->flags;
     buffer->is_concurrent = info->sharingMode == VK_SHARING_MODE_CONCURRENT;
     buffer->usage = buffer_effective_usage(info);
-    buffer->has_early_address =
-        device->features.bufferDeviceAddressEXT && (info->flags & VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT);
+    buffer->has_early_address = (device->features.bufferDeviceAddressEXT || device->group_size > 1) &&
+                                (info->flags & VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT);
     const uint64_t parameters[] = {info->size, info->flags, info->sharingMode, buffer->usage};
     buffer->wishes = (struct memory_wishes){
         .handle_types = external ? external->handleTypes : 0,

@@ -9,7 +9,8 @@ struct buffer {
     VkBufferCreateFlags flags;
     VkBufferUsageFlags2 usage;
     bool is_concurrent;
-    bool has_early_address; /* before it is bound, as VK_EXT_buffer_device_address has it */
+    bool has_early_address; /* one to replay that is not its memory's: in a group, or with VK_EXT_buffer_device_address
+                             */
     struct memory_wishes wishes;
     struct binding binding;
 };

@@ -111,7 +111,8 @@ static VkResult no_room(const struct memory *memory, struct device *device)
 
 static VkResult take_pages(struct memory *memory, struct device *device, uint64_t address)
 {
-    bool needs_mapping = is_replayable(memory) || memory_is_external(memory) || device->features.bufferDeviceAddressEXT;
+    bool needs_mapping = is_replayable(memory) || memory_is_external(memory) ||
+                         device->features.bufferDeviceAddressEXT || device->group_size > 1;
     memory->pages_B = MAX(memory_backing_B(memory), needs_mapping ? PAGES_SMALLEST_MAPPING_B : 1);
     memory->data = is_replayable(memory) ? apertures_take_replayable_pages(&device->apertures, address, memory->pages_B)
                                          : pages_alloc(memory->pages_B);
@@ -152,7 +153,9 @@ static VkResult find_storage(struct memory *memory, struct device *device, const
     if (!prepare_for_checks(memory, device))
         return no_room(memory, device);
     /* Its buffers will have apertures. Moving them later could lose what the host is writing to their neighbours. */
-    if (device->features.bufferDeviceAddressCaptureReplayEXT && memory_is_host_visible(memory))
+    bool has_early_addresses =
+        device->features.bufferDeviceAddressCaptureReplayEXT || (device->group_size > 1 && is_replayable(memory));
+    if (has_early_addresses && memory_is_host_visible(memory))
         return memory_share(device, memory, (struct interval){0, memory->pages_B});
     return VK_SUCCESS;
 }

@@ -90,7 +90,7 @@ static uint32_t describe_levels(struct view_level *levels, uint32_t wanted, cons
     const struct image_layout *layout = &view->image->layout;
     const struct binding *binding = &view->image->bindings[plane];
     uint32_t first = view->range.baseMipLevel;
-    if (!binding->memory || first >= layout->shape.level_count || format_is_64_bit(format) ||
+    if (!binding->data || first >= layout->shape.level_count || format_is_64_bit(format) ||
         format->block_B != layout->planes[plane].format->block_B)
         return 0;
 

@@ -13,6 +13,13 @@ PROGRAMS = [
     "test_bind_rules",
     "contents/test_lifetimes",
     "wsi/test_swapchain_rules",
+    "association/test_capture_replay",
+    "association/test_external_memory",
+    "association/test_group",
+    "association/test_image_chain",
+    "association/test_modifiers",
+    "association/test_sparse_rules",
+    "association/test_tile_memory",
 ]
 
 # By the number that ends the id. No program can break these on Tuff's devices, or only after another rule.
@@ -23,10 +30,7 @@ UNBREAKABLE = {
     "every multi-planar format can be disjoint, in either tiling": "02260",
     "no resource requires a dedicated allocation": "01444 01445",
     "no memory is protected": "01899 01902",
-    "no memory is exported or imported": "02726 02728 02985 02989",
-    "no address can be captured": "09200",
-    "no resource is sparse": "00911 00939",
-    "a device group has one member": "01605 01626 01628 01629 01637 01638 01639 01640 01641 03325 03327",
+    "every device has Vulkan 1.1": "07920 07921",
 }
 # docs/rules.md names these.
 UNCHECKED = {

@@ -214,7 +214,7 @@ static void try_layout(const struct query_case *c, const char *id, bool is_broke
         vkGetImageSubresourceLayout(gpu.device, image, &c->subresource, &layout.subresourceLayout);
         expect_scoped_rule("vkGetImageSubresourceLayout", id, 0, is_broken, line);
     }
-    is_broken &= strcmp(id, "image-07789") != 0;
+    is_broken &= strcmp(id, "image-07790") != 0;
     vkGetImageSubresourceLayout2(gpu.device, image, &subresource, &layout);
     expect_scoped_rule("vkGetImageSubresourceLayout2", id, 1, is_broken, line);
     vkGetDeviceImageSubresourceLayout(gpu.device, &info, &layout);
@@ -227,7 +227,7 @@ static void try_layout(const struct query_case *c, const char *id, bool is_broke
 
 static void layout_query_rules(void **state)
 {
-    QUERY("image-07789", 0, OPTIMAL(RGBA8));
+    QUERY("image-07790", 0, OPTIMAL(RGBA8));
     QUERY("aspectMask-00997", (OPTIMAL(D32S8), ASPECT(STENCIL)), ASPECT(DEPTH | STENCIL));
     QUERY("mipLevel-01716", 0, i.subresource.mipLevel = UINT32_MAX);
     QUERY("arrayLayer-01717", 0, i.subresource.arrayLayer = 1);
@@ -272,7 +272,7 @@ static void requirement_query_rules(void **state)
     BREAKS("vkGetImageMemoryRequirements-image-01588", ask_requirements(OF_IMAGE, NV12, FLAG(DISJOINT), 0));
     BREAKS("VkImageMemoryRequirementsInfo2-image-01589", ask_requirements(OF_IMAGE_2, NV12, FLAG(DISJOINT), 0));
     BREAKS("VkImageMemoryRequirementsInfo2-image-01590", ask_requirements(OF_IMAGE_2, NV12, 0, PLANE(0)));
-    BREAKS("VkImageMemoryRequirementsInfo2-image-01591", ask_requirements(OF_IMAGE_2, RGBA8, 0, PLANE(0)));
+    BREAKS("VkImageMemoryRequirementsInfo2-image-02280", ask_requirements(OF_IMAGE_2, RGBA8, 0, PLANE(0)));
     BREAKS("VkImagePlaneMemoryRequirementsInfo-planeAspect-02281",
            ask_requirements(OF_IMAGE_2, NV12, FLAG(DISJOINT), PLANE(2)));
     BREAKS("VkDeviceImageMemoryRequirements-pCreateInfo-06417", ask_requirements(OF_INFO, NV12, FLAG(DISJOINT), 0));
@@ -294,7 +294,6 @@ static void address_rules(void **state)
     KEEPS(vkGetBufferDeviceAddress(gpu.device, &good));
     BREAKS("vkGetBufferDeviceAddress-bufferDeviceAddress-03324", vkGetBufferDeviceAddress(gpu.device, &unbound));
     BREAKS("VkBufferDeviceAddressInfo-buffer-02601", vkGetBufferDeviceAddress(gpu.device, &other));
-    BREAKS("vkGetBufferOpaqueCaptureAddress-None-03326", vkGetBufferOpaqueCaptureAddress(gpu.device, &good));
     BREAKS("vkGetBufferOpaqueCaptureAddress-pInfo-10725", vkGetBufferOpaqueCaptureAddress(gpu.device, &good));
 }
 

@@ -46,21 +46,17 @@ static void buffer_rules(void **state)
     VkBufferOpaqueCaptureAddressCreateInfo replay = {STYPE(BUFFER_OPAQUE_CAPTURE_ADDRESS_CREATE_INFO)};
 
     BUFFER("size-00912", 0, i.size = 0);
-    BUFFER("size-06409", i.size = UINT64_C(8) << 30, i.size++);
+    BUFFER("size-06409", i.size = UINT64_C(256) << 30, i.size++);
     BUFFER("None-09499", (i.pNext = &usage2, i.usage = 1u << 30), i.pNext = NULL);
     BUFFER("None-09500", (i.pNext = &usage2, i.usage = 0), i.pNext = NULL);
     BUFFER("sharingMode-00913", SHARED, i.pQueueFamilyIndices = NULL);
     BUFFER("sharingMode-00914", SHARED, i.queueFamilyIndexCount = 1);
     BUFFER("sharingMode-01419", SHARED, i.pQueueFamilyIndices = repeated);
     BUFFER("sharingMode-01419", SHARED, i.pQueueFamilyIndices = absent);
-    BUFFER("flags-00915", 0, i.flags = BUFFER_FLAG(SPARSE_BINDING));
-    BUFFER("flags-00916", 0, i.flags = BUFFER_FLAG(SPARSE_BINDING) | BUFFER_FLAG(SPARSE_RESIDENCY));
-    BUFFER("flags-00917", 0, i.flags = BUFFER_FLAG(SPARSE_BINDING) | BUFFER_FLAG(SPARSE_ALIASED));
     BUFFER("flags-00918", 0, i.flags = BUFFER_FLAG(SPARSE_ALIASED));
     BUFFER("flags-01887", 0, i.flags = BUFFER_FLAG(PROTECTED));
     BUFFER("None-01888", 0, i.flags = BUFFER_FLAG(PROTECTED) | BUFFER_FLAG(SPARSE_BINDING));
     BUFFER("flags-09641", i.pNext = &usage2, i.flags = BUFFER_FLAG(PROTECTED));
-    BUFFER("flags-03338", 0, i.flags = BUFFER_FLAG(DEVICE_ADDRESS_CAPTURE_REPLAY));
     BUFFER("opaqueCaptureAddress-03337", i.pNext = &replay, replay.opaqueCaptureAddress = 4096);
     BUFFER("pNext-00920", i.pNext = &external, external.handleTypes = VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_WIN32_BIT);
     BUFFER("flags-parameter", 0, i.flags = 1u << 30);
@@ -141,17 +137,10 @@ static void image_memory_rules(void **state)
 {
     const VkImageCreateFlags resident = FLAG(SPARSE_BINDING) | FLAG(SPARSE_RESIDENCY);
     VkExternalMemoryImageCreateInfo external = {STYPE(EXTERNAL_MEMORY_IMAGE_CREATE_INFO)}, external2 = external;
-    IMAGE("flags-00969", 0, i.flags = FLAG(SPARSE_BINDING));
-    IMAGE("flags-01924", 0, i.flags = FLAG(SPARSE_BINDING) | FLAG(SPARSE_ALIASED));
     IMAGE("flags-00987", 0, i.flags = FLAG(SPARSE_RESIDENCY));
     IMAGE("flags-09403", (AS_3D, i.flags = FLAG(2D_ARRAY_COMPATIBLE)), i.flags |= FLAG(SPARSE_BINDING));
     IMAGE("tiling-04121", i.tiling = VK_IMAGE_TILING_LINEAR, i.flags = resident);
     IMAGE("imageType-00970", AS_1D, i.flags = resident);
-    IMAGE("imageType-00971", 0, i.flags = resident);
-    IMAGE("imageType-00972", AS_3D, i.flags = resident);
-    IMAGE("imageType-00973", i.samples = 2, i.flags = resident);
-    IMAGE("imageType-00974", i.samples = 4, i.flags = resident);
-    IMAGE("imageType-00975", i.samples = 8, i.flags = resident);
     IMAGE("imageType-00976", 0, (i.samples = 16, i.flags = resident));
     IMAGE("None-01925", i.usage = USAGE(TRANSIENT_ATTACHMENT) | USAGE(INPUT_ATTACHMENT),
           i.flags = FLAG(SPARSE_BINDING));
@@ -216,6 +205,17 @@ static void rules_of_features_that_are_not_enabled(void **state)
     gpu_open(&(struct gpu_options){.device = "strict", .checks = "rules", .without_features = true});
     IMAGE("usage-00968", i.usage = USAGE(STORAGE), i.samples = 2);
     IMAGE("format-02538", (USED(USAGE(SAMPLED), USAGE(SAMPLED)), i.samples = 2), stencil.stencilUsage = USAGE(STORAGE));
+    BUFFER("flags-00915", 0, i.flags = BUFFER_FLAG(SPARSE_BINDING));
+    BUFFER("flags-00916", 0, i.flags = BUFFER_FLAG(SPARSE_BINDING) | BUFFER_FLAG(SPARSE_RESIDENCY));
+    BUFFER("flags-00917", 0, i.flags = BUFFER_FLAG(SPARSE_BINDING) | BUFFER_FLAG(SPARSE_ALIASED));
+    BUFFER("flags-03338", 0, i.flags = BUFFER_FLAG(DEVICE_ADDRESS_CAPTURE_REPLAY));
+    IMAGE("flags-00969", 0, i.flags = FLAG(SPARSE_BINDING));
+    IMAGE("flags-01924", 0, i.flags = FLAG(SPARSE_BINDING) | FLAG(SPARSE_ALIASED));
+    IMAGE("imageType-00971", 0, i.flags = FLAG(SPARSE_BINDING) | FLAG(SPARSE_RESIDENCY));
+    IMAGE("imageType-00972", AS_3D, i.flags = FLAG(SPARSE_BINDING) | FLAG(SPARSE_RESIDENCY));
+    IMAGE("imageType-00973", i.samples = 2, i.flags = FLAG(SPARSE_BINDING) | FLAG(SPARSE_RESIDENCY));
+    IMAGE("imageType-00974", i.samples = 4, i.flags = FLAG(SPARSE_BINDING) | FLAG(SPARSE_RESIDENCY));
+    IMAGE("imageType-00975", i.samples = 8, i.flags = FLAG(SPARSE_BINDING) | FLAG(SPARSE_RESIDENCY));
     IMAGE("usage-10245", 0, i.usage = USAGE(HOST_TRANSFER));
     IMAGE("initialLayout-10765", 0, i.initialLayout = VK_IMAGE_LAYOUT_ZERO_INITIALIZED_EXT);
     gpu_close();

@@ -104,7 +104,8 @@ static void create_instance(const struct gpu_options *options)
 
 static void create_device(const struct gpu_options *options)
 {
-    VkPhysicalDeviceRobustness2FeaturesKHR robustness = {STYPE(PHYSICAL_DEVICE_ROBUSTNESS_2_FEATURES_KHR)};
+    VkPhysicalDeviceRobustness2FeaturesKHR robustness = {STYPE(PHYSICAL_DEVICE_ROBUSTNESS_2_FEATURES_KHR),
+                                                         options->more_features};
     VkPhysicalDeviceImage2DViewOf3DFeaturesEXT flat = {STYPE(PHYSICAL_DEVICE_IMAGE_2D_VIEW_OF_3D_FEATURES_EXT),
                                                        &robustness};
     VkPhysicalDeviceImageSlicedViewOf3DFeaturesEXT sliced = {
@@ -144,12 +145,14 @@ static void create_device(const struct gpu_options *options)
     for (uint32_t i = 0; i < gpu.family_count; i++)
         queues[i] = (VkDeviceQueueCreateInfo){STYPE(DEVICE_QUEUE_CREATE_INFO), NULL, 0, i, 1, &priority};
 
-    VkDeviceCreateInfo info = {STYPE(DEVICE_CREATE_INFO),
-                               options->without_features ? NULL : &features,
-                               .queueCreateInfoCount = gpu.family_count,
-                               .pQueueCreateInfos = queues,
-                               .enabledExtensionCount = extension_count,
-                               .ppEnabledExtensionNames = names};
+    VkPhysicalDevice members[VK_MAX_DEVICE_GROUP_SIZE];
+    VkDeviceGroupDeviceCreateInfo group = {STYPE(DEVICE_GROUP_DEVICE_CREATE_INFO),
+                                           options->without_features ? options->more_features : &features,
+                                           COUNT(members), members};
+    vkEnumeratePhysicalDevices(gpu.instance, &group.physicalDeviceCount, members);
+    VkDeviceCreateInfo info = {
+        STYPE(DEVICE_CREATE_INFO),   options->as_group ? &group : group.pNext, .queueCreateInfoCount = gpu.family_count,
+        .pQueueCreateInfos = queues, .enabledExtensionCount = extension_count, .ppEnabledExtensionNames = names};
     MUST(vkCreateDevice(gpu.physical, &info, allocator, &gpu.device));
     load_commands(gpu.instance, gpu.device);
 }

@@ -36,6 +36,8 @@ struct gpu_options {
     bool without_extensions;
     bool with_displays;     /* X11 and Wayland too, which makes Mesa's implicit layer connect to them */
     bool with_maintenance9; /* which is left out otherwise, since it relaxes the rules of ownership */
+    bool as_group;          /* of all physical devices */
+    void *more_features;    /* a chain; all that the device has of them, or with `without_features` as given */
     uint32_t api_version;   /* 0 for 1.4 */
     const VkAllocationCallbacks *allocator;
 };

@@ -149,7 +149,7 @@ static void strict_pads_every_linear_row(void **state)
 {
     for (uint32_t width = 1; width <= 1025; width++) {
         struct image_shape shape = {
-            format_get(VK_FORMAT_R8G8B8A8_UNORM), VK_IMAGE_TYPE_2D, {width, 2, 1}, 1, 1, 1, true};
+            format_get(VK_FORMAT_R8G8B8A8_UNORM), VK_IMAGE_TYPE_2D, {width, 2, 1}, 1, 1, 1, .is_linear = true};
         struct image_layout layout = lay_out(&shape, &devices[0]);
         uint64_t pitch_B = image_subresource_layout(&layout, &(VkImageSubresource){VK_IMAGE_ASPECT_COLOR_BIT}).rowPitch;
         assert_in_range(pitch_B, 4 * width + 1, 4 * width + 256);

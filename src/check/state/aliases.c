@@ -19,6 +19,10 @@ static const struct loss *loss_of_victim(const struct writer *writer, const stru
 {
     struct tracker *tracker = writer->tracker;
     const char *deed = tracker->engine == ENGINE_TRANSITION ? "transitioned, which counts as a write" : "written";
+    if (victim != writer->storage && victim->holds_writes && tracker->engine != ENGINE_TRANSITION &&
+        !writer->storage->is_linear && storages_are_alike(victim, writer->storage))
+        return loss_create(tracker->checker, LOSS_ALIKE_ALIAS, &tracker->at,
+                           "%s, which is bound to the same memory, was written", object_text(writer->resource).text);
     if (intervals_overlap(victim->bound.bytes, writer->storage->bound.bytes))
         return loss_create(tracker->checker, LOSS_ALIAS, &tracker->at, "%s, which is bound to the same memory, was %s",
                            object_text(writer->resource).text, deed);
@@ -34,7 +38,7 @@ static void evict_holders(const struct writer *writer, struct interval bytes)
         struct storage *victim = CONTAINER_OF(node, struct storage, holder);
         const struct loss *loss = loss_of_victim(writer, victim);
         interval_tree_remove(holders, node);
-        victim->is_holder = false;
+        victim->is_holder = victim->holds_writes = false;
         victim->clobbered_count = 0;
         byte_map_set(victim->lost, victim->bound.bytes, loss);
         FOR_EACH_PART (part, victim) {
@@ -73,6 +77,7 @@ void aliases_take_memory(struct tracker *tracker, const struct object *image, st
         interval_tree_find(&shadow->bound, own, harm_linear_neighbour, &writer);
         interval_tree_find(&shadow->bound, wide, harm_linear_neighbour, &writer);
     }
+    storage->holds_writes |= tracker->engine != ENGINE_TRANSITION;
     if (storage->is_holder)
         return;
     evict_holders(&writer, own);

@@ -91,7 +91,7 @@ const struct loss *contents_at(struct storage *storage, struct interval *run)
     if (!is_mapped)
         return loss;
     if (memory->host_cache) {
-        if (loss_is_untransferred(loss))
+        if (loss_is_untransferred(loss) || (loss && loss->kind == LOSS_ALIKE_ALIAS))
             return host_cache_is_unflushed(memory->host_cache, run, false) ? &unflushed_over_old : loss;
         if (host_cache_is_unflushed(memory->host_cache, run, loss))
             return loss ? &unflushed : &unflushed_over_old;
@@ -182,7 +182,9 @@ static void fill_with_garbage(struct storage *storage, struct interval bytes, co
     bool is_own = storage->is_linear ? !interval_tree_find(&storage->shadow->holders, bytes, NULL, NULL)
                                      : storage->is_holder || !storage_is_aliased(storage, bytes);
     /* Another resource may have the place of one that is gone. */
-    if (is_own && storage->resource_count && loss_brings_garbage(loss))
+    bool needs_garbage =
+        loss_brings_garbage(loss) || (loss->kind == LOSS_ALIKE_ALIAS && holds_garbage_at_once(storage));
+    if (is_own && storage->resource_count && needs_garbage)
         garbage_fill(storage->shadow->memory->data, bytes);
 }
 

@@ -26,6 +26,8 @@ static const struct {
                        "store the attachment with VK_ATTACHMENT_STORE_OP_STORE"},
     [LOSS_UNFLUSHED] = {"missing-flush", "the host wrote non-coherent memory and did not flush", FLUSH_FIX},
     [LOSS_UNFLUSHED_OVER_OLD] = {"missing-flush", "the host wrote non-coherent memory and did not flush", FLUSH_FIX},
+    [LOSS_ALIKE_ALIAS] = {"alias-clobber", "an image that was created alike was written",
+                          "keep the two apart, or create both with VK_IMAGE_CREATE_ALIAS_BIT"},
     [LOSS_UNBOUND] = {"undefined-read", "no memory is bound there",
                       "bind all of it before it is used, or create it with sparse residency"},
     [LOSS_TILE_MEMORY] = {"undefined-read", "tile memory did not keep the contents",

@@ -16,6 +16,7 @@ enum loss_kind {
     LOSS_NOT_TRANSFERRED,    /* these keep their values too: docs/findings.md says why */
     LOSS_NOT_ACQUIRED,
     LOSS_ALIAS,
+    LOSS_ALIKE_ALIAS, /* both were written, and the bytes are the later one's: docs/findings.md says why */
     LOSS_GRANULARITY,
     LOSS_UNBOUND,
     LOSS_TILE_MEMORY,
@@ -36,7 +37,7 @@ static inline bool loss_is_untransferred(const struct loss *loss)
 static inline bool loss_brings_garbage(const struct loss *loss)
 {
     return loss && loss->kind != LOSS_UNFLUSHED_OVER_OLD && loss->kind != LOSS_NOT_TRANSFERRED &&
-           loss->kind != LOSS_LOAD_OP_READ_ONLY;
+           loss->kind != LOSS_LOAD_OP_READ_ONLY && loss->kind != LOSS_ALIKE_ALIAS;
 }
 
 /* These have no place, which depends on who reads them. */

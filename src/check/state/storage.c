@@ -135,15 +135,13 @@ VkResult storage_bind_buffer(const struct call *call, struct buffer *buffer)
     return VK_SUCCESS;
 }
 
-/* The chapter's conditions under which two images read each other's contents. */
-static bool is_twin(struct interval_node *node, void *context)
+/* The chapter's conditions under which two images read each other's contents, but for the flag that asks for it. */
+bool storages_are_alike(const struct storage *a, const struct storage *b)
 {
-    const struct storage *a = CONTAINER_OF(node, struct storage, bound), *b = context;
     const struct image_shape *s = &a->shape, *t = &b->shape;
-    if (!(a->flags & VK_IMAGE_CREATE_ALIAS_BIT) || a->bound.bytes.start != b->bound.bytes.start ||
-        a->bound.bytes.end != b->bound.bytes.end || s->type != t->type || s->level_count != t->level_count ||
-        s->layer_count != t->layer_count || s->sample_count != t->sample_count || s->tiling != t->tiling ||
-        s->modifier != t->modifier)
+    if (a->bound.bytes.start != b->bound.bytes.start || a->bound.bytes.end != b->bound.bytes.end ||
+        s->type != t->type || s->level_count != t->level_count || s->layer_count != t->layer_count ||
+        s->sample_count != t->sample_count || s->tiling != t->tiling || s->modifier != t->modifier)
         return false;
     VkExtent3D a_px = image_level_extent_px(s, a->first_plane, 0), b_px = image_level_extent_px(t, b->first_plane, 0);
     if (memcmp(&a_px, &b_px, sizeof(a_px)) != 0)
@@ -154,6 +152,12 @@ static bool is_twin(struct interval_node *node, void *context)
     return (s->is_disjoint || s->format->plane_count == 1) && (t->is_disjoint || t->format->plane_count == 1) &&
            format_get(s->format->planes[a->first_plane].format)->block_B ==
                format_get(t->format->planes[b->first_plane].format)->block_B;
+}
+
+static bool is_twin(struct interval_node *node, void *storage)
+{
+    const struct storage *other = CONTAINER_OF(node, struct storage, bound);
+    return (other->flags & VK_IMAGE_CREATE_ALIAS_BIT) && storages_are_alike(other, storage);
 }
 
 /* Returns the storage that the image is to use, which is another where it has a twin. */

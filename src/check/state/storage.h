@@ -55,6 +55,7 @@ struct storage {
     struct origin bound_at;
     bool is_linear; /* it has no record of its own */
     bool is_holder, is_exclusive;
+    bool holds_writes; /* of a holder: it has had more than transitions since it became one */
     /* Where it is bound in blocks. The shadow is then that of the stand-in, and `memory` is the resource. */
     const struct aperture *aperture;
     bool may_share_blocks;
@@ -104,6 +105,8 @@ static inline struct storage *binding_storage(const struct binding *binding, con
 /* Makes the records that a first use needs. Returns whether its contents are followed. */
 bool storage_prepare(struct checker *checker, struct storage *storage, const struct object *resource);
 
+/* Of two images. */
+bool storages_are_alike(const struct storage *a, const struct storage *b);
 /* Whether any other resource is bound to these bytes. */
 bool storage_is_aliased(const struct storage *storage, struct interval bytes);
 
