@@ -76,7 +76,7 @@ struct payload_point sync_object_request_signal(struct sync_domain *domain, stru
     if (payload->kind == SYNC_BINARY_SEMAPHORE)
         value = ++requests_of(payload)->signaled;
     else if (payload->kind == SYNC_FENCE)
-        value = requests_of(payload)->signaled = 1;
+        requests_of(payload)->signaled = value = 1;
     pthread_mutex_unlock(&domain->mutex);
     return (struct payload_point){payload, value};
 }
@@ -89,7 +89,7 @@ struct payload_point sync_object_request_wait(struct sync_domain *domain, struct
     object->temporary = NULL;
     pthread_mutex_lock(&domain->mutex);
     if (payload->kind == SYNC_BINARY_SEMAPHORE)
-        value = requests_of(payload)->awaited = requests_of(payload)->signaled;
+        requests_of(payload)->awaited = value = requests_of(payload)->signaled;
     pthread_mutex_unlock(&domain->mutex);
     return (struct payload_point){payload, value};
 }
