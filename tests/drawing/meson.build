@@ -4,7 +4,7 @@ scene_support = declare_dependency(
 )
 
 foreach name, shaders : {
-  'contents': ['shaders/even_columns.frag', 'shaders/slope.frag'],
+  'contents': ['shaders/even_columns.frag', 'shaders/one_texel.frag', 'shaders/slope.frag'],
   'draw_rules': [],
   'fetches': ['shaders/red_only.vert', 'shaders/white.vert'],
   'field_bugs': ['shaders/by_address.vert', 'shaders/simulate.comp', 'shaders/textured.frag'],

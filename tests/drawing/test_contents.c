@@ -2,6 +2,7 @@
 #include "drawing/scene.h"
 
 #include "even_columns.h"
+#include "one_texel.h"
 #include "slope.h"
 
 #define UNDEFINED_READ() RAISES("undefined-read")
@@ -269,6 +270,23 @@ static void helper_lanes_are_no_use(void **state)
     RAISES("out-of-bounds");
 }
 
+/* The pixel is the last of its quad, so the first lane is a helper. */
+static void a_store_counts_where_all_lanes_agree_on_it(void **state)
+{
+    probes_create();
+    VkImageCreateInfo info = small_image();
+    info.usage |= USAGE(STORAGE);
+    struct gpu_image marks = gpu_image(info);
+    struct kernel_binding binding = {VK_DESCRIPTOR_TYPE_STORAGE_IMAGE,
+                                     .image = {NULL, gpu_view(&marks, VK_IMAGE_VIEW_TYPE_2D, COLOR), GENERAL}};
+    struct scene scene = small_scene(true);
+    scene.kernel = kernel_bind_for(DRAWING_STAGES, 1, &binding);
+    scene.drawing.fragment = STAGE(one_texel);
+    draw_quad(&scene, RECT(1, 1, 1, 1), 1);
+    RUN(0, probe_texels(commands, marks.handle, 0, RECT(0, 0, 1, 1), false));
+    IS_SILENT();
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -287,6 +305,7 @@ int main(void)
         ON_STRICT(dont_care_stores_only_the_render_area),
         ON_STRICT(depth_and_stencil_are_discarded_apart),
         ON_STRICT(helper_lanes_are_no_use),
+        ON_STRICT(a_store_counts_where_all_lanes_agree_on_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

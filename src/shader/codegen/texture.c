@@ -27,6 +27,16 @@ static void call_unit(struct emitter *e, const struct ir_value *call)
                    pointer_in_environment(e, function_B), args, count, "");
 }
 
+/* Where all lanes ask the same, lane 0 asks for them. It may be a helper, so the checks must see the others too. */
+static LLVMValueRef asking_lanes(struct emitter *e, const struct ir_value *call)
+{
+    const struct shader_source *source = e->shader->compilation->source;
+    if (ir_is_varying(call))
+        return mask_bits(e, e->active);
+    bool needs_all = source->is_watched && source->stage == VK_SHADER_STAGE_FRAGMENT_BIT;
+    return needs_all ? emit_binary(e, IR_OR, mask_bits(e, e->active), constant_i32(e, 1)) : constant_i32(e, 1);
+}
+
 LLVMValueRef emit_texture(struct emitter *e, const struct ir_value *call)
 {
     if (!e->texture_request) {
@@ -36,9 +46,7 @@ LLVMValueRef emit_texture(struct emitter *e, const struct ir_value *call)
     for (uint32_t row = 0; row < TEXTURE_ROW_COUNT; row++)
         if (call->args[ARG_ROWS + row])
             LLVMBuildStore(e->builder, get_vector(e, call->args[ARG_ROWS + row]), FIELD(request.rows[row]));
-    /* Where all lanes ask the same, lane 0 asks for them. */
-    LLVMBuildStore(e->builder, ir_is_varying(call) ? mask_bits(e, e->active) : constant_i32(e, 1),
-                   FIELD(request.active_lanes));
+    LLVMBuildStore(e->builder, asking_lanes(e, call), FIELD(request.active_lanes));
     if (e->shader->compilation->source->is_watched)
         LLVMBuildStore(e->builder, pointer_in_environment(e, offsetof(struct shader_environment, watch)),
                        FIELD(request.watch));
