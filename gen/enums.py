@@ -17,6 +17,7 @@ BITMASKS = [
     "VkMemoryHeapFlagBits",
     "VkMemoryPropertyFlagBits",
     "VkQueueFlagBits",
+    "VkTensorUsageFlagBitsARM",
 ]
 
 

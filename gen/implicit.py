@@ -22,7 +22,12 @@ SUBJECTS = {
     "VkImageCreateInfo",
     "VkImageView",
     "VkSwapchainKHR",
+    "VkTensorARM",
+    "VkTensorCreateInfoARM",
+    "VkTensorViewARM",
 }
+# Like those of other views, the handles in descriptors are left to the descriptors' own rules.
+UNFOLLOWED = {"VkDescriptorGetTensorInfoARM", "VkWriteDescriptorSetTensorARM"}
 
 # What the registry leaves to an explicit rule, although that rule asks the same as an implicit one.
 EXPLICIT_NUMBERS = {
@@ -85,7 +90,7 @@ def checked_commands(api: Api) -> list[Command]:
         for name, command in sorted(api.vk.commands.items())
         if not command.alias
         and api.providers(command.definingRequirements)
-        and leads_to_subject(api, name, command.params, set())
+        and leads_to_subject(api, name, command.params, set(UNFOLLOWED))
     ]
 
 

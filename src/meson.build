@@ -41,6 +41,7 @@ core_sources = files(
   'device/settings.c',
   'layout/image_layout.c',
   'layout/surface_layout.c',
+  'layout/tensor_layout.c',
   'resource/aperture.c',
   'resource/binding.c',
   'resource/block_binds.c',
@@ -55,6 +56,7 @@ core_sources = files(
   'resource/shader_view.c',
   'resource/sharing.c',
   'resource/stored_descriptor.c',
+  'resource/tensor.c',
   'check/access.c',
   'check/call_site.c',
   'check/checker.c',
@@ -88,9 +90,12 @@ core_sources = files(
   'check/rules_query.c',
   'check/rules_sharing.c',
   'check/rules_sparse.c',
+  'check/rules_tensor.c',
+  'check/rules_tensor_use.c',
   'check/shader_access.c',
   'check/stored_access.c',
   'check/suppressions.c',
+  'check/tensor_access.c',
   'check/wording.c',
   'check/state/aliases.c',
   'check/state/blocks.c',
@@ -104,6 +109,7 @@ core_sources = files(
   'check/state/ownership.c',
   'check/state/region.c',
   'check/state/storage.c',
+  'check/state/tensors.c',
   'check/state/tile_memory.c',
   'transfer/blit.c',
   'transfer/blit_shortcuts.c',
@@ -115,6 +121,7 @@ core_sources = files(
   'transfer/regions.c',
   'transfer/resolve.c',
   'transfer/split.c',
+  'transfer/tensor_copy.c',
   'transfer/tracked.c',
 )
 
@@ -185,6 +192,7 @@ api_sources = files(
   'api/surface.c',
   'api/swapchain.c',
   'api/sync.c',
+  'api/tensor.c',
   'api/tile_memory.c',
 )
 

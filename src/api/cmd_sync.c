@@ -2,6 +2,7 @@
 #include "api/api.h"
 #include "api/recording.h"
 #include "base/checked.h"
+#include "check/rules_tensor.h"
 #include "exec/barriers.h"
 #include "exec/replay.h"
 
@@ -37,6 +38,23 @@ static void add_image_barrier(const struct dependency *dependency, const VkImage
                                        .old_layout = given->oldLayout, .new_layout = given->newLayout});
 }
 
+static void add_tensor_barrier(const struct dependency *dependency, const struct command_buffer *commands,
+                               const VkTensorMemoryBarrierARM *given)
+{
+    check_tensor_barrier(&dependency->call, commands->family - commands->device->description->queues.families, given);
+    barrier_list_add(dependency->list, &(struct barrier){STAGES_OF(given), ACCESS_OF(given), FAMILIES_OF(given),
+                                                         .resource = object_ref(given->tensor)});
+}
+
+/* A chain has either one barrier or a list of them. */
+static VkTensorDependencyInfoARM tensor_barriers_of(const VkDependencyInfo *info)
+{
+    const VkTensorDependencyInfoARM *list = FIND_IN_CHAIN(info, TENSOR_DEPENDENCY_INFO_ARM);
+    const VkTensorMemoryBarrierARM *one = FIND_IN_CHAIN(info, TENSOR_MEMORY_BARRIER_ARM);
+    return list ? *list
+                : (VkTensorDependencyInfoARM){.tensorMemoryBarrierCount = one != NULL, .pTensorMemoryBarriers = one};
+}
+
 static void add_dependency(VkCommandBuffer commands, const char *command, const VkDependencyInfo *info,
                            bool takes_effect)
 {
@@ -45,7 +63,9 @@ static void add_dependency(VkCommandBuffer commands, const char *command, const 
     command_buffer_join_devices(recording.commands, NULL, NULL, 0);
     if (!call_is_checked(&recording.transfer.call))
         return;
-    uint32_t count = info->memoryBarrierCount + info->bufferMemoryBarrierCount + info->imageMemoryBarrierCount;
+    VkTensorDependencyInfoARM tensors = tensor_barriers_of(info);
+    uint32_t count = info->memoryBarrierCount + info->bufferMemoryBarrierCount + info->imageMemoryBarrierCount +
+                     tensors.tensorMemoryBarrierCount;
     struct dependency dependency = {recording.transfer.call,
                                     takes_effect ? record_barriers(recording.commands, count) : NULL, true};
     for (uint32_t i = 0; i < info->memoryBarrierCount; i++)
@@ -55,6 +75,9 @@ static void add_dependency(VkCommandBuffer commands, const char *command, const 
         add_buffer_barrier(&dependency, &info->pBufferMemoryBarriers[i]);
     for (uint32_t i = 0; i < info->imageMemoryBarrierCount; i++)
         add_image_barrier(&dependency, &info->pImageMemoryBarriers[i]);
+    check_tensor_dependency(&dependency.call, info);
+    for (uint32_t i = 0; i < tensors.tensorMemoryBarrierCount; i++)
+        add_tensor_barrier(&dependency, recording.commands, &tensors.pTensorMemoryBarriers[i]);
 }
 
 /* The parameters that the first version's commands share. */

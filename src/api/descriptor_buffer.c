@@ -4,6 +4,7 @@
 #include "api/api.h"
 #include "check/rules_descriptor_buffer.h"
 #include "resource/descriptor_table.h"
+#include "resource/tensor.h"
 
 void *with_descriptor_id(const struct call *call, const VkAllocationCallbacks *allocator, void *object,
                          const void *chain, bool is_captured, VkResult *result)
@@ -44,7 +45,7 @@ void tuff_GetDescriptorEXT(VkDevice device, const VkDescriptorGetInfoEXT *pDescr
     memcpy(pDescriptor, &stored, MIN(dataSize, sizeof(stored)));
 }
 
-/* The address of a buffer is its memory's, unless it has an aperture. Descriptors name an image only through views. */
+/* The address of a buffer is its memory's, unless it has an aperture. Descriptors name the others through views. */
 static uint64_t captured_data(const struct object *object)
 {
     const struct binding *binding =
@@ -91,4 +92,21 @@ VkResult tuff_GetSamplerOpaqueCaptureDescriptorDataEXT(VkDevice device,
     const struct object *sampler = &sampler_from_handle(pInfo->sampler)->base;
     return capture(device, "vkGetSamplerOpaqueCaptureDescriptorDataEXT", sampler,
                    descriptor_id_is_captured(sampler->descriptor_id), pData);
+}
+
+VkResult tuff_GetTensorOpaqueCaptureDescriptorDataARM(VkDevice device,
+                                                      const VkTensorCaptureDescriptorDataInfoARM *pInfo, void *pData)
+{
+    const struct tensor *tensor = tensor_from_handle(pInfo->tensor);
+    return capture(device, "vkGetTensorOpaqueCaptureDescriptorDataARM", &tensor->base,
+                   tensor->flags & VK_TENSOR_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_ARM, pData);
+}
+
+VkResult tuff_GetTensorViewOpaqueCaptureDescriptorDataARM(VkDevice device,
+                                                          const VkTensorViewCaptureDescriptorDataInfoARM *pInfo,
+                                                          void *pData)
+{
+    const struct object *view = &tensor_view_from_handle(pInfo->tensorView)->base;
+    return capture(device, "vkGetTensorViewOpaqueCaptureDescriptorDataARM", view,
+                   descriptor_id_is_captured(view->descriptor_id), pData);
 }

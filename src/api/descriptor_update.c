@@ -2,6 +2,7 @@
 
 #include "api/api.h"
 #include "check/command_rules.h"
+#include "check/rules_tensor.h"
 
 /* Walks over elements, and on into the next binding where one ends. */
 struct cursor {
@@ -70,6 +71,7 @@ enum payload {
     PAYLOAD_IMAGE,
     PAYLOAD_BUFFER,
     PAYLOAD_TEXEL_BUFFER,
+    PAYLOAD_TENSOR,
     PAYLOAD_BYTE
 };
 
@@ -77,6 +79,8 @@ static enum payload payload_of(VkDescriptorType type)
 {
     if (type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK)
         return PAYLOAD_BYTE;
+    if (type == VK_DESCRIPTOR_TYPE_TENSOR_ARM)
+        return PAYLOAD_TENSOR;
     if (type == VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER || type == VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER)
         return PAYLOAD_TEXEL_BUFFER;
     if (type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER ||
@@ -98,6 +102,7 @@ static void write_elements(struct cursor cursor, enum payload payload, uint32_t 
             VkDescriptorImageInfo image;
             VkDescriptorBufferInfo buffer;
             VkBufferView view;
+            VkTensorViewARM tensor;
         } info;
         if (!out || payload != payload_of(cursor.binding->type))
             return;
@@ -108,6 +113,10 @@ static void write_elements(struct cursor cursor, enum payload payload, uint32_t 
             write_view(out, info.view, ANY_LAYOUT);
             if (is_checking)
                 check_texel_buffer_descriptor(call, cursor.binding->type, buffer_view_from_handle(info.view));
+        } else if (payload == PAYLOAD_TENSOR) {
+            memcpy(&info.tensor, in, sizeof(VkTensorViewARM));
+            write_view(out, !is_checking || check_tensor_descriptor(call, info.tensor) ? info.tensor : NULL,
+                       ANY_LAYOUT);
         } else if (payload == PAYLOAD_BUFFER) {
             write_buffer(out, memcpy(&info.buffer, in, sizeof(info.buffer)));
             if (is_checking)
@@ -124,6 +133,7 @@ void descriptors_write(const struct descriptor_array *array, const VkWriteDescri
 {
     const VkWriteDescriptorSetInlineUniformBlock *block =
         FIND_IN_CHAIN(write, WRITE_DESCRIPTOR_SET_INLINE_UNIFORM_BLOCK);
+    const VkWriteDescriptorSetTensorARM *tensors = FIND_IN_CHAIN(write, WRITE_DESCRIPTOR_SET_TENSOR_ARM);
     const struct {
         const void *data;
         size_t stride_B;
@@ -131,9 +141,12 @@ void descriptors_write(const struct descriptor_array *array, const VkWriteDescri
         [PAYLOAD_IMAGE] = {write->pImageInfo, sizeof(VkDescriptorImageInfo)},
         [PAYLOAD_BUFFER] = {write->pBufferInfo, sizeof(VkDescriptorBufferInfo)},
         [PAYLOAD_TEXEL_BUFFER] = {write->pTexelBufferView, sizeof(VkBufferView)},
+        [PAYLOAD_TENSOR] = {tensors ? tensors->pTensorViews : NULL, sizeof(VkTensorViewARM)},
         [PAYLOAD_BYTE] = {block ? block->pData : NULL, 1},
     };
     enum payload payload = payload_of(write->descriptorType);
+    if (payload == PAYLOAD_TENSOR && call_is_checked(&array->call) && !check_tensor_write(&array->call, write))
+        return;
     if (sources[payload].data)
         write_elements(cursor_at(array, write->dstBinding, write->dstArrayElement), payload, write->descriptorCount,
                        sources[payload].data, sources[payload].stride_B);

@@ -43,6 +43,9 @@ void tuff_GetPhysicalDeviceFormatProperties2(VkPhysicalDevice physicalDevice, Vk
         wide->optimalTilingFeatures = features.optimal;
         wide->bufferFeatures = features.buffer;
     }
+    VkTensorFormatPropertiesARM *tensor = FIND_IN_CHAIN(pFormatProperties, TENSOR_FORMAT_PROPERTIES_ARM);
+    if (tensor)
+        tensor->linearTilingTensorFeatures = tensor->optimalTilingTensorFeatures = features.tensor;
     write_modifiers(&physical_device_from_handle(physicalDevice)->description, format, pFormatProperties);
 }
 

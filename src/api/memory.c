@@ -23,6 +23,11 @@ static void remember_dedication(struct memory *memory, const VkMemoryAllocateInf
         memory->dedicated_type = core->image ? VK_OBJECT_TYPE_IMAGE : VK_OBJECT_TYPE_BUFFER;
         memory->dedicated_to = core->image ? (void *)core->image : (void *)core->buffer;
     }
+    const VkMemoryDedicatedAllocateInfoTensorARM *arm = FIND_IN_CHAIN(info, MEMORY_DEDICATED_ALLOCATE_INFO_TENSOR_ARM);
+    if (arm && arm->tensor) {
+        memory->dedicated_type = VK_OBJECT_TYPE_TENSOR_ARM;
+        memory->dedicated_to = arm->tensor;
+    }
 }
 
 static struct memory_request read_request(struct memory *memory, const VkMemoryAllocateInfo *info)

@@ -41,6 +41,7 @@ void check_buffer_capture_address_query(const struct call *call, const VkBufferD
 
 bool check_buffer_bind(const struct call *call, enum command_form form, const VkBindBufferMemoryInfo *info);
 bool check_image_bind(const struct call *call, enum command_form form, const VkBindImageMemoryInfo *info);
+bool check_tensor_bind(const struct call *call, const VkBindTensorMemoryInfoARM *info);
 /* What one vkBindImageMemory2 must do as a whole. It goes before the binds. */
 void check_image_bind_list(const struct call *whole, uint32_t count, const VkBindImageMemoryInfo *infos);
 

@@ -6,9 +6,11 @@
 #include "check/wording.h"
 #include "resource/buffer.h"
 #include "resource/image.h"
+#include "resource/tensor.h"
 
 #define ID(original, extensible, rest) (form == FORM_ORIGINAL ? "VUID-" original "-" rest : "VUID-" extensible "-" rest)
 #define BUFFER_ID(rest) ID("vkBindBufferMemory", "VkBindBufferMemoryInfo", rest)
+#define TENSOR_ID(rest) "VUID-VkBindTensorMemoryInfoARM-" rest
 #define IMAGE_ID(rest) ID("vkBindImageMemory", "VkBindImageMemoryInfo", rest)
 
 /* One resource, or one plane, and the place that it is given. */
@@ -34,6 +36,9 @@ static void check_dedication(const struct call *call, const struct placement_ids
          ids->nv_dedicated,
          "%s was created with dedicatedAllocation, so it needs offset 0 of memory that is dedicated to one like it",
          object_text(place->resource).text);
+    /* No rule keeps tensors from the memory of other resources, or those from a tensor's. */
+    if ((memory->dedicated_type == VK_OBJECT_TYPE_TENSOR_ARM) != (place->resource->type == VK_OBJECT_TYPE_TENSOR_ARM))
+        return;
     if (!memory->dedicated_to ||
         !RULE(memory->dedicated_type == place->resource->type, ids->dedicated_kind, "%s is dedicated to %s",
               NAMED(memory), memory->dedicated_type == VK_OBJECT_TYPE_IMAGE ? "an image" : "a buffer"))
@@ -205,6 +210,36 @@ bool check_image_bind(const struct call *call, enum command_form form, const VkB
         .memory = memory_from_handle(info->memory),
         .offset_B = info->memoryOffset,
     };
+    return check_placement(call, &ids, &place);
+}
+
+bool check_tensor_bind(const struct call *call, const VkBindTensorMemoryInfoARM *info)
+{
+    static const struct placement_ids ids = {
+        .bound = TENSOR_ID("tensor-09712"),
+        .offset = TENSOR_ID("memoryOffset-09713"),
+        .type = TENSOR_ID("memory-09714"),
+        .alignment = TENSOR_ID("memoryOffset-09715"),
+        .size = TENSOR_ID("size-09716"),
+        .dedicated = TENSOR_ID("memory-09806"),
+        .protected_resource = TENSOR_ID("tensor-09718"),
+        .protected_memory = TENSOR_ID("tensor-09719"),
+        .tile_alignment = TENSOR_ID("memoryOffset-09715"),
+        .tile_size = TENSOR_ID("size-09716"),
+        .handles = {TENSOR_ID("memory-09895"), TENSOR_ID("memory-09896")},
+    };
+    const struct tensor *tensor = tensor_from_handle(info->tensor);
+    const struct placement place = {
+        .resource = &tensor->base,
+        .requirements = tensor_memory_requirements(tensor, call->device->description),
+        .wishes = tensor->wishes,
+        .is_bound = tensor->binding.memory,
+        .is_protected = tensor->flags & VK_TENSOR_CREATE_PROTECTED_BIT_ARM,
+        .memory = memory_from_handle(info->memory),
+        .offset_B = info->memoryOffset,
+    };
+    if (tensor->flags & VK_TENSOR_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_ARM)
+        check_captured_memory(call, place.memory, TENSOR_ID("tensor-09943"), TENSOR_ID("tensor-09944"));
     return check_placement(call, &ids, &place);
 }
 

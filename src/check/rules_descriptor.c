@@ -92,7 +92,8 @@ static bool is_read_only_depth_layout(VkImageLayout layout)
 static void check_layout(const struct call *call, VkDescriptorType type, const struct image_view *view,
                          VkImageLayout layout)
 {
-    bool is_general = layout == LAYOUT(GENERAL) || layout == LAYOUT(RENDERING_LOCAL_READ);
+    bool is_general = layout == LAYOUT(GENERAL) || layout == LAYOUT(RENDERING_LOCAL_READ) ||
+                      (layout == LAYOUT(TENSOR_ALIASING_ARM) && type != TYPE(INPUT_ATTACHMENT));
     bool is_read_only = layout == LAYOUT(SHADER_READ_ONLY_OPTIMAL) || layout == LAYOUT(READ_ONLY_OPTIMAL) ||
                         layout == LAYOUT(ATTACHMENT_FEEDBACK_LOOP_OPTIMAL_EXT) || is_read_only_depth_layout(layout);
     const char *id = type == TYPE(SAMPLED_IMAGE)      ? WRITE_ID("04149")

@@ -4,6 +4,7 @@
 
 #include "base/chain.h"
 #include "check/command_rules.h"
+#include "check/rules_tensor.h"
 #include "check/stored_access.h"
 #include "resource/descriptor_table.h"
 
@@ -32,6 +33,11 @@ static const struct capture_ids {
      "VUID-VkImageCaptureDescriptorDataInfoEXT-image-08079"},
     {VK_OBJECT_TYPE_IMAGE_VIEW, "VUID-VkImageViewCreateInfo-flags-08106", "VUID-VkImageViewCreateInfo-pNext-08107",
      "None-08080", "VUID-VkImageViewCaptureDescriptorDataInfoEXT-imageView-08083"},
+    {VK_OBJECT_TYPE_TENSOR_ARM, "VUID-VkTensorCreateInfoARM-flags-09726", "VUID-VkTensorCreateInfoARM-pNext-09727",
+     "descriptorBufferCaptureReplay-09702", "VUID-VkTensorCaptureDescriptorDataInfoARM-tensor-09705"},
+    {VK_OBJECT_TYPE_TENSOR_VIEW_ARM, "VUID-VkTensorViewCreateInfoARM-flags-09745",
+     "VUID-VkTensorViewCreateInfoARM-pNext-09746", "descriptorBufferCaptureReplay-09706",
+     "VUID-VkTensorViewCaptureDescriptorDataInfoARM-tensorView-09709"},
     {VK_OBJECT_TYPE_SAMPLER, "VUID-VkSamplerCreateInfo-flags-08110", "VUID-VkSamplerCreateInfo-pNext-08111",
      "None-08084", "VUID-VkSamplerCaptureDescriptorDataInfoEXT-sampler-08087"},
 };
@@ -70,6 +76,8 @@ void check_capture_query(const struct call *call, const struct object *object, b
     const struct capture_ids *ids = capture_ids_of(object->type);
     RULE(call->device->features.descriptorBufferCaptureReplay, OWN_ID(ids->query_feature),
          "the descriptorBufferCaptureReplay feature is not enabled");
+    if (object->type == VK_OBJECT_TYPE_TENSOR_ARM || object->type == VK_OBJECT_TYPE_TENSOR_VIEW_ARM)
+        check_tensor_capture(call, object, ids->query_feature);
     RULE(is_captured, ids->query_flag, "%s was created without its DESCRIPTOR_BUFFER_CAPTURE_REPLAY flag",
          object_text(object).text);
 }
@@ -251,6 +259,8 @@ bool check_descriptor_query(const struct call *call, const VkDescriptorGetInfoEX
     check_descriptor_buffers_enabled(call, "None-08015");
     RULE(size_B == sizeof(struct stored_descriptor), "VUID-vkGetDescriptorEXT-dataSize-08125",
          "dataSize is %zu, but the descriptor has %zu bytes", size_B, sizeof(struct stored_descriptor));
+    if (info->type == TYPE(TENSOR_ARM))
+        return check_tensor_descriptor_query(call, info);
     if (!RULE((uint32_t)info->type < ARRAY_LEN(descriptor_rules) && !descriptor_type_is_dynamic(info->type),
               GET_ID("08018"), "type is %d, which has no descriptors in buffers", info->type))
         return false;

@@ -45,6 +45,10 @@ static void check_dedicated_import(const struct call *call, const VkMemoryAlloca
          core ? "VUID-VkMemoryDedicatedAllocateInfo-buffer-01879"
               : "VUID-VkDedicatedAllocationMemoryAllocateInfoNV-buffer-00655",
          "the import is dedicated to a buffer, but the exported memory was not");
+    RULE(!FIND_IN_CHAIN(info, MEMORY_DEDICATED_ALLOCATE_INFO_TENSOR_ARM) ||
+             label->dedicated_type == VK_OBJECT_TYPE_TENSOR_ARM,
+         "VUID-VkMemoryDedicatedAllocateInfoTensorARM-tensor-09859",
+         "the import is dedicated to a tensor, but the exported memory was not");
 }
 
 static void check_fd_import(const struct call *call, const VkMemoryAllocateInfo *info,

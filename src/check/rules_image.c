@@ -173,6 +173,9 @@ static void check_memory_flags(const struct call *call, const VkImageCreateInfo 
     if (sparse & FLAG(SPARSE_RESIDENCY))
         check_sparse_residency(call, info);
 
+    RULE(info->tiling != VK_IMAGE_TILING_LINEAR || !(info->usage & VK_IMAGE_USAGE_TENSOR_ALIASING_BIT_ARM),
+         "VUID-VkImageCreateInfo-tiling-09711",
+         "usage has VK_IMAGE_USAGE_TENSOR_ALIASING_BIT_ARM, but a linear image aliases tensors without that");
     if (info->flags & FLAG(PROTECTED)) {
         RULE(enabled->protectedMemory, "VUID-VkImageCreateInfo-flags-01890",
              "flags has VK_IMAGE_CREATE_PROTECTED_BIT, but the protectedMemory feature is not enabled");

@@ -3,6 +3,7 @@
 #include "check/range.h"
 #include "check/rules.h"
 #include "check/rules_protected.h"
+#include "check/rules_tensor.h"
 #include "check/wording.h"
 #include "resource/buffer.h"
 #include "resource/image.h"
@@ -94,6 +95,7 @@ void check_memory_allocate_info(const struct call *call, const VkMemoryAllocateI
              size_text(model->heaps[heap].size).text);
     }
     check_allocate_flags(call, info);
+    check_tensor_dedication(call, info);
     check_protected_allocation(call, info);
     const VkMemoryDedicatedAllocateInfo *dedicated = FIND_IN_CHAIN(info, MEMORY_DEDICATED_ALLOCATE_INFO);
     if (dedicated) {

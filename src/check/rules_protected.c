@@ -4,11 +4,14 @@
 
 #include "base/chain.h"
 #include "check/checker.h"
+#include "resource/tensor.h"
 
 bool resource_is_protected(const struct object *resource)
 {
     if (resource->type == VK_OBJECT_TYPE_BUFFER)
         return ((const struct buffer *)resource)->flags & VK_BUFFER_CREATE_PROTECTED_BIT;
+    if (resource->type == VK_OBJECT_TYPE_TENSOR_ARM)
+        return ((const struct tensor *)resource)->flags & VK_TENSOR_CREATE_PROTECTED_BIT_ARM;
     return resource->type == VK_OBJECT_TYPE_IMAGE &&
            (((const struct image *)resource)->flags & VK_IMAGE_CREATE_PROTECTED_BIT);
 }

@@ -5,7 +5,7 @@
 #include "check/command_rules.h"
 #include "check/state/tracker.h"
 
-/* Takes a buffer or an image. */
+/* Takes a buffer, an image or a tensor. */
 bool resource_is_protected(const struct object *resource);
 
 void check_protected_queues(const struct call *call, const VkDeviceCreateInfo *info);

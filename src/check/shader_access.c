@@ -173,7 +173,8 @@ static void begin_touch(struct touch *touch)
     }
 
     const struct object *named = touch->use.ref.object;
-    if (!touch->storage_count || named == touch->resource || (touch->mode & TOUCH_ATTACHMENT))
+    if (!touch->storage_count || named == touch->resource || named->type == VK_OBJECT_TYPE_TENSOR_VIEW_ARM ||
+        (touch->mode & TOUCH_ATTACHMENT))
         return;
     const struct shader_view *view = named->type == VK_OBJECT_TYPE_IMAGE_VIEW
                                          ? &((const struct image_view *)named)->shader

@@ -25,7 +25,7 @@ struct shader_run {
     void *touches;           /* a tsearch() tree */
     void *descriptors;       /* one for check/stored_access.h */
     bool has_invalid_descriptor;
-    atomic_bool has_left_bounds;
+    atomic_bool has_left_bounds, has_misused_tensor;
 };
 
 void shader_run_begin(struct shader_run *run, struct tracker *tracker, enum engine engine,

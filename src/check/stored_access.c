@@ -80,13 +80,14 @@ static const char *decode_range(const struct checker *checker, struct decoded *d
     return stored_descriptor_view_texels(&decoded->stored, buffer, decoded->texels) ? NULL : "has no format";
 }
 
-static const char *decode_image(const struct device *device, struct decoded *decoded)
+static const char *decode_view(const struct device *device, struct decoded *decoded)
 {
     struct object_ref view = descriptor_table_find(device, decoded->stored.image.view_id);
     if (!decoded->stored.image.view_id && device->features.nullDescriptor)
         return NULL;
-    if (!view.object || view.object->type != VK_OBJECT_TYPE_IMAGE_VIEW)
-        return "names no image view that the device has";
+    bool is_tensor = decoded->part == STORED_TENSOR;
+    if (!view.object || view.object->type != (is_tensor ? VK_OBJECT_TYPE_TENSOR_VIEW_ARM : VK_OBJECT_TYPE_IMAGE_VIEW))
+        return is_tensor ? "names no tensor view that the device has" : "names no image view that the device has";
     decoded->descriptor.view.object = view.object;
     decoded->descriptor.view.generation = view.generation;
     decoded->descriptor.view.layout = decoded->stored.image.layout;
@@ -112,9 +113,9 @@ static const char *decode(const struct checker *checker, struct decoded *decoded
                                                         : "is all zero, but the nullDescriptor feature is not enabled";
     if (!(stored->parts & decoded->part))
         return "is of another type than its binding";
-    return decoded->part == STORED_IMAGE     ? decode_image(checker->device, decoded)
-           : decoded->part == STORED_SAMPLER ? decode_sampler(checker->device, decoded)
-                                             : decode_range(checker, decoded);
+    return decoded->part & (STORED_IMAGE | STORED_TENSOR) ? decode_view(checker->device, decoded)
+           : decoded->part == STORED_SAMPLER              ? decode_sampler(checker->device, decoded)
+                                                          : decode_range(checker, decoded);
 }
 
 static int compare_decoded(const void *left, const void *right)

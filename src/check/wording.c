@@ -9,9 +9,12 @@ static const char *noun(VkObjectType type)
         return "buffer";
     case VK_OBJECT_TYPE_BUFFER_VIEW:
     case VK_OBJECT_TYPE_IMAGE_VIEW:
+    case VK_OBJECT_TYPE_TENSOR_VIEW_ARM:
         return "view";
     case VK_OBJECT_TYPE_IMAGE:
         return "image";
+    case VK_OBJECT_TYPE_TENSOR_ARM:
+        return "tensor";
     case VK_OBJECT_TYPE_DEVICE_MEMORY:
         return "memory";
     case VK_OBJECT_TYPE_SWAPCHAIN_KHR:

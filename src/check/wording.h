@@ -12,6 +12,7 @@
 #define FORMAT_TEXT(format) enum_text(&VkFormat_names, format).text
 #define IMAGE_TYPE_TEXT(type) enum_text(&VkImageType_names, type).text
 #define IMAGE_USAGE_TEXT(usage) flags_text(&VkImageUsageFlagBits_names, usage).text
+#define TENSOR_USAGE_TEXT(usage) flags_text(&VkTensorUsageFlagBitsARM_names, usage).text
 
 static inline const char *tiling_word(VkImageTiling tiling)
 {

@@ -69,7 +69,7 @@ static void print_missing_formats(const struct device_description *device)
     uint32_t missing = 0;
     puts("\nFormats without images");
     for (size_t i = 0; i < FORMAT_COUNT; i++)
-        if (!device->formats[i].linear && !device->formats[i].optimal)
+        if (!device->formats[i].linear && !device->formats[i].optimal && format_table[i].id != VK_FORMAT_R8_BOOL_ARM)
             printf(missing++ % 2 ? "  %s\n" : "  %-40s", format_table[i].name);
     fputs(!missing ? "  none\n" : missing % 2 ? "\n" : "", stdout);
 }

@@ -49,6 +49,7 @@ struct queue_model {
 
 struct format_features {
     VkFormatFeatureFlags2 linear, optimal, buffer;
+    VkFormatFeatureFlags2 tensor; /* in either tiling */
 };
 
 struct device_description {

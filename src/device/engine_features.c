@@ -210,6 +210,15 @@ const struct features engine_features = {
     .storageInputOutput16 = true,
     .vertexPipelineStoresAndAtomics = true,
 
+    /* Tensors */
+    .descriptorBindingStorageTensorUpdateAfterBind = true,
+    .descriptorBufferTensorDescriptors = true,
+    .shaderStorageTensorArrayDynamicIndexing = true,
+    .shaderStorageTensorArrayNonUniformIndexing = true,
+    .shaderTensorAccess = true,
+    .tensorNonPacked = true,
+    .tensors = true,
+
     /* Other */
     .maintenance4 = true,
     .maintenance5 = true,

@@ -65,8 +65,30 @@ static VkFormatFeatureFlags2 buffer_features(const struct format *format, VkForm
     return features;
 }
 
+/* Whether a texel is a row of tensor elements. */
+static bool has_whole_components(const struct format *format)
+{
+    uint32_t bits = format->channels[0].bits;
+    bool are_whole = bits >= 8 && bits * format_channel_count(format) == 8u * format->block_B;
+    for (size_t i = 1; i < ARRAY_LEN(format->channels); i++)
+        are_whole &= !format->channels[i].bits || format->channels[i].bits == bits;
+    return are_whole && !format_is_depth_or_stencil(format) && format->chroma == CHROMA_NONE;
+}
+
+static VkFormatFeatureFlags2 tensor_features(const struct format *format)
+{
+    if (!has_whole_components(format) || format_channel_count(format) > 1)
+        return 0;
+    /* SPIR-V has no type for the others. */
+    bool suits_shaders = format_is_integer(format) || format->numeric == NUMERIC_SFLOAT;
+    return FEATURE(TRANSFER_SRC) | FEATURE(TRANSFER_DST) | VK_FORMAT_FEATURE_2_TENSOR_IMAGE_ALIASING_BIT_ARM |
+           (suits_shaders ? VK_FORMAT_FEATURE_2_TENSOR_SHADER_BIT_ARM : 0);
+}
+
 struct format_features engine_format_features(const struct format *format)
 {
+    if (format->id == VK_FORMAT_R8_BOOL_ARM)
+        return (struct format_features){.tensor = tensor_features(format)};
     VkFormatFeatureFlags2 image = copyable, buffer = 0;
     if (format->is_compressed) {
         image |= readable | filterable;
@@ -78,5 +100,8 @@ struct format_features engine_format_features(const struct format *format)
         image |= color_features(format);
         buffer = buffer_features(format, image);
     }
-    return (struct format_features){.linear = image, .optimal = image, .buffer = buffer};
+    if (has_whole_components(format))
+        image |= VK_FORMAT_FEATURE_2_TENSOR_IMAGE_ALIASING_BIT_ARM;
+    return (struct format_features){
+        .linear = image, .optimal = image, .buffer = buffer, .tensor = tensor_features(format)};
 }

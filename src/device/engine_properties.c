@@ -206,6 +206,25 @@ const struct properties engine_properties = {
     .maxMultiviewViewCount = 32,
     .maxMultiviewInstanceIndex = INT32_MAX,
 
+    /* Tensors */
+    .maxTensorDimensionCount = MAX_TENSOR_RANK,
+    .maxTensorElements = MAX_TENSOR_B,
+    .maxPerDimensionTensorElements = MAX_TENSOR_B,
+    .maxTensorStride = MAX_TENSOR_B,
+    .maxTensorSize = MAX_TENSOR_B,
+    .maxTensorShaderAccessArrayLength = MAX_TENSOR_ACCESS_LENGTH,
+    .maxTensorShaderAccessSize = MAX_TENSOR_ACCESS_LENGTH * sizeof(uint64_t),
+    .maxDescriptorSetStorageTensors = MAX_DESCRIPTORS,
+    .maxPerStageDescriptorSetStorageTensors = MAX_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindStorageTensors = MAX_DESCRIPTORS,
+    .maxPerStageDescriptorUpdateAfterBindStorageTensors = MAX_DESCRIPTORS,
+    .shaderStorageTensorArrayNonUniformIndexingNative = true,
+    .shaderTensorSupportedStages =
+        VK_SHADER_STAGE_COMPUTE_BIT | VK_SHADER_STAGE_VERTEX_BIT | VK_SHADER_STAGE_FRAGMENT_BIT,
+    .tensorCaptureReplayDescriptorDataSize = sizeof(uint64_t),
+    .tensorViewCaptureReplayDescriptorDataSize = sizeof(uint64_t),
+    .tensorDescriptorSize = DESCRIPTOR_B,
+
     /* Rasterization */
     .limits.subPixelPrecisionBits = SUBPIXEL_BITS,
     .lineSubPixelPrecisionBits = SUBPIXEL_BITS,

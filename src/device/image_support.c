@@ -35,6 +35,7 @@ static const struct {
     {VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT, ATTACHMENT_FEATURES},
     {VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT, ATTACHMENT_FEATURES},
     {VK_IMAGE_USAGE_HOST_TRANSFER_BIT, VK_FORMAT_FEATURE_2_HOST_IMAGE_TRANSFER_BIT},
+    {VK_IMAGE_USAGE_TENSOR_ALIASING_BIT_ARM, VK_FORMAT_FEATURE_2_TENSOR_IMAGE_ALIASING_BIT_ARM},
     /* The specification ties this to no feature, and Zink sets it on every texture. */
     {VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT, UINT64_MAX},
 };
@@ -176,6 +177,9 @@ static bool accepts_memory(const struct device_description *description, const s
 {
     if ((query->flags & BLOCK_FLAGS) && !accepts_blocks(description, query, support))
         return false;
+    if ((query->usage & VK_IMAGE_USAGE_TENSOR_ALIASING_BIT_ARM) &&
+        (query->tiling != VK_IMAGE_TILING_OPTIMAL || (query->flags & BLOCK_FLAGS)))
+        return refuse(support, "only optimal images that are not bound in blocks are tiled like tensors");
     if (query->tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT) {
         if (!modifier_get(query->modifier, format_get(query->format)))
             return refuse(support, "the format lacks this DRM format modifier");
@@ -289,5 +293,6 @@ const VkImageLayout host_copy_layouts[] = {
     VK_IMAGE_LAYOUT_STENCIL_READ_ONLY_OPTIMAL,
     VK_IMAGE_LAYOUT_READ_ONLY_OPTIMAL,
     VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL,
+    VK_IMAGE_LAYOUT_TENSOR_ALIASING_ARM,
 };
 const uint32_t host_copy_layout_count = ARRAY_LEN(host_copy_layouts);

@@ -20,6 +20,7 @@ enum numeric {
     NUMERIC_UFLOAT,
     NUMERIC_SFLOAT,
     NUMERIC_SRGB,
+    NUMERIC_BOOL = NUMERIC_UINT, /* only tensors have it, and no engine converts their elements */
 };
 
 enum chroma {
@@ -88,6 +89,14 @@ static inline bool format_is_scaled(const struct format *format)
 static inline bool format_is_64_bit(const struct format *format)
 {
     return format->channels[0].bits == 64;
+}
+
+static inline uint32_t format_channel_count(const struct format *format)
+{
+    uint32_t count = 0;
+    for (size_t i = 0; i < ARRAY_LEN(format->channels); i++)
+        count += format->channels[i].numeric != NUMERIC_NONE;
+    return count;
 }
 
 #define PLANE_ASPECTS (VK_IMAGE_ASPECT_PLANE_0_BIT | VK_IMAGE_ASPECT_PLANE_1_BIT | VK_IMAGE_ASPECT_PLANE_2_BIT)

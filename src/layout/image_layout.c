@@ -81,6 +81,7 @@ const char *image_shape_init(struct image_shape *shape, const VkImageCreateInfo 
         .layer_count = info->arrayLayers,
         .sample_count = info->samples,
         .is_corner_sampled = info->flags & VK_IMAGE_CREATE_CORNER_SAMPLED_BIT_NV,
+        .aliases_tensors = info->usage & VK_IMAGE_USAGE_TENSOR_ALIASING_BIT_ARM,
     };
     return choose_arrangement(shape, info);
 }
@@ -153,7 +154,7 @@ void image_level_surface(struct surface_layout *surface, const struct image_layo
 
     if (shape->modifier) {
         arrange_by_modifier(surface, layout, plane);
-    } else if (shape->is_linear || shape->type == VK_IMAGE_TYPE_1D) {
+    } else if (shape->is_linear || (shape->type == VK_IMAGE_TYPE_1D && !shape->aliases_tensors)) {
         /* Tiles would be nearly all padding in a 1D image. */
         surface->tiling = tiling_linear(format->block_B);
         calculate_linear_pitches(surface, layout->rules);
@@ -166,6 +167,13 @@ void image_level_surface(struct surface_layout *surface, const struct image_layo
         surface->tiling = tiling_optimal(format->block_B, shape->sample_count);
         calculate_tiled_pitches(surface, true);
     }
+}
+
+struct surface_layout optimal_picture(uint32_t block_B, uint32_t width_el, uint32_t height_el)
+{
+    struct surface_layout surface = {tiling_optimal(block_B, 1), width_el, height_el, 1, 1};
+    calculate_tiled_pitches(&surface, true);
+    return surface;
 }
 
 /* The size of the first `level_count` levels of a plane. */

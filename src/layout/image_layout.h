@@ -27,7 +27,8 @@ struct image_shape {
     bool has_sparse_blocks;  /* which are boxes of texels too */
     bool has_mip_tail;       /* if any level is small enough */
     bool is_corner_sampled;
-    bool is_disjoint; /* each plane has a binding of its own */
+    bool aliases_tensors; /* which cannot tell a 1D image from a 2D one of one row */
+    bool is_disjoint;     /* each plane has a binding of its own */
 };
 
 struct plane_layout {
@@ -92,3 +93,6 @@ uint64_t image_level_offset_B(const struct image_layout *layout, uint32_t plane,
 void image_level_surface(struct surface_layout *surface, const struct image_layout *layout, uint32_t plane,
                          uint32_t level);
 VkSubresourceLayout image_subresource_layout(const struct image_layout *layout, const VkImageSubresource *subresource);
+
+/* The first slice of an optimal image with one sample. */
+struct surface_layout optimal_picture(uint32_t block_B, uint32_t width_el, uint32_t height_el);

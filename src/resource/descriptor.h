@@ -20,7 +20,7 @@ union descriptor {
         bool is_whole;       /* given as VK_WHOLE_SIZE */
     } range;
     struct {
-        const struct object *object; /* an image view or a buffer view */
+        const struct object *object; /* a view of an image, a buffer or a tensor */
         const struct sampler *sampler;
         uint32_t generation; /* of the view */
         VkImageLayout layout;

@@ -3,6 +3,9 @@
 #include <string.h>
 #include <xxhash.h>
 
+#include "base/chain.h"
+#include "resource/tensor.h"
+
 #define TYPE(name) VK_DESCRIPTOR_TYPE_##name
 
 static const struct {
@@ -73,6 +76,11 @@ void stored_descriptor_init(struct stored_descriptor *stored, const VkDescriptor
     if (sampler) {
         stored->parts = parts_of(info->type);
         stored->image.sampler_id = sampler->base.descriptor_id;
+    }
+    const VkDescriptorGetTensorInfoARM *tensor = FIND_IN_CHAIN(info, DESCRIPTOR_GET_TENSOR_INFO_ARM);
+    if (info->type == TYPE(TENSOR_ARM) && tensor && tensor->tensorView) {
+        stored->parts = STORED_TENSOR;
+        stored->image.view_id = tensor_view_from_handle(tensor->tensorView)->base.descriptor_id;
     }
     if (stored->parts)
         stored->seal = seal_of(stored);

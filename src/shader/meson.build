@@ -36,6 +36,7 @@ shader_sources = files(
   'spirv/structure.c',
   'spirv/subgroup.c',
   'spirv/synchronization.c',
+  'spirv/tensor.c',
   'spirv/types.c',
   'spirv/validate.c',
   'spirv/values.c',

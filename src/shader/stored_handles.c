@@ -68,8 +68,29 @@ static void find_watched_objects(struct texture_request *request, uint32_t key)
     request->sampler = sampler ? sampler->view.sampler : NULL;
 }
 
+static void find_tensor(struct texture_request *request, const struct device *device)
+{
+    const struct stored_descriptor *stored = stored_descriptor_at(request->view);
+    const void *handle = request->view;
+    if (stored && device->checker)
+        handle = watch_stored(request->watch, stored, STORED_TENSOR,
+                              request->active_lanes & watch_alive_lanes(request->watch, MAX_LANES));
+    else if (stored)
+        handle = descriptor_table_find(device, stored->image.view_id).object;
+    else if (handle && !device->checker)
+        handle = ((const union descriptor *)handle)->view.object;
+    for (uint32_t lane = 0; lane < MAX_LANES; lane++) {
+        request->rows[ROW_TEXEL][lane] = (uint32_t)(uintptr_t)handle;
+        request->rows[ROW_TEXEL + 1][lane] = (uint64_t)(uintptr_t)handle >> 32;
+    }
+}
+
 void serve_by_descriptors(struct texture_request *request, uint32_t key, const struct shader_environment *environment)
 {
+    if (key & TEXTURE_IS_TENSOR) {
+        find_tensor(request, environment->device);
+        return;
+    }
     if (environment->device->checker)
         find_watched_objects(request, key);
     else

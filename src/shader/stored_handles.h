@@ -1,5 +1,6 @@
 /* The way to the texture unit for pipelines that use descriptor buffers. Their shaders have the address of a descriptor
- * in place of each view and sampler. */
+ * in place of each view and sampler. For a tensor, the answer is the two words of the handle that other shaders have.
+ */
 #pragma once
 
 #include "shader/shader.h"

@@ -2,6 +2,7 @@
 
 #include "base/checked.h"
 #include "check/stored_access.h"
+#include "check/tensor_access.h"
 #include "shader/guard.h"
 
 #define FIRST_REACH_B (64 * KIB)
@@ -115,6 +116,32 @@ static uint32_t watch_descriptor_lanes(struct watch *watch, struct watch_window 
     return allowed;
 }
 
+/* Likewise. The shader has tested the coordinates, and reaches one component. */
+static uint32_t watch_tensor_lanes(struct watch *watch, struct watch_window *window,
+                                   const struct watch_request *request, uint32_t key, uint32_t lanes,
+                                   struct batch *batch)
+{
+    uint64_t tag = request->tags[lane_in(key, WATCH_TAGS_VARY, lanes)],
+             base = request->bases[lane_in(key, WATCH_BASES_VARY, lanes)];
+    const union descriptor *descriptor = (const union descriptor *)tag; /* NOLINT(performance-no-int-to-ptr) */
+    uint32_t alive = lanes & watch_alive_lanes(watch, MAX_LANES);
+    struct tensor_type type = {key >> WATCH_RANK_SHIFT & 15, key >> WATCH_ELEMENT_B_SHIFT & 15, key >> WATCH_ELEMENT_SHIFT & 3};
+    struct touch *touch = watch_tensor(watch, descriptor, type, batch->mode, alive);
+    const struct tensor_view *view = touch ? (const struct tensor_view *)descriptor->view.object : NULL;
+    if (!view || base != (uintptr_t)view->data)
+        return 0;
+    FOR_EACH_BIT (lane_bit, key & WATCH_OFFSETS_VARY ? alive : alive & -alive) {
+        uint64_t offset_B = request->offsets[lane_in(key, WATCH_OFFSETS_VARY, lane_bit)];
+        if (offset_B + batch->size_B <= view->layout.size_B)
+            add_run(batch, (struct interval){base + offset_B, base + offset_B + batch->size_B});
+    }
+    struct interval quiet = report_batch(batch, touch, window, (struct interval){base, base + view->layout.size_B});
+    if (!interval_is_empty(quiet))
+        open_window(window, (struct interval){tag, tag + 1}, (struct interval){quiet.start - base, quiet.end - base},
+                    (struct interval){0, batch->size_B});
+    return lanes;
+}
+
 static bool has_access(const struct watched_buffer *buffer, uint64_t base, struct interval access)
 {
     return interval_contains(buffer->addresses, access) && !interval_is_empty(access) &&
@@ -192,7 +219,7 @@ static uint32_t report_lanes(struct watch *watch, struct watch_window *window, c
     batch.mode = key & WATCH_MODE_MASK;
     batch.size_B = key >> WATCH_SIZE_SHIFT & 15;
     batch.count = key >> WATCH_COUNT_SHIFT & 15;
-    batch.used = key >> WATCH_USED_SHIFT;
+    batch.used = key >> WATCH_USED_SHIFT & 15;
     batch.run_count = 0;
     batch.hull = (struct interval){0};
     if (key & WATCH_IS_ADDRESS)
@@ -205,7 +232,8 @@ static uint32_t report_lanes(struct watch *watch, struct watch_window *window, c
             FOR_EACH_BIT (lane_bit, lanes)
                 alike |= request->tags[__builtin_ctz(lane_bit)] == request->tags[__builtin_ctz(lanes)] ? lane_bit : 0;
         }
-        allowed |= watch_descriptor_lanes(watch, window, request, key, alike, &batch);
+        allowed |= (key & WATCH_TENSOR_MASK ? watch_tensor_lanes : watch_descriptor_lanes)(watch, window, request, key,
+                                                                                           alike, &batch);
     }
     return allowed;
 }

@@ -46,6 +46,7 @@ enum texture_key {
     /* For sparse images */
     TEXTURE_ASKS_RESIDENCY = 1 << 23, /* the one result is 1 where a texel with a say lies in a hole, and else 0 */
     TEXTURE_GATHERS_LAST = 1 << 24,   /* with that: only the last of a gather's four has a say */
+    TEXTURE_IS_TENSOR = 1 << 25,      /* never reaches the unit: see shader/stored_handles.h */
 };
 
 enum texture_row {

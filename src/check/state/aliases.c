@@ -20,7 +20,7 @@ static const struct loss *loss_of_victim(const struct writer *writer, const stru
     struct tracker *tracker = writer->tracker;
     const char *deed = tracker->engine == ENGINE_TRANSITION ? "transitioned, which counts as a write" : "written";
     if (victim != writer->storage && victim->holds_writes && tracker->engine != ENGINE_TRANSITION &&
-        !writer->storage->is_linear && storages_are_alike(victim, writer->storage))
+        !writer->storage->is_linear && victim->levels && storages_are_alike(victim, writer->storage))
         return loss_create(tracker->checker, LOSS_ALIKE_ALIAS, &tracker->at,
                            "%s, which is bound to the same memory, was written", object_text(writer->resource).text);
     if (intervals_overlap(victim->bound.bytes, writer->storage->bound.bytes))

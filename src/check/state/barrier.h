@@ -7,7 +7,7 @@
 struct barrier {
     VkPipelineStageFlags2 src_stages, dst_stages;
     VkAccessFlags2 src_access, dst_access;
-    struct object_ref resource; /* a buffer, an image or a view; NULL for all memory */
+    struct object_ref resource; /* a buffer, an image, a tensor or a view; NULL for all memory */
     uint32_t src_family, dst_family;
     struct interval bytes;         /* of a buffer, from its start */
     VkImageSubresourceRange range; /* of the image; where that has no layers, slices or all of them */

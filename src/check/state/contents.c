@@ -4,6 +4,7 @@
 
 #include "base/garbage.h"
 #include "check/state/blocks.h"
+#include "check/state/tensors.h"
 
 /* Bounds the work of one look, since the next may have to repeat it. */
 #define LONGEST_COMPARISON_B (2 * MIB)
@@ -50,7 +51,11 @@ bool contents_begin_access(const struct tracker *tracker, struct storage *storag
         host_cache_begin_access(storage->shadow->memory->host_cache);
     if (may_host_have_rewritten(tracker, storage->shadow))
         forget_untransferred(storage->shadow);
-    return storage_prepare(tracker->checker, storage, resource);
+    if (!storage_prepare(tracker->checker, storage, resource))
+        return false;
+    if (storage_is_of_tensor(storage))
+        tensors_begin_access(tracker, storage);
+    return true;
 }
 
 /* A few bytes equal the garbage by chance too often. After data of the host's, they count as its end. */
@@ -235,7 +240,7 @@ void contents_write(struct storage *storage, struct interval bytes, const struct
     if (!loss)
         return;
     storage->shadow->has_losses |= storage->is_linear;
-    if (storage->is_linear)
+    if (storage->is_linear || !storage->levels)
         return;
     FOR_EACH_RUN (run, bytes) {
         struct part part = part_at(storage, run.start);

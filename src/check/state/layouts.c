@@ -70,6 +70,9 @@ static void report_layout(struct tracker *tracker, const struct object *image, s
 
 void layouts_access(struct tracker *tracker, const struct object *image, struct part part, VkImageLayout named)
 {
+    /* A tensor names no layout, and has owners of its own. */
+    if (image->type == VK_OBJECT_TYPE_TENSOR_ARM)
+        return;
     /* Between a release and its acquire, the lost contents are the finding. */
     if (part_state(part)->released_to == NO_FAMILY && !layouts_allow(image, part, named))
         report_layout(tracker, image, part, named);

@@ -35,6 +35,8 @@ static const struct life_type {
     {VK_OBJECT_TYPE_BUFFER_VIEW, "VUID-vkDestroyBufferView-bufferView-00936"},
     {VK_OBJECT_TYPE_IMAGE, "VUID-vkDestroyImage-image-01000"},
     {VK_OBJECT_TYPE_IMAGE_VIEW, "VUID-vkDestroyImageView-imageView-01026"},
+    {VK_OBJECT_TYPE_TENSOR_ARM, "VUID-vkDestroyTensorARM-tensor-09730"},
+    {VK_OBJECT_TYPE_TENSOR_VIEW_ARM, "VUID-vkDestroyTensorViewARM-tensorView-09750"},
     {VK_OBJECT_TYPE_DEVICE_MEMORY, "VUID-vkFreeMemory-memory-00677"},
     {VK_OBJECT_TYPE_SWAPCHAIN_KHR},
     {VK_OBJECT_TYPE_SAMPLER, "VUID-vkDestroySampler-sampler-01082"},
@@ -279,6 +281,8 @@ const struct object *lifetime_reach(struct tracker *tracker, struct object_ref r
         return lifetime_reach(tracker, ((const struct image_view *)ref.object)->image_ref);
     if (ref.object->type == VK_OBJECT_TYPE_BUFFER_VIEW)
         return lifetime_reach(tracker, ((const struct buffer_view *)ref.object)->buffer_ref);
+    if (ref.object->type == VK_OBJECT_TYPE_TENSOR_VIEW_ARM)
+        return lifetime_reach(tracker, ((const struct tensor_view *)ref.object)->tensor_ref);
 
     struct storage *storages[MAX_PLANES];
     for (uint32_t i = 0, count = storages_of(ref.object, storages); i < count; i++)

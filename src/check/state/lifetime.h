@@ -1,4 +1,4 @@
-/* The lives of memory, buffers, images, views, samplers and swapchains while checks are on.
+/* The lives of memory, buffers, images, tensors, views, samplers and swapchains while checks are on.
  *
  * Commands and descriptors point to these without counting. So a destroyed one is only marked. What it owns goes once
  * the commands that were running have ended, and its place is later given to an object of the same type alone. */
@@ -12,7 +12,7 @@ struct life_queue {
     size_t count;
 };
 
-#define LIFE_TYPE_COUNT 7
+#define LIFE_TYPE_COUNT 9
 #define LIFE_SIZE_COUNT 8
 
 struct graveyard {

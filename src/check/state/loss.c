@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "check/state/tensors.h"
 #include "check/wording.h"
 
 #define ALIAS_FIX \
@@ -38,6 +39,8 @@ static const struct {
     [LOSS_NOT_ACQUIRED] = {"missing-ownership-transfer", "the contents were released and not acquired",
                            "record the same barrier on the destination family, before the use"},
     [LOSS_ALIAS] = {"alias-clobber", "an alias was written", ALIAS_FIX},
+    [LOSS_TENSOR_LAYOUT] = {"alias-clobber", "an image that is not in the layout for tensors has the memory",
+                            "keep the image in VK_IMAGE_LAYOUT_TENSOR_ALIASING_ARM while the tensor is used"},
     [LOSS_GRANULARITY] = {"granularity-conflict", "a neighbour within bufferImageGranularity was written",
                           "keep linear and optimal resources in different pages of bufferImageGranularity"},
 };
@@ -116,6 +119,11 @@ void loss_report(struct tracker *tracker, const struct loss *loss, struct storag
     };
     if (storage->levels && storage->is_linear && storage->shadow->was_mapped && loss->kind == LOSS_NEVER_WRITTEN)
         finding.fix = "write every texel first, with the offset and rowPitch of vkGetImageSubresourceLayout";
+    if (resource->type == VK_OBJECT_TYPE_TENSOR_ARM) {
+        report_finding(device, &finding, kinds[loss->kind].id, "%s %s at element (%s)", action,
+                       object_text(resource).text, element_text(resource, at_B - storage->bound.bytes.start).text);
+        return;
+    }
     if (!storage->levels) {
         report_finding(device, &finding, kinds[loss->kind].id, "%s %s at byte %" PRIu64, action,
                        object_text(resource).text, at_B - storage->bound.bytes.start);

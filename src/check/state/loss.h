@@ -17,6 +17,7 @@ enum loss_kind {
     LOSS_NOT_ACQUIRED,
     LOSS_ALIAS,
     LOSS_ALIKE_ALIAS, /* both were written, and the bytes are the later one's: docs/findings.md says why */
+    LOSS_TENSOR_LAYOUT, /* the image that a tensor aliases is in another */
     LOSS_GRANULARITY,
     LOSS_UNBOUND,
     LOSS_TILE_MEMORY,

@@ -5,6 +5,7 @@
 
 #include "check/state/blocks.h"
 #include "check/state/loss.h"
+#include "check/state/tensors.h"
 #include "check/wording.h"
 
 VkResult shadow_create(struct device *device, struct memory *memory)
@@ -135,6 +136,26 @@ VkResult storage_bind_buffer(const struct call *call, struct buffer *buffer)
     return VK_SUCCESS;
 }
 
+VkResult storage_bind_tensor(const struct call *call, struct tensor *tensor)
+{
+    struct checker *checker = call->device->checker;
+    struct storage *storages[MAX_GROUP_SIZE];
+    if (!checker)
+        return VK_SUCCESS;
+    if (!new_storages(call, &tensor->base, &tensor->binding, tensor->layout.size_B, storages))
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
+    pthread_mutex_lock(&checker->mutex);
+    for (uint32_t i = 0; i < MAX_GROUP_SIZE; i++) {
+        if (storages[i]) {
+            storages[i]->is_linear = tensor->is_linear;
+            storages[i]->is_exclusive = !tensor->is_concurrent;
+        }
+        tensor->binding.storages[i] = storages[i] ? add_storage(storages[i]) : storages[0];
+    }
+    pthread_mutex_unlock(&checker->mutex);
+    return VK_SUCCESS;
+}
+
 /* The chapter's conditions under which two images read each other's contents, but for the flag that asks for it. */
 bool storages_are_alike(const struct storage *a, const struct storage *b)
 {
@@ -217,9 +238,10 @@ VkResult storage_bind_image(const struct call *call, struct image *image)
 
 const struct binding *bindings_of(const struct object *resource)
 {
-    return resource->type == VK_OBJECT_TYPE_BUFFER  ? &((const struct buffer *)resource)->binding
-           : resource->type == VK_OBJECT_TYPE_IMAGE ? ((const struct image *)resource)->bindings
-                                                    : NULL;
+    return resource->type == VK_OBJECT_TYPE_BUFFER       ? &((const struct buffer *)resource)->binding
+           : resource->type == VK_OBJECT_TYPE_IMAGE      ? ((const struct image *)resource)->bindings
+           : resource->type == VK_OBJECT_TYPE_TENSOR_ARM ? &((const struct tensor *)resource)->binding
+                                                         : NULL;
 }
 
 static uint32_t binding_count(const struct object *resource)
@@ -235,6 +257,8 @@ uint32_t storages_of(const struct object *resource, struct storage *storages[MAX
     for (uint32_t plane = 0; plane < binding_count(resource); plane++)
         if ((storages[count] = binding_storage(&bindings_of(resource)[plane], resource)))
             count++;
+    if (count && resource->type == VK_OBJECT_TYPE_TENSOR_ARM)
+        storages[0] = tensors_storage_in_use(storages[0]);
     return count;
 }
 
@@ -254,7 +278,7 @@ static uint32_t all_storages_of(const struct object *resource, struct storage *s
 static const struct binding *binding_with(const struct storage *storage, const struct object *resource)
 {
     const struct binding *binding = bindings_of(resource);
-    while (binding_storage(binding, resource) != storage)
+    while (resource->type == VK_OBJECT_TYPE_IMAGE && binding_storage(binding, resource) != storage)
         binding++;
     return binding;
 }
@@ -305,8 +329,10 @@ void storage_unbind(struct checker *checker, struct object *object)
         if (!object_is_alive(storage->memory))
             continue;
         interval_tree_remove(&storage->shadow->bound, &storage->bound);
-        if (storage->is_holder)
+        if (storage->is_holder) {
             interval_tree_remove(&storage->shadow->holders, &storage->holder);
+            tensors_inherit(checker, storage);
+        }
     }
 }
 
@@ -395,9 +421,11 @@ bool storage_prepare(struct checker *checker, struct storage *storage, const str
     if (resource->type == VK_OBJECT_TYPE_IMAGE && !storage->levels &&
         !describe_levels(storage, (const struct image *)resource, checker->device->features.maintenance9))
         return false;
+    /* An optimal tensor has no transition by which to take the zeroes. */
+    bool is_zeroed = !storage->levels && memory_is_zeroed(storage->shadow->memory);
     if (storage->is_linear)
         storage->lost = &storage->shadow->lost;
-    else if (byte_map_init(&storage->own_lost, storage->bound.bytes, &never_written))
+    else if (byte_map_init(&storage->own_lost, storage->bound.bytes, is_zeroed ? NULL : &never_written))
         storage->lost = &storage->own_lost;
     return storage->lost;
 }

@@ -10,6 +10,7 @@
 #include "check/checker.h"
 #include "resource/buffer.h"
 #include "resource/image.h"
+#include "resource/tensor.h"
 
 struct shadow {
     struct memory *memory;
@@ -45,7 +46,7 @@ struct storage_level {
     struct subresource *subresources;
 };
 
-/* A buffer, an image, or a plane of a disjoint image. Images that alias consistently share one. */
+/* A buffer, a tensor, an image, or a plane of a disjoint image. Images that alias consistently share one. */
 struct storage {
     struct interval_node bound, holder, addressable; /* `bound.bytes` is where it lies */
     struct object_ref memory;
@@ -76,16 +77,17 @@ struct storage {
     struct storage_level *levels; /* from the first use on */
 };
 
-/* These three take the mutex, and do nothing while checks are off. */
+/* These four take the mutex, and do nothing while checks are off. */
 VkResult shadow_create(struct device *device, struct memory *memory);
 VkResult storage_bind_buffer(const struct call *call, struct buffer *buffer);
 VkResult storage_bind_image(const struct call *call, struct image *image);
+VkResult storage_bind_tensor(const struct call *call, struct tensor *tensor);
 
 /* The two steps of the end of any object in lifetime.h. */
 void storage_unbind(struct checker *checker, struct object *object);
 void storage_release(struct object *object);
 
-/* One for each plane. NULL unless it is a buffer or an image. */
+/* One for each plane. NULL unless it is a buffer, an image or a tensor. */
 const struct binding *bindings_of(const struct object *resource);
 /* Of a buffer or an image, on the device whose turn it is, without repeats. Returns how many it has. */
 uint32_t storages_of(const struct object *resource, struct storage *storages[MAX_PLANES]);

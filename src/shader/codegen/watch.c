@@ -42,7 +42,7 @@ static uint32_t key_of(const struct ir_value *access)
            (access->args[ARG_OFFSET]->type == IR_I64 ? WATCH_IS_ADDRESS : 0) |
            (access->space == SPACE_CONSTANT ? WATCH_IS_UNIFORM_BUFFER : 0) |
            ir_bits(access->type) / 8 << WATCH_SIZE_SHIFT | access->count << WATCH_COUNT_SHIFT |
-           used << WATCH_USED_SHIFT;
+           used << WATCH_USED_SHIFT | (access->bits & WATCH_TENSOR_MASK);
 }
 
 /* Returns `varies` where it is a vector. */

@@ -25,6 +25,7 @@ enum type_kind {
     TYPE_IMAGE,
     TYPE_SAMPLER,
     TYPE_SAMPLED_IMAGE,
+    TYPE_TENSOR, /* its length is its rank */
 };
 
 /* What a member's decorations say of the matrices in it. Zero for the natural layout. */
@@ -209,6 +210,7 @@ bool translate_conversion(struct translator *t, const struct instruction *in);
 bool translate_linear_algebra(struct translator *t, const struct instruction *in);
 bool translate_subgroup(struct translator *t, const struct instruction *in);
 bool translate_image(struct translator *t, const struct instruction *in);
+bool translate_tensor(struct translator *t, const struct instruction *in);
 
 /* glsl.c */
 void translate_glsl(struct translator *t, const struct instruction *in);

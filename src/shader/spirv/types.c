@@ -124,6 +124,17 @@ static struct type image_type(struct translator *t, const struct instruction *in
     return type;
 }
 
+static struct type tensor_type(struct translator *t, const struct instruction *in)
+{
+    uint64_t rank = in->operand_count == 2 ? constant_of(t, in->operands[1]) : 0;
+    if (!rank || rank > MAX_TENSOR_RANK)
+        FAIL(t, "a tensor in a shader must have a rank from 1 to %d, and no shape", MAX_TENSOR_RANK);
+    struct type type = handle_type(TYPE_TENSOR, NULL);
+    type.element = type_of(t, in->operands[0]);
+    type.length = (uint32_t)rank;
+    return type;
+}
+
 static struct type read_type(struct translator *t, const struct instruction *in)
 {
     const uint32_t *operands = in->operands;
@@ -154,6 +165,8 @@ static struct type read_type(struct translator *t, const struct instruction *in)
         return pointer_type(operands[1], NULL);
     case SpvOpTypeImage:
         return image_type(t, in);
+    case SpvOpTypeTensorARM:
+        return tensor_type(t, in);
     case SpvOpTypeSampler:
         return handle_type(TYPE_SAMPLER, NULL);
     case SpvOpTypeSampledImage:

@@ -170,6 +170,8 @@ static bool suits_descriptor(const struct type *type, VkDescriptorType descripto
         return descriptor == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK ||
                (descriptor >= VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER &&
                 descriptor <= VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC);
+    if (type->kind == TYPE_TENSOR)
+        return descriptor == VK_DESCRIPTOR_TYPE_TENSOR_ARM;
     if (type->kind == TYPE_SAMPLER)
         return descriptor_type_has_sampler(descriptor);
     if (image->kind == TYPE_IMAGE && image->image.dimension == SpvDimBuffer)
