@@ -14,6 +14,8 @@ PROGRAMS = [
     "binding/test_descriptor_buffer_rules",
     "binding/test_protected",
     "contents/test_lifetimes",
+    "tensors/test_contents",
+    "tensors/test_rules",
     "wsi/test_swapchain_rules",
     "association/test_capture_replay",
     "association/test_external_memory",
@@ -30,7 +32,7 @@ UNBREAKABLE = {
     "every device has a queue family for graphics": "09664 09665 09666 09667",
     "blockTexelViewCompatibleMultipleLayers is true": "09487",
     "every multi-planar format can be disjoint, in either tiling": "02260",
-    "no resource requires a dedicated allocation": "01444 01445",
+    "no resource requires a dedicated allocation": "01444 01445 09717",
     "every device has Vulkan 1.1": "07920 07921",
 }
 # docs/rules.md names these.

@@ -141,6 +141,8 @@ static void create_device(const struct gpu_options *options)
         vkGetPhysicalDeviceFeatures2(gpu.physical, &features);
     robustness.robustBufferAccess2 = robustness.robustImageAccess2 = VK_FALSE; /* they would slow some drivers down */
     maintenance9.maintenance9 &= options->with_maintenance9;
+    unified.unifiedImageLayouts &= !options->without_unified_layouts;
+    robustness.nullDescriptor &= !options->without_null_descriptors;
     has_addresses = core12.bufferDeviceAddress;
 
     static VkExtensionProperties extensions[512];
@@ -225,6 +227,8 @@ static void destroy(VkObjectType type, void *handle)
         DESTROY(SAMPLER_YCBCR_CONVERSION, vkDestroySamplerYcbcrConversion);
         DESTROY(SEMAPHORE, vkDestroySemaphore);
         DESTROY(SHADER_MODULE, vkDestroyShaderModule);
+        DESTROY(TENSOR_ARM, vkDestroyTensorARM);
+        DESTROY(TENSOR_VIEW_ARM, vkDestroyTensorViewARM);
     case VK_OBJECT_TYPE_SURFACE_KHR:
         vkDestroySurfaceKHR(gpu.instance, handle, NULL);
         break;

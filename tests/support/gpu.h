@@ -33,7 +33,7 @@
 struct gpu_options {
     const char *device, *checks; /* for Tuff; NULL for its defaults */
     bool without_features;       /* else every feature and every extension is enabled */
-    bool without_extensions;
+    bool without_extensions, without_unified_layouts, without_null_descriptors;
     bool with_displays;        /* X11 and Wayland too, which makes Mesa's implicit layer connect to them */
     bool with_maintenance9;    /* which is left out otherwise, since it relaxes the rules of ownership */
     bool with_protected_queue; /* that of the first family */
