@@ -84,6 +84,11 @@ static struct queue open_queue(uint32_t family)
 
 void open_device(void)
 {
+    open_device_with(NULL, 0, NULL);
+}
+
+void open_device_with(const char *const *extensions, uint32_t extension_count, void *more_features)
+{
     const char *extension = VK_EXT_DEBUG_UTILS_EXTENSION_NAME;
     VkApplicationInfo application = {STYPE(APPLICATION_INFO), .apiVersion = VK_API_VERSION_1_3};
     VkInstanceCreateInfo instance_info = {STYPE(INSTANCE_CREATE_INFO), .pApplicationInfo = &application,
@@ -96,10 +101,14 @@ void open_device(void)
     uint32_t transfer_family = find_transfer_family();
     VkDeviceQueueCreateInfo queues[] = {{STYPE(DEVICE_QUEUE_CREATE_INFO), NULL, 0, 0, 1, &priority},
                                         {STYPE(DEVICE_QUEUE_CREATE_INFO), NULL, 0, transfer_family, 1, &priority}};
-    VkPhysicalDeviceVulkan12Features features = {STYPE(PHYSICAL_DEVICE_VULKAN_1_2_FEATURES),
-                                                 .bufferDeviceAddress = VK_TRUE};
-    VkDeviceCreateInfo info = {STYPE(DEVICE_CREATE_INFO), &features, .queueCreateInfoCount = transfer_family ? 2 : 1,
-                               .pQueueCreateInfos = queues};
+    VkPhysicalDeviceBufferDeviceAddressFeatures features = {STYPE(PHYSICAL_DEVICE_BUFFER_DEVICE_ADDRESS_FEATURES),
+                                                            more_features, .bufferDeviceAddress = VK_TRUE};
+    VkDeviceCreateInfo info = {STYPE(DEVICE_CREATE_INFO),
+                               &features,
+                               .queueCreateInfoCount = transfer_family ? 2 : 1,
+                               .pQueueCreateInfos = queues,
+                               .enabledExtensionCount = extension_count,
+                               .ppEnabledExtensionNames = extensions};
     check(vkCreateDevice(physical, &info, NULL, &device));
     main_queue = open_queue(0);
     transfer_queue = open_queue(transfer_family);
@@ -164,8 +173,8 @@ VkDeviceMemory allocate_for_both(const char *name, VkMemoryRequirements a, VkMem
 struct buffer create_unbound_buffer(const char *name, VkDeviceSize size_B)
 {
     VkBufferCreateInfo info = {STYPE(BUFFER_CREATE_INFO), .size = size_B,
-                               .usage = VK_BUFFER_USAGE_TRANSFER_DST_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT |
-                                        VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT};
+                               .usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT |
+                                        VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT};
     struct buffer buffer = {0};
     check(vkCreateBuffer(device, &info, NULL, &buffer.handle));
     keep(VK_OBJECT_TYPE_BUFFER, buffer.handle, name);
@@ -239,6 +248,7 @@ struct descriptor {
     VkDescriptorType type;
     VkDescriptorBufferInfo buffer;
     VkDescriptorImageInfo image;
+    const void *chain; /* of the write */
 };
 
 static struct descriptor storage_descriptor(struct buffer buffer)
@@ -289,7 +299,7 @@ static struct shader describe_shader(const char *name, const struct descriptor *
     for (uint32_t i = 0; i < count; i++) {
         const struct descriptor *d = &descriptors[i];
         VkWriteDescriptorSet write = {
-            STYPE(WRITE_DESCRIPTOR_SET), NULL, shader.set, i, 0, 1, d->type, &d->image, &d->buffer};
+            STYPE(WRITE_DESCRIPTOR_SET), d->chain, shader.set, i, 0, 1, d->type, &d->image, &d->buffer};
         vkUpdateDescriptorSets(device, 1, &write, 0, NULL);
     }
     return shader;
@@ -328,6 +338,16 @@ struct shader create_look_up_shader(struct buffer result)
 {
     struct descriptor descriptor = storage_descriptor(result);
     return create_shader("look up", look_up_spirv, sizeof(look_up_spirv), &descriptor, 1);
+}
+
+struct shader create_tensor_shader(const char *name, const uint32_t *code, size_t size_B, VkTensorViewARM from,
+                                   VkTensorViewARM to)
+{
+    VkWriteDescriptorSetTensorARM views[] = {{STYPE(WRITE_DESCRIPTOR_SET_TENSOR_ARM), NULL, 1, &from},
+                                             {STYPE(WRITE_DESCRIPTOR_SET_TENSOR_ARM), NULL, 1, &to}};
+    struct descriptor descriptors[] = {{VK_DESCRIPTOR_TYPE_TENSOR_ARM, .chain = &views[0]},
+                                       {VK_DESCRIPTOR_TYPE_TENSOR_ARM, .chain = &views[1]}};
+    return create_shader(name, code, size_B, descriptors, COUNT(descriptors));
 }
 
 VkCommandBuffer begin_commands(struct queue queue, const char *label)

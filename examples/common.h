@@ -33,6 +33,8 @@ int compare(const char *what, uint32_t expected, uint32_t got);
 
 /* Enables device addresses, and leaves robust buffer access off. */
 void open_device(void);
+/* The same, with extensions and a chain of further features. */
+void open_device_with(const char *const *extensions, uint32_t extension_count, void *more_features);
 void close_device(void);
 
 struct buffer {
@@ -75,6 +77,9 @@ struct shader create_twice_shader(struct buffer numbers, struct buffer results);
 struct shader create_average_shader(struct image picture, struct buffer result);
 /* The first word of a table. The push constant is the table's address. */
 struct shader create_look_up_shader(struct buffer result);
+/* Any shader from a tensor at binding 0 to one at binding 1. */
+struct shader create_tensor_shader(const char *name, const uint32_t *code, size_t size_B, VkTensorViewARM from,
+                                   VkTensorViewARM to);
 
 /* The commands get the label. */
 VkCommandBuffer begin_commands(struct queue queue, const char *label);

@@ -45,6 +45,12 @@ def test_the_page_quotes_what_tuff_prints(name):
     assert without_line_numbers(quote) in without_line_numbers(PAGES[name].read_text()), quote
 
 
+@pytest.mark.parametrize("options", [(), ("--device", "plain", "--checks", "off")])
+def test_the_convolution_is_silent_and_right(options):
+    result = tuff("run", *options, "--", EXAMPLES / "convolution")
+    assert (result.returncode, result.stdout) == (0, "wrong bytes: expected 00000000, got 00000000\n"), result.stderr
+
+
 def test_the_index_lists_every_example():
     index = (ROOT / "examples" / "README.md").read_text()
     for source in (ROOT / "examples").glob("*.c"):
