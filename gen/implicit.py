@@ -13,10 +13,17 @@ Field = Member | Param
 
 # A command is checked where its arguments lead to one of these types.
 SUBJECTS = {
+    "VkAccelerationStructureDeviceAddressInfoKHR",
     "VkBuffer",
     "VkBufferCreateInfo",
     "VkBufferView",
     "VkClearAttachment",
+    "VkCopyAccelerationStructureInfoKHR",
+    "VkCopyAccelerationStructureToMemoryInfoKHR",
+    "VkCopyMemoryToAccelerationStructureInfoKHR",
+    "VkCopyMemoryToMicromapInfoEXT",
+    "VkCopyMicromapInfoEXT",
+    "VkCopyMicromapToMemoryInfoEXT",
     "VkDeviceMemory",
     "VkImage",
     "VkImageCreateInfo",

@@ -88,6 +88,8 @@ core_sources = files(
   'check/rules_query.c',
   'check/rules_sharing.c',
   'check/rules_sparse.c',
+  'check/rules_structure.c',
+  'check/rules_structure_build.c',
   'check/shader_access.c',
   'check/stored_access.c',
   'check/suppressions.c',
@@ -105,6 +107,7 @@ core_sources = files(
   'check/state/region.c',
   'check/state/storage.c',
   'check/state/tile_memory.c',
+  'check/state/structures.c',
   'transfer/blit.c',
   'transfer/blit_shortcuts.c',
   'transfer/block_cache.c',
@@ -155,6 +158,7 @@ api_sources = files(
   'api/command_buffer.c',
   'api/debug_utils.c',
   'api/descriptor_buffer.c',
+  'api/deferred_operation.c',
   'api/descriptor_layout.c',
   'api/descriptor_pool.c',
   'api/descriptor_update.c',
@@ -182,6 +186,10 @@ api_sources = files(
   'api/sampler.c',
   'api/sparse.c',
   'api/sparse_bind.c',
+  'api/structure.c',
+  'api/structure_build.c',
+  'api/structure_copy.c',
+  'api/structure_query.c',
   'api/surface.c',
   'api/swapchain.c',
   'api/sync.c',
@@ -204,6 +212,7 @@ cli_sources = files(
 )
 
 subdir('texture')
+subdir('accel')
 subdir('shader')
 subdir('raster')
 subdir('wsi')
@@ -222,6 +231,7 @@ raster_kernels = []
 foreach level, flags : simd_levels
   kernels += static_library('kernels_' + level, kernel_sources, texture_kernel_sources, c_args: flags, dependencies: headers)
   raster_kernels += static_library('raster_' + level, raster_kernel_sources, c_args: flags, dependencies: headers)
+  raster_kernels += static_library('accel_' + level, accel_kernel_sources, c_args: flags, dependencies: [headers, spirv_tools])
 endforeach
 
 libraries = [headers, libm, threads, jansson, libdw, xxhash]
@@ -234,6 +244,7 @@ core = declare_dependency(
 executor = declare_dependency(
   link_with: static_library(
     'executor',
+    accel_sources,
     exec_sources,
     raster_sources,
     shader_sources,

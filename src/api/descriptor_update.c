@@ -1,7 +1,9 @@
 #include "api/descriptor_update.h"
 
 #include "api/api.h"
+#include "check/checker.h"
 #include "check/command_rules.h"
+#include "check/structure_rules.h"
 
 /* Walks over elements, and on into the next binding where one ends. */
 struct cursor {
@@ -66,10 +68,23 @@ static void write_image(union descriptor *out, const struct set_binding *binding
         out->view.sampler = sampler_from_handle(info->sampler);
 }
 
+/* Shaders know a structure by its address alone. */
+static void write_structure(const struct call *call, union descriptor *out, struct structure *structure)
+{
+    *out = (union descriptor){0};
+    if (call_is_checked(call) && !check_structure_descriptor(call, structure))
+        return;
+    if (structure) {
+        structures_place(call->device->checker, structure);
+        out->structure_address = structure_address(structure);
+    }
+}
+
 enum payload {
     PAYLOAD_IMAGE,
     PAYLOAD_BUFFER,
     PAYLOAD_TEXEL_BUFFER,
+    PAYLOAD_STRUCTURE,
     PAYLOAD_BYTE
 };
 
@@ -77,6 +92,8 @@ static enum payload payload_of(VkDescriptorType type)
 {
     if (type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK)
         return PAYLOAD_BYTE;
+    if (type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR)
+        return PAYLOAD_STRUCTURE;
     if (type == VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER || type == VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER)
         return PAYLOAD_TEXEL_BUFFER;
     if (type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER ||
@@ -98,11 +115,15 @@ static void write_elements(struct cursor cursor, enum payload payload, uint32_t 
             VkDescriptorImageInfo image;
             VkDescriptorBufferInfo buffer;
             VkBufferView view;
+            struct structure *structure;
         } info;
         if (!out || payload != payload_of(cursor.binding->type))
             return;
         if (payload == PAYLOAD_BYTE) {
             *(uint8_t *)out = *in;
+        } else if (payload == PAYLOAD_STRUCTURE) {
+            memcpy(&info.structure, in, sizeof(VkAccelerationStructureKHR));
+            write_structure(call, out, info.structure);
         } else if (payload == PAYLOAD_TEXEL_BUFFER) {
             memcpy(&info.view, in, sizeof(VkBufferView));
             write_view(out, info.view, ANY_LAYOUT);
@@ -124,6 +145,8 @@ void descriptors_write(const struct descriptor_array *array, const VkWriteDescri
 {
     const VkWriteDescriptorSetInlineUniformBlock *block =
         FIND_IN_CHAIN(write, WRITE_DESCRIPTOR_SET_INLINE_UNIFORM_BLOCK);
+    const VkWriteDescriptorSetAccelerationStructureKHR *structures =
+        FIND_IN_CHAIN(write, WRITE_DESCRIPTOR_SET_ACCELERATION_STRUCTURE_KHR);
     const struct {
         const void *data;
         size_t stride_B;
@@ -131,6 +154,8 @@ void descriptors_write(const struct descriptor_array *array, const VkWriteDescri
         [PAYLOAD_IMAGE] = {write->pImageInfo, sizeof(VkDescriptorImageInfo)},
         [PAYLOAD_BUFFER] = {write->pBufferInfo, sizeof(VkDescriptorBufferInfo)},
         [PAYLOAD_TEXEL_BUFFER] = {write->pTexelBufferView, sizeof(VkBufferView)},
+        [PAYLOAD_STRUCTURE] = {structures ? structures->pAccelerationStructures : NULL,
+                               sizeof(VkAccelerationStructureKHR)},
         [PAYLOAD_BYTE] = {block ? block->pData : NULL, 1},
     };
     enum payload payload = payload_of(write->descriptorType);

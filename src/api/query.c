@@ -1,23 +1,11 @@
 /* Timestamp and occlusion queries. */
+#include "api/query.h"
+
 #include "api/api.h"
 #include "api/recording.h"
 #include "exec/replay.h"
 #include "exec/scheduler.h"
 #include "transfer/tracked.h"
-
-struct query {
-    struct counter is_available;
-    atomic_uint_fast64_t value;
-};
-
-struct query_pool {
-    struct object base;
-    VkQueryType type;
-    uint32_t count;
-    struct query queries[];
-};
-
-DEFINE_HANDLE_CASTS(query_pool, VkQueryPool, QUERY_POOL)
 
 struct query_range {
     struct query_pool *pool;

@@ -10,7 +10,11 @@
 #include <immintrin.h>
 #endif
 
-#if defined(SIMD_TARGET_AVX512)
+/* A file whose rows have eight words defines NARROW_VECTORS first. */
+#if defined(SIMD_TARGET_AVX512) && defined(NARROW_VECTORS)
+#define VECTOR_B 32
+#define AT_THIS_LEVEL(name) name##_avx512
+#elif defined(SIMD_TARGET_AVX512)
 #define VECTOR_B 64
 #define AT_THIS_LEVEL(name) name##_avx512
 #elif defined(SIMD_TARGET_AVX2)

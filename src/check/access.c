@@ -79,6 +79,8 @@ static bool find_region(struct tracker *tracker, const struct operand *operand, 
 static void begin_access(struct tracker *tracker, const struct region *region, VkImageLayout layout, bool is_write)
 {
     struct storage *storage = region->storage;
+    if (storage && is_write)
+        structures_note_write(tracker, storage, region->hull);
     if (!is_followed(region))
         return;
     for (struct part part = storage->levels ? part_at(storage, region->hull.start) : (struct part){0};

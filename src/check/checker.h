@@ -5,6 +5,7 @@
 #include "check/origin.h"
 #include "check/state/hazards.h"
 #include "check/state/lifetime.h"
+#include "check/state/structures.h"
 #include "device/device.h"
 
 struct checker {
@@ -19,6 +20,7 @@ struct checker {
     uint64_t tick; /* counts commands, submissions and destructions */
     struct graveyard graveyard;
     struct hazard_log hazards;
+    struct structure_index structures;
     struct interval_tree addressable; /* the storage of buffers that have a device address, by that */
     struct list cached;               /* each `struct shadow` whose memory has a host cache */
 };

@@ -38,13 +38,9 @@ struct touch {
     struct touched_storage storages[MAX_PLANES];
 };
 
-struct action {
-    char text[256];
-};
-
-static struct action action_of(const struct shader_run *run, uint32_t mode)
+struct action shader_run_action(const struct shader_run *run, uint32_t mode)
 {
-    const char *name = run->pipeline->name ? run->pipeline->name : run->shader_name;
+    const char *name = run->pipeline && run->pipeline->name ? run->pipeline->name : run->shader_name;
     mode &= ~TOUCH_BY_VERTICES;
     const char *verb = mode & TOUCH_SAMPLES       ? "sampled"
                        : mode & TOUCH_DESCRIPTORS ? "read a descriptor from"
@@ -52,6 +48,10 @@ static struct action action_of(const struct shader_run *run, uint32_t mode)
                        : mode == TOUCH_WRITES     ? "wrote"
                                                   : "updated";
     struct action action;
+    if (!run->pipeline) {
+        snprintf(action.text, sizeof(action.text), "%s %s", name, verb);
+        return action;
+    }
     if (mode & (TOUCH_FETCHES | TOUCH_ATTACHMENT)) {
         snprintf(action.text, sizeof(action.text), "a draw%s%.160s%s %s", name ? " with \"" : "", name ? name : "",
                  name ? "\"" : "", mode & TOUCH_FETCHES ? "fetched from" : "blended with or tested against");
@@ -133,6 +133,8 @@ static void begin_storage(struct touch *touch, struct touched_storage *touched)
     struct host_cache *cache = storage->shadow->memory->host_cache;
     bool writes = touch->mode & TOUCH_WRITES;
     touched->writers = cache && writes ? host_cache_writers(cache) : NULL;
+    if (writes && tracker->engine != ENGINE_BUILD)
+        structures_note_write(tracker, storage, storage->bound.bytes);
     if (!contents_begin_access(tracker, storage, touch->resource))
         return;
     touched->has_claims = ownership_prepare_buffer(tracker->checker, storage);
@@ -259,10 +261,10 @@ void shader_run_leave_bounds(struct shader_run *run, const struct object *buffer
     lock(run);
     if (buffer)
         snprintf(message, sizeof(message), "%s %s at offset %" PRId64 " of a %s that has %" PRIu64 " bytes",
-                 action_of(run, mode).text, object_text(buffer).text, offset_B, is_fetch ? "binding" : "descriptor",
-                 size_B);
+                 shader_run_action(run, mode).text, object_text(buffer).text, offset_B,
+                 is_fetch ? "binding" : "descriptor", size_B);
     else
-        snprintf(message, sizeof(message), "%s %s that holds no buffer", action_of(run, mode).text,
+        snprintf(message, sizeof(message), "%s %s that holds no buffer", shader_run_action(run, mode).text,
                  is_fetch ? "a binding" : "through a descriptor");
     report_bounds(run, buffer, fixes[is_fetch][!buffer], message);
     unlock(run);
@@ -315,12 +317,12 @@ static void report_stray_address(struct shader_run *run, const struct address_se
     if (near)
         snprintf(message, sizeof(message),
                  "%s %s through its address at offset %" PRId64 ", but it has %" PRIu64 " bytes",
-                 action_of(run, mode).text, object_text(buffer).text,
+                 shader_run_action(run, mode).text, object_text(buffer).text,
                  (int64_t)(search->addresses.start - near->addressable.bytes.start),
                  interval_size_B(near->addressable.bytes));
     else
         snprintf(message, sizeof(message), "%s %" PRIu64 " bytes at the address %#" PRIx64 ", which no buffer holds",
-                 action_of(run, mode).text, interval_size_B(search->addresses), search->addresses.start);
+                 shader_run_action(run, mode).text, interval_size_B(search->addresses), search->addresses.start);
     report_bounds(run, buffer, "check the index or the address; robust buffer access does not cover addresses",
                   message);
 }
@@ -380,7 +382,8 @@ static void read_run(struct touch *touch, struct touched_storage *touched, struc
         if (loss == &freed_blocks)
             continue;
         if (loss && !(touch->reported_kinds >> loss->kind & 1))
-            loss_report(tracker, loss, storage, touch->resource, run.start, action_of(touch->run, touch->mode).text);
+            loss_report(tracker, loss, storage, touch->resource, run.start,
+                        shader_run_action(touch->run, touch->mode).text);
         if (loss) {
             touch->reported_kinds |= 1u << loss->kind;
             contents_spoil(storage, run);
@@ -528,7 +531,7 @@ struct interval touch_quiet_around(struct touch *touch, struct interval access, 
 void shader_run_begin(struct shader_run *run, struct tracker *tracker, enum engine engine,
                       const struct object *pipeline, const char *shader_name)
 {
-    *run = (struct shader_run){tracker, pipeline, shader_name};
+    *run = (struct shader_run){tracker, pipeline, shader_name, .structure_mutex = PTHREAD_MUTEX_INITIALIZER};
     lock(run);
     lifetime_begin_command(tracker, engine);
     unlock(run);
@@ -566,6 +569,7 @@ void shader_run_end(struct shader_run *run)
     lock(run);
     tdestroy(run->touches, end_touch);
     tdestroy(run->descriptors, free);
+    tdestroy(run->structures, free);
     lifetime_end_command(run->tracker);
     unlock(run);
 }

@@ -26,7 +26,16 @@ struct shader_run {
     void *descriptors;       /* one for check/stored_access.h */
     bool has_invalid_descriptor;
     atomic_bool has_left_bounds;
+    pthread_mutex_t structure_mutex; /* comes before the checker's */
+    void *structures;                /* a tsearch() tree of accel/reach.h */
 };
+
+struct action {
+    char text[256];
+};
+
+/* How a finding begins. A run without a pipeline is a command that `shader_name` describes, such as "a build". */
+struct action shader_run_action(const struct shader_run *run, uint32_t mode);
 
 void shader_run_begin(struct shader_run *run, struct tracker *tracker, enum engine engine,
                       const struct object *pipeline, const char *shader_name);

@@ -36,6 +36,10 @@ struct watch {
         uintptr_t key;
         const union descriptor *descriptor;
     } stored[WATCH_CACHE_SIZE / 2];
+    struct watched_structure {
+        uint64_t address;
+        const struct accel_header *header;
+    } structures[WATCH_CACHE_SIZE];
 };
 
 static inline struct use stored_set_use(const union descriptor *set)

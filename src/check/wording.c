@@ -16,6 +16,10 @@ static const char *noun(VkObjectType type)
         return "memory";
     case VK_OBJECT_TYPE_SWAPCHAIN_KHR:
         return "swapchain";
+    case VK_OBJECT_TYPE_ACCELERATION_STRUCTURE_KHR:
+        return "acceleration structure";
+    case VK_OBJECT_TYPE_MICROMAP_EXT:
+        return "micromap";
     default:
         return "object";
     }

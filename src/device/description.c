@@ -156,6 +156,7 @@ static void derive_properties(struct device_description *description)
     properties->storageTexelBufferOffsetAlignmentBytes = offset_alignment_B;
     properties->uniformTexelBufferOffsetAlignmentBytes = offset_alignment_B;
     properties->descriptorBufferOffsetAlignment = MAX(offset_alignment_B, DESCRIPTOR_B);
+    properties->minAccelerationStructureScratchOffsetAlignment = MIN(description->layout.buffer_alignment_B, 256);
     limits->maxMemoryAllocationCount = description->memory.max_allocation_count;
     limits->bufferImageGranularity = description->memory.buffer_image_granularity_B;
     limits->nonCoherentAtomSize = description->memory.non_coherent_atom_B;

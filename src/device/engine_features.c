@@ -210,6 +210,19 @@ const struct features engine_features = {
     .storageInputOutput16 = true,
     .vertexPipelineStoresAndAtomics = true,
 
+    /* Ray queries */
+    .accelerationStructure = true,
+    .accelerationStructureCaptureReplay = true,
+    .accelerationStructureHostCommands = true,
+    .accelerationStructureIndirectBuild = true,
+    .descriptorBindingAccelerationStructureUpdateAfterBind = true,
+    .micromap = true,
+    .micromapCaptureReplay = true,
+    .micromapHostCommands = true,
+    .rayQuery = true,
+    .rayTracingMaintenance1 = true,
+    .rayTracingPositionFetch = true,
+
     /* Other */
     .maintenance4 = true,
     .maintenance5 = true,

@@ -54,12 +54,22 @@ static VkFormatFeatureFlags2 ycbcr_features(const struct format *format)
            (format_is_multi_planar(format) ? FEATURE(DISJOINT) : 0);
 }
 
+/* Whether it has two or three coordinates of a position, in their order. */
+static bool holds_positions(const struct format *format)
+{
+    const struct format_channel *x = &format->channels[0];
+    return format->channels[1].bits && x->bits >= 8 && x->shift == 0 &&
+           (x->numeric == NUMERIC_UNORM || x->numeric == NUMERIC_SNORM || x->numeric == NUMERIC_SFLOAT);
+}
+
 static VkFormatFeatureFlags2 buffer_features(const struct format *format, VkFormatFeatureFlags2 image_features)
 {
     VkFormatFeatureFlags2 features = FEATURE(VERTEX_BUFFER) | FEATURE(UNIFORM_TEXEL_BUFFER);
     if (is_storable(format))
         features |= FEATURE(STORAGE_TEXEL_BUFFER) | FEATURE(STORAGE_READ_WITHOUT_FORMAT) |
                     FEATURE(STORAGE_WRITE_WITHOUT_FORMAT);
+    if (holds_positions(format))
+        features |= VK_FORMAT_FEATURE_2_ACCELERATION_STRUCTURE_VERTEX_BUFFER_BIT_KHR;
     if (image_features & FEATURE(STORAGE_IMAGE_ATOMIC))
         features |= FEATURE(STORAGE_TEXEL_BUFFER_ATOMIC);
     return features;

@@ -40,6 +40,17 @@ const struct properties engine_properties = {
     .identicalMemoryTypeRequirements = true,
     .separateDepthStencilAttachmentAccess = true,
 
+    /* Ray queries */
+    .maxGeometryCount = (1u << 24) - 1,
+    .maxInstanceCount = (1u << 24) - 1,
+    .maxPrimitiveCount = (1u << 29) - 1,
+    .maxPerStageDescriptorAccelerationStructures = MAX_DESCRIPTORS,
+    .maxPerStageDescriptorUpdateAfterBindAccelerationStructures = MAX_DESCRIPTORS,
+    .maxDescriptorSetAccelerationStructures = MAX_DESCRIPTORS,
+    .maxDescriptorSetUpdateAfterBindAccelerationStructures = MAX_DESCRIPTORS,
+    .maxOpacity2StateSubdivisionLevel = MAX_MICROMAP_LEVEL,
+    .maxOpacity4StateSubdivisionLevel = MAX_MICROMAP_LEVEL,
+
     /* Queues */
     .limits.discreteQueuePriorities = 2,
     .limits.timestampComputeAndGraphics = true,

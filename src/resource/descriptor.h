@@ -25,6 +25,7 @@ union descriptor {
         uint32_t generation; /* of the view */
         VkImageLayout layout;
     } view;
+    uint64_t structure_address;
     uint8_t inline_data[DESCRIPTOR_B];
 };
 

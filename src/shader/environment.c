@@ -1,5 +1,6 @@
 #include <string.h>
 
+#include "accel/ray_query.h"
 #include "shader/guard.h"
 #include "shader/stored_handles.h"
 
@@ -50,6 +51,7 @@ void shader_environment_init(struct shader_environment *environment, struct devi
         .device_index = device_index,
         .texture = device->checker ? watched_texture_unit(device->simd) : texture_unit(device->simd),
         .fronts = {{serve_directly, serve_groups_directly}, {serve_by_descriptors, serve_groups_by_descriptors}},
+        .ray_query = ray_unit(device->simd),
         .device = device,
         .watch_access = device->checker ? watch_access : guard_access,
         .apertures = device->features.sparseResidencyBuffer ? &device->apertures : NULL,

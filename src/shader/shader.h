@@ -43,6 +43,7 @@ struct nonuniform_request {
     const struct sampler *samplers[MAX_LANES];
 };
 
+struct ray_request;
 struct shader_environment;
 
 /* Stands between a shader and the texture unit. A `struct nonuniform_request` begins with its request. */
@@ -58,6 +59,7 @@ struct shader_environment {
     uint32_t group_count[3];
     uint32_t device_index;
     texture_function *texture;
+    void (*ray_query)(struct ray_request *request, uint32_t key);
     texture_front *fronts[2][2]; /* by whether the pipeline has descriptor buffers, and whether the lanes differ */
     const struct device *device;
     /* For a watched or guarded shader. Each thread has its own of the last two. */

@@ -7,12 +7,17 @@
 #define ACCESS(name) VK_ACCESS_2_##name##_BIT
 #define ALL_ENGINES ((1u << ENGINE_COUNT) - 1)
 #define TRANSFER_STAGES (STAGE(ALL_TRANSFER) | STAGE(COPY) | STAGE(BLIT) | STAGE(RESOLVE) | STAGE(CLEAR))
+#define BUILD_STAGES                                                                                         \
+    (VK_PIPELINE_STAGE_2_ACCELERATION_STRUCTURE_BUILD_BIT_KHR | VK_PIPELINE_STAGE_2_MICROMAP_BUILD_BIT_EXT | \
+     VK_PIPELINE_STAGE_2_ACCELERATION_STRUCTURE_COPY_BIT_KHR)
+#define BUILD_WRITES \
+    (VK_ACCESS_2_ACCELERATION_STRUCTURE_WRITE_BIT_KHR | VK_ACCESS_2_MICROMAP_WRITE_BIT_EXT | ACCESS(TRANSFER_WRITE))
 #define OTHER_STAGES                                                                                               \
     (TRANSFER_STAGES | STAGE(DRAW_INDIRECT) | STAGE(COMPUTE_SHADER) | STAGE(TOP_OF_PIPE) | STAGE(BOTTOM_OF_PIPE) | \
-     STAGE(HOST))
+     STAGE(HOST) | BUILD_STAGES)
 #define SHADER_READS                                                                                          \
     (ACCESS(UNIFORM_READ) | ACCESS(SHADER_READ) | ACCESS(SHADER_SAMPLED_READ) | ACCESS(SHADER_STORAGE_READ) | \
-     VK_ACCESS_2_DESCRIPTOR_BUFFER_READ_BIT_EXT)
+     VK_ACCESS_2_DESCRIPTOR_BUFFER_READ_BIT_EXT | VK_ACCESS_2_ACCELERATION_STRUCTURE_READ_BIT_KHR)
 #define SHADER_WRITES (ACCESS(SHADER_WRITE) | ACCESS(SHADER_STORAGE_WRITE))
 /* So that one access does not push all others out of the log. */
 #define MAX_LOGGED_RUNS 16
@@ -27,6 +32,7 @@ static const struct {
     [ENGINE_COMPUTE] = {STAGE(COMPUTE_SHADER), SHADER_READS, SHADER_WRITES},
     [ENGINE_GRAPHICS] = {~OTHER_STAGES, UINT64_MAX,
                          SHADER_WRITES | ACCESS(COLOR_ATTACHMENT_WRITE) | ACCESS(DEPTH_STENCIL_ATTACHMENT_WRITE)},
+    [ENGINE_BUILD] = {BUILD_STAGES, UINT64_MAX, BUILD_WRITES},
 };
 
 static uint32_t engines_in(VkPipelineStageFlags2 stages)
@@ -91,8 +97,8 @@ static bool is_hazard(const struct tracker *tracker, const struct logged_access 
     bool overlaps = before->storage == now->storage ? intervals_overlap(before->bytes, now->bytes)
                                                     : intervals_overlap(before->reach, now->reach);
     if (!overlaps || !is_in_memory_of(before, now->storage) || (!before->is_write && !now->is_write) ||
-        before->resource.object == now->resource.object || before->tick == now->tick ||
-        clock_has_seen(&tracker->known, before->slot, before->tick))
+        (before->resource.object == now->resource.object && !(before->is_scratch && now->is_scratch)) ||
+        before->tick == now->tick || clock_has_seen(&tracker->known, before->slot, before->tick))
         return false;
     /* Each queue has its own tile memory. */
     if (before->slot != now->slot)
@@ -106,6 +112,8 @@ static bool is_hazard(const struct tracker *tracker, const struct logged_access 
 
 static const char *deed(const struct logged_access *access)
 {
+    if (access->is_scratch)
+        return "used as scratch memory";
     return access->engine == ENGINE_TRANSITION ? "transitioned" : access->is_write ? "written" : "read";
 }
 
@@ -127,9 +135,10 @@ static void report_hazard(struct tracker *tracker, const struct logged_access *b
                    : "order the two submissions with a semaphore",
     };
     report_finding(tracker->checker->device, &finding, "alias-hazard",
-                   "%s is %s with no memory dependency on the last use of its alias (bytes %" PRIu64 " to %" PRIu64
-                   " of the memory)",
-                   object_text(now->resource.object).text, deed(now), common.start, common.end - 1);
+                   "%s is %s with no memory dependency on %s (bytes %" PRIu64 " to %" PRIu64 " of the memory)",
+                   object_text(now->resource.object).text, deed(now),
+                   before->is_scratch ? "the last build with this scratch memory" : "the last use of its alias",
+                   common.start, common.end - 1);
 }
 
 struct visit {
@@ -150,7 +159,7 @@ static bool note_run(const struct region *region, struct interval run, void *con
     now->available = visit->is_available ? region->storage->bound.bytes : (struct interval){0};
     now->bytes = run;
     now->reach = reach_of(region, run);
-    if (!storage_is_aliased(region->storage, now->reach))
+    if (!region->is_scratch && !storage_is_aliased(region->storage, now->reach))
         return true;
     for (uint32_t age = 1; age <= log->count && tracker->hazard_tick != tracker->tick; age++) {
         const struct logged_access *before = &log->accesses[(log->next - age) % HAZARD_LOG_SIZE];
@@ -170,7 +179,8 @@ static bool note_run(const struct region *region, struct interval run, void *con
 void hazards_note_access(struct tracker *tracker, const struct region *region, bool is_write,
                          const struct barrier *barrier)
 {
-    if (tracker->family == NO_FAMILY || !storage_is_aliased(region->storage, reach_of(region, region->hull)))
+    if (tracker->family == NO_FAMILY ||
+        (!region->is_scratch && !storage_is_aliased(region->storage, reach_of(region, region->hull))))
         return;
     struct visit visit = {
         tracker,
@@ -180,6 +190,7 @@ void hazards_note_access(struct tracker *tracker, const struct region *region, b
          .at = tracker->at,
          .engine = tracker->engine,
          .is_write = is_write,
+         .is_scratch = region->is_scratch,
          .ordered = barrier ? engines_from(barrier->dst_stages) : 0,
          .visible = barrier ? engines_that_see(barrier) : 0},
         barrier,

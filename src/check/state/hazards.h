@@ -15,7 +15,7 @@ struct logged_access {
     uint64_t tick;
     struct origin at;
     enum engine engine;
-    bool is_write;
+    bool is_write, is_scratch;
     struct interval available; /* around the bytes of a write that barriers have made so */
     uint8_t ordered, visible;  /* a bit for each engine whose later work is so */
 };

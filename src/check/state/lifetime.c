@@ -36,6 +36,8 @@ static const struct life_type {
     {VK_OBJECT_TYPE_IMAGE, "VUID-vkDestroyImage-image-01000"},
     {VK_OBJECT_TYPE_IMAGE_VIEW, "VUID-vkDestroyImageView-imageView-01026"},
     {VK_OBJECT_TYPE_DEVICE_MEMORY, "VUID-vkFreeMemory-memory-00677"},
+    {VK_OBJECT_TYPE_ACCELERATION_STRUCTURE_KHR, "VUID-vkDestroyAccelerationStructureKHR-accelerationStructure-02442"},
+    {VK_OBJECT_TYPE_MICROMAP_EXT, "VUID-vkDestroyMicromapEXT-micromap-07441"},
     {VK_OBJECT_TYPE_SWAPCHAIN_KHR},
     {VK_OBJECT_TYPE_SAMPLER, "VUID-vkDestroySampler-sampler-01082"},
 };

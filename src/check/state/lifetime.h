@@ -12,7 +12,7 @@ struct life_queue {
     size_t count;
 };
 
-#define LIFE_TYPE_COUNT 7
+#define LIFE_TYPE_COUNT 9
 #define LIFE_SIZE_COUNT 8
 
 struct graveyard {

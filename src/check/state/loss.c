@@ -40,6 +40,8 @@ static const struct {
     [LOSS_ALIAS] = {"alias-clobber", "an alias was written", ALIAS_FIX},
     [LOSS_GRANULARITY] = {"granularity-conflict", "a neighbour within bufferImageGranularity was written",
                           "keep linear and optimal resources in different pages of bufferImageGranularity"},
+    [LOSS_SCRATCH] = {"undefined-read", "a build used these bytes as scratch memory",
+                      "write them anew after the build, or keep the data out of its scratch memory"},
 };
 
 const struct loss never_written = {LOSS_NEVER_WRITTEN}, unflushed = {LOSS_UNFLUSHED},

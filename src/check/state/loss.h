@@ -20,6 +20,7 @@ enum loss_kind {
     LOSS_GRANULARITY,
     LOSS_UNBOUND,
     LOSS_TILE_MEMORY,
+    LOSS_SCRATCH,
     LOSS_KIND_COUNT
 };
 

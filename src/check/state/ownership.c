@@ -15,7 +15,7 @@ static const uint16_t claims[MAX_QUEUE_FAMILIES][MAX_QUEUE_FAMILIES];
 
 const void *ownership_claim(const struct tracker *tracker)
 {
-    return &claims[tracker->family][tracker->family];
+    return tracker->family == NO_FAMILY ? NULL : &claims[tracker->family][tracker->family];
 }
 
 bool ownership_prepare_buffer(struct checker *checker, struct storage *storage)
@@ -106,7 +106,7 @@ void ownership_forget_bytes(struct storage *storage, struct interval bytes)
 
 void ownership_read_buffer(struct tracker *tracker, const struct region *region)
 {
-    if (ownership_prepare_buffer(tracker->checker, region->storage))
+    if (tracker->family != NO_FAMILY && ownership_prepare_buffer(tracker->checker, region->storage))
         region_visit(region, take_run, &(struct taking){tracker});
 }
 

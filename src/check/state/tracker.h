@@ -12,6 +12,7 @@ enum engine {
     ENGINE_INDIRECT,
     ENGINE_COMPUTE,
     ENGINE_GRAPHICS,
+    ENGINE_BUILD, /* and the copies of acceleration structures and micromaps */
     ENGINE_TRANSITION,
     ENGINE_COUNT
 };

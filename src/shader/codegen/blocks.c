@@ -206,6 +206,8 @@ static LLVMValueRef emit_value(struct emitter *e, const struct ir_value *value)
         return emit_access(e, value);
     case IR_FENCE:
         return LLVMBuildFence(e->builder, LLVMAtomicOrderingAcquireRelease, false, "");
+    case IR_RAY_QUERY:
+        return emit_ray_query(e, value);
     case IR_TEXTURE:
         return emit_texture(e, value);
     default:

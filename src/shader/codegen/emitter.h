@@ -28,10 +28,10 @@ struct emitter {
     LLVMValueRef frame;     /* the subgroup's part of the scratch memory */
     LLVMValueRef all_lanes; /* those that are invocations */
     const struct ir_block *block;
-    LLVMValueRef active;                                       /* the lanes that run the block */
-    struct waiting *pending;                                   /* for each block that is pending there */
-    uint32_t spelled_out_count;                                /* of masked accesses that the processor lacks */
-    LLVMValueRef zeroes, sink, texture_request, watch_request; /* on the stack */
+    LLVMValueRef active;        /* the lanes that run the block */
+    struct waiting *pending;    /* for each block that is pending there */
+    uint32_t spelled_out_count; /* of masked accesses that the processor lacks */
+    LLVMValueRef zeroes, sink, texture_request, ray_request, watch_request; /* on the stack */
     LLVMValueRef windows;
     LLVMValueRef is_allowed; /* whether the access to a uniform address may go on; NULL where it is not watched */
 };
@@ -93,6 +93,9 @@ LLVMValueRef emit_atomic(struct emitter *e, const struct ir_value *atomic);
 
 /* texture.c */
 LLVMValueRef emit_texture(struct emitter *e, const struct ir_value *call);
+
+/* ray_query.c */
+LLVMValueRef emit_ray_query(struct emitter *e, const struct ir_value *call);
 
 /* blocks.c */
 struct block_exits {

@@ -109,6 +109,9 @@ enum ir_op {
     IR_ATOMIC, /* with the operation `bits`; an exchange if that is IR_STORE, a conditional one if IR_EQ */
     IR_FENCE,
     IR_TEXTURE, /* with the key `bits` and the arguments of enum ir_texture_argument; gives four words */
+    /* With the key `bits`, on the query at ARG_OFFSET of `variable`. ARG_BASE is a structure, and the values are rows.
+     */
+    IR_RAY_QUERY,
 };
 
 enum ir_memory_argument {

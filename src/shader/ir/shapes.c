@@ -92,6 +92,7 @@ struct ir_shape shape_of_result(const struct ir_value *value, uint32_t lanes)
         return ir_is_uniform(value->args[0]) || ir_is_uniform(value->args[1]) ? uniform : varying;
     case IR_FILL_INACTIVE:
     case IR_ATOMIC:
+    case IR_RAY_QUERY:
         return varying;
     case IR_LOAD:
         return are_uniform && value->space != SPACE_PRIVATE ? uniform : varying;

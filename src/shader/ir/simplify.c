@@ -1,3 +1,4 @@
+#include "accel/ray_query.h"
 #include "shader/ir/builder.h"
 #include "shader/ir/passes.h"
 
@@ -66,6 +67,8 @@ static bool has_effect(const struct ir_value *value)
         return !value->variable || value->variable->is_in_memory;
     if (value->op == IR_TEXTURE)
         return (value->bits & TEXTURE_OPERATION_MASK) == TEXTURE_WRITE;
+    if (value->op == IR_RAY_QUERY)
+        return (value->bits & RAY_OPERATION_MASK) < RAY_GET_T_MIN;
     return value->op == IR_ATOMIC || value->op == IR_FENCE;
 }
 

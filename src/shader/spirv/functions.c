@@ -25,7 +25,7 @@ void translate_instruction(struct translator *t, const struct instruction *in)
     static bool (*const families[])(struct translator *, const struct instruction *) = {
         translate_memory,          translate_arithmetic,     translate_composite, translate_constant,
         translate_conversion,      translate_linear_algebra, translate_image,     translate_subgroup,
-        translate_synchronization, translate_fragment,
+        translate_synchronization, translate_fragment,       translate_ray_query,
     };
     if (t->instructions_left-- == 0)
         FAIL(t, "the shader is too large: it has millions of instructions once its calls are inlined");

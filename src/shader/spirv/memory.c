@@ -269,6 +269,7 @@ bool translate_memory(struct translator *t, const struct instruction *in)
     switch (in->op) {
     case SpvOpVariable:
         t->ids[in->id].value = new_private(t, type_of(t, in->type_id)->element);
+        clear_ray_queries(t, t->ids[in->id].value);
         if (in->operand_count > 1)
             store_value(t, t->ids[in->id].value, operand(t, in, 1));
         return true;

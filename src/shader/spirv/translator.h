@@ -22,6 +22,7 @@ enum type_kind {
     TYPE_ARRAY,
     TYPE_STRUCT,
     TYPE_POINTER,
+    TYPE_RAY_QUERY, /* it has no leaves, and lives only in memory */
     TYPE_IMAGE,
     TYPE_SAMPLER,
     TYPE_SAMPLED_IMAGE,
@@ -54,6 +55,7 @@ struct type {
     uint32_t natural_size_B, natural_alignment_B; /* in memory whose layout is Tuff's to choose */
     uint32_t stride_B;                            /* ArrayStride, or 0 */
     bool is_block, is_buffer_block;
+    bool is_acceleration_structure; /* a scalar: its address, with which its descriptor begins */
     SpvStorageClass storage;
     struct {
         SpvDim dimension;
@@ -209,6 +211,10 @@ bool translate_conversion(struct translator *t, const struct instruction *in);
 bool translate_linear_algebra(struct translator *t, const struct instruction *in);
 bool translate_subgroup(struct translator *t, const struct instruction *in);
 bool translate_image(struct translator *t, const struct instruction *in);
+bool translate_ray_query(struct translator *t, const struct instruction *in);
+
+/* ray_query.c. Comes with each new variable, so that a watched shader survives a query that it has not initialised. */
+void clear_ray_queries(struct translator *t, const struct value *pointer);
 
 /* glsl.c */
 void translate_glsl(struct translator *t, const struct instruction *in);

@@ -1,3 +1,4 @@
+#include "accel/ray_query.h"
 #include "shader/spirv/translator.h"
 
 #define MAX_TYPE_DEPTH 255
@@ -158,6 +159,15 @@ static struct type read_type(struct translator *t, const struct instruction *in)
         return handle_type(TYPE_SAMPLER, NULL);
     case SpvOpTypeSampledImage:
         return handle_type(TYPE_SAMPLED_IMAGE, type_of(t, operands[0]));
+    case SpvOpTypeAccelerationStructureKHR:
+        return (struct type){TYPE_SCALAR,
+                             IR_I64,
+                             .leaf_count = 1,
+                             .natural_size_B = sizeof(union descriptor),
+                             .natural_alignment_B = 8,
+                             .is_acceleration_structure = true};
+    case SpvOpTypeRayQueryKHR:
+        return (struct type){TYPE_RAY_QUERY, .natural_size_B = sizeof(struct ray_query), .natural_alignment_B = 8};
     default:
         FAIL(t, "%s is not supported", SpvOpToString(in->op));
     }

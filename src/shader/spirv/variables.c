@@ -111,6 +111,7 @@ static struct value *private_variable(struct translator *t, const struct instruc
     SpvStorageClass storage = in->operands[0];
     struct value *pointer = new_private(t, pointee);
     t->ir->cursor = t->setup;
+    clear_ray_queries(t, pointer);
     if (storage == SpvStorageClassInput)
         store_value(t, pointer, input_value(t, in->id, NULL));
     else if (in->operand_count > 1 || storage == SpvStorageClassOutput)
@@ -170,6 +171,8 @@ static bool suits_descriptor(const struct type *type, VkDescriptorType descripto
         return descriptor == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK ||
                (descriptor >= VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER &&
                 descriptor <= VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC);
+    if (type->is_acceleration_structure)
+        return descriptor == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR;
     if (type->kind == TYPE_SAMPLER)
         return descriptor_type_has_sampler(descriptor);
     if (image->kind == TYPE_IMAGE && image->image.dimension == SpvDimBuffer)
