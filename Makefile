@@ -41,6 +41,8 @@ format:
 
 bench: all
 	@tools/setup.sh bench
+	@# Embree may have been installed just now.
+	@test -x build/bench/rays_embree || { meson setup --reconfigure build >/dev/null && ninja -C build; }
 	@$(PYTHON) bench/compare.py $(BENCH_OPTIONS)
 
 install: all

@@ -1,6 +1,7 @@
-"""Runs the workloads on Tuff, lavapipe and SwiftShader in turns, and prints Tuff's lead and what its checks cost."""
+"""Runs the workloads on Tuff and its peers in turns, and prints how they compare and what Tuff's checks cost."""
 
 import argparse
+import itertools
 import json
 import math
 import os
@@ -12,6 +13,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 CHURN = "image-churn"
+RAY_BUILDS = ["build-100k", "build-1m", "build-10m"]
+RAY_WORKLOADS = [*RAY_BUILDS, "fast-build-1m", "refit-1m", "primary-rays", "diffuse-rays"]
 
 
 @dataclass
@@ -93,9 +96,42 @@ def print_scaling(program: Path, drivers: list[Driver]) -> None:
         print(f"{lines[0].split(':')[0]:<52}" + "".join(f"{line.split(':')[1]:>12}" for line in lines))
 
 
+def compare_rays(options: argparse.Namespace, drivers: list[Driver], workloads: list[str]) -> None:
+    """Tuff, Tuff with checks and Embree. The mean distance of the hits must agree."""
+    programs = [options.build / "bench" / name for name in ["rays", "rays", "rays_embree"]]
+    best_s: dict[str, list[float]] = {}
+    distances: dict[str, float] = {}
+    for _ in range(options.rounds):
+        for column, (driver, program) in enumerate(zip([*drivers, drivers[0]], programs, strict=True)):
+            for name, seconds, distance in map(str.split, driver.output(program, workloads, {}).splitlines()):
+                if not math.isclose(float(distance), distances.setdefault(name, float(distance)), rel_tol=1e-3):
+                    raise SystemExit(f"Tuff and Embree disagree in {name}")
+                times = best_s.setdefault(name, [math.inf] * len(programs))
+                times[column] = min(times[column], float(seconds))
+    print(f"\n{'workload':<16}{'Tuff':>13}{'Embree':>13}  Tuff / Embree  cost of checks")
+    for name, (tuff, checked, embree) in best_s.items():
+        print(f"{name:<16}{duration(tuff):>13}{duration(embree):>13}{tuff / embree:>15.2f}{checked / tuff:>16.2f}")
+    for small, large in itertools.pairwise(RAY_BUILDS):
+        if small in best_s and large in best_s:
+            print(f"{large} / {small}: {best_s[large][0] / best_s[small][0]:.1f}")
+
+
+def compare_with_drivers(options: argparse.Namespace, tuff: Driver, checked: Driver, workloads: list[str]) -> None:
+    peers = [Driver("lavapipe", options.lavapipe), Driver("SwiftShader", options.swiftshader)]
+    program = options.build / "bench" / "workloads"
+    for _ in range(options.rounds):
+        for driver in [tuff, checked, *peers]:
+            driver.run(program, workloads)
+    print_table(tuff, peers)
+    print_cost(tuff, checked)
+    if CHURN in checked.best_s:
+        ratio = time_validated_churn(options, program) / checked.best_s[CHURN]
+        print(f"{CHURN} on lavapipe under the validation layer / Tuff with all checks: {ratio:.1f}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("workloads", nargs="*", help="default: all")
+    parser.add_argument("workloads", nargs="*", help="default: all; `rays` stands for those beside Embree")
     parser.add_argument("--build", type=Path, default=Path("build"))
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--lavapipe", type=Path, default=f"/usr/share/vulkan/icd.d/lvp_icd.{platform.machine()}.json")
@@ -104,17 +140,13 @@ def main() -> None:
     options = parser.parse_args()
 
     tuff = Driver("Tuff", options.build.resolve() / "tuff_icd.json")
-    peers = [Driver("lavapipe", options.lavapipe), Driver("SwiftShader", options.swiftshader)]
     checked = Driver("Tuff with checks", tuff.manifest, {"TUFF_CHECKS": "all"})
-    program = options.build / "bench" / "workloads"
-    for _ in range(options.rounds):
-        for driver in [tuff, checked, *peers]:
-            driver.run(program, options.workloads)
-    print_table(tuff, peers)
-    print_cost(tuff, checked)
-    if CHURN in checked.best_s:
-        ratio = time_validated_churn(options, program) / checked.best_s[CHURN]
-        print(f"{CHURN} on lavapipe under the validation layer / Tuff with all checks: {ratio:.1f}")
+    rays = RAY_WORKLOADS if "rays" in options.workloads else [w for w in options.workloads if w in RAY_WORKLOADS]
+    others = [name for name in options.workloads if name not in ["rays", *RAY_WORKLOADS]]
+    if others or not options.workloads:
+        compare_with_drivers(options, tuff, checked, others)
+    if rays or not options.workloads:
+        compare_rays(options, [tuff, checked], rays)
     if not options.workloads:
         print_scaling(options.build / "bench" / "scaling", [tuff, checked])
 

@@ -1,16 +1,7 @@
 /* Usage: workloads [NAME...]. Prints the driver, then "name family seconds" for each workload. compare.py runs this. */
 #include <stdio.h>
-#include <string.h>
 
 #include "workload.h"
-
-static bool is_wanted(const char *name, int argc, char **argv)
-{
-    for (int i = 1; i < argc; i++)
-        if (strcmp(argv[i], name) == 0)
-            return true;
-    return argc == 1;
-}
 
 int main(int argc, char **argv)
 {

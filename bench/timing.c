@@ -1,4 +1,5 @@
 #include <math.h>
+#include <string.h>
 #include <time.h>
 
 #include "workload.h"
@@ -35,4 +36,12 @@ double time_commands_s(VkCommandBuffer commands)
     gpu_barrier(commands);
     MUST(vkEndCommandBuffer(commands));
     return best_time_s(submit, commands);
+}
+
+bool is_wanted(const char *name, int argc, char **argv)
+{
+    for (int i = 1; i < argc; i++)
+        if (strcmp(argv[i], name) == 0)
+            return true;
+    return argc == 1;
 }

@@ -12,6 +12,9 @@ struct workload {
 /* Each list ends with a null name. */
 extern const struct workload transfer_workloads[], kernel_workloads[], scene_workloads[];
 
+/* Whether the arguments name a workload, or name none. */
+bool is_wanted(const char *name, int argc, char **argv);
+
 double now_s(void);
 /* The best of several runs, after one to warm up. */
 double best_time_s(void (*run)(void *context), void *context);

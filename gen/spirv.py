@@ -24,6 +24,8 @@ def generate(api: Api, grammar: Path, flat_structs: str) -> dict[str, str]:
     kinds = json.loads(grammar.read_text())["operand_kinds"]
     [capabilities] = [kind["enumerants"] for kind in kinds if kind["kind"] == "Capability"]
     numbers = {name: c["value"] for c in capabilities for name in [c["enumerant"], *c.get("aliases", [])]}
+    # The registry may know a capability by a name that a later extension gave it.
+    numbers = {name.removesuffix("EXT") + "KHR": n for name, n in numbers.items() if name.endswith("EXT")} | numbers
     conditions: dict[int, list[str]] = {}
     for entry in api.vk.spirv:
         for enable in entry.enable if entry.capability and entry.name in numbers else []:

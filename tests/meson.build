@@ -15,7 +15,7 @@ glsl = generator(
 )
 
 gpu_support = declare_dependency(
-  link_with: static_library('gpu', 'support/compute.c', 'support/drawing.c', 'support/gpu.c', dependencies: registry),
+  link_with: static_library('gpu', 'support/compute.c', 'support/drawing.c', 'support/gpu.c', 'support/rays.c', dependencies: registry),
   include_directories: '.',
   dependencies: [registry, libm],
 )
@@ -69,4 +69,5 @@ subdir('contents')
 subdir('drawing')
 subdir('association')
 subdir('binding')
+subdir('rays')
 subdir('wsi')

@@ -25,6 +25,7 @@ is_present() {
     vulkan-tools) command -v vulkaninfo ;;
     mesa-vulkan-drivers) ls /usr/share/vulkan/icd.d/lvp_icd*.json ;;
     chromium-common) ls /usr/lib*/chromium*/vk_swiftshader_icd.json ;;
+    libembree-dev) ls /usr/include/embree3/rtcore.h ;;
     libxcb1-dev) pkg-config --exists xcb ;;
     libxcb-shm0-dev) pkg-config --exists xcb-shm ;;
     libwayland-dev) pkg-config --exists wayland-client wayland-scanner ;;

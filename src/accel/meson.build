@@ -16,4 +16,4 @@ accel_sources = files(
 )
 
 # Compiled once for each SIMD level.
-accel_kernel_sources = files('kernels/split.c', 'kernels/unit.c')
+accel_kernel_sources = files('kernels/bundle.c', 'kernels/split.c', 'kernels/unit.c')

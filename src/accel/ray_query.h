@@ -1,6 +1,6 @@
 /* The ray unit: what compiled shaders call for each instruction on a ray query.
  *
- * One call serves a subgroup, and traces its rays one after another. The unit is thread-safe. Given a sound header, it
+ * One call serves a subgroup. The unit is thread-safe. Given a sound header, it
  * stays inside a structure and comes to an end, whatever the rest of that holds. */
 #pragma once
 

@@ -107,10 +107,25 @@ static VkDeviceQueueCreateFlags queue_flags(const struct gpu_options *options, u
     return options->with_protected_queue && family == 0 ? VK_DEVICE_QUEUE_CREATE_PROTECTED_BIT : 0;
 }
 
+static void *ray_features(void *more)
+{
+    static VkPhysicalDeviceAccelerationStructureFeaturesKHR structures = {
+        STYPE(PHYSICAL_DEVICE_ACCELERATION_STRUCTURE_FEATURES_KHR)};
+    static VkPhysicalDeviceRayQueryFeaturesKHR queries = {STYPE(PHYSICAL_DEVICE_RAY_QUERY_FEATURES_KHR), &structures};
+    static VkPhysicalDeviceOpacityMicromapFeaturesEXT micromaps = {STYPE(PHYSICAL_DEVICE_OPACITY_MICROMAP_FEATURES_EXT),
+                                                                   &queries};
+    static VkPhysicalDeviceRayTracingPositionFetchFeaturesKHR positions = {
+        STYPE(PHYSICAL_DEVICE_RAY_TRACING_POSITION_FETCH_FEATURES_KHR), &micromaps};
+    static VkPhysicalDeviceRayTracingMaintenance1FeaturesKHR maintenance = {
+        STYPE(PHYSICAL_DEVICE_RAY_TRACING_MAINTENANCE_1_FEATURES_KHR), &positions};
+    structures.pNext = more;
+    return &maintenance;
+}
+
 static void create_device(const struct gpu_options *options)
 {
     VkPhysicalDeviceRobustness2FeaturesKHR robustness = {STYPE(PHYSICAL_DEVICE_ROBUSTNESS_2_FEATURES_KHR),
-                                                         options->more_features};
+ray_features(options->more_features)};
     VkPhysicalDeviceImage2DViewOf3DFeaturesEXT flat = {STYPE(PHYSICAL_DEVICE_IMAGE_2D_VIEW_OF_3D_FEATURES_EXT),
                                                        &robustness};
     VkPhysicalDeviceImageSlicedViewOf3DFeaturesEXT sliced = {
@@ -205,6 +220,7 @@ static void destroy(VkObjectType type, void *handle)
         function(gpu.device, handle, NULL); \
         break
     switch (type) {
+        DESTROY(ACCELERATION_STRUCTURE_KHR, vkDestroyAccelerationStructureKHR);
         DESTROY(BUFFER, vkDestroyBuffer);
         DESTROY(BUFFER_VIEW, vkDestroyBufferView);
         DESTROY(DESCRIPTOR_POOL, vkDestroyDescriptorPool);
@@ -216,6 +232,7 @@ static void destroy(VkObjectType type, void *handle)
         DESTROY(FRAMEBUFFER, vkDestroyFramebuffer);
         DESTROY(IMAGE, vkDestroyImage);
         DESTROY(IMAGE_VIEW, vkDestroyImageView);
+        DESTROY(MICROMAP_EXT, vkDestroyMicromapEXT);
         DESTROY(PIPELINE, vkDestroyPipeline);
         DESTROY(PIPELINE_CACHE, vkDestroyPipelineCache);
         DESTROY(PIPELINE_LAYOUT, vkDestroyPipelineLayout);

@@ -4,22 +4,21 @@
  * for it, so no ray slips between them. A ray exactly on an edge or a vertex goes to just one of them. */
 #pragma once
 
-#include "accel/quad.h"
-
-/* More than a distance to a box can be off by, and than shearing can move a vertex. */
-#define BOX_MARGIN 0x1p-20f
+#include "accel/kernels/walk.h"
 
 #define FOR_EACH_VECTOR(first) _Pragma("GCC unroll 2") for (uint32_t first = 0; (first) < NODE_WIDTH; (first) += LANES)
 
-struct ray {
+struct box_ray {
     vf32 origin[3], near_scale[3], far_scale[3];
     uint32_t near_rows[3], far_rows[3]; /* of the six of a box */
-    /* For triangles. The ray runs mostly along the last of these axes. */
-    uint32_t axes[3];
-    float sheared_origin[3], shear[2], depth_scale;
 };
 
-ALWAYS_INLINE void aim_at_boxes(struct ray *ray, quad origin, quad direction)
+struct triangle_ray {
+    uint32_t axes[3]; /* it runs mostly along the last */
+    float origin[3], shear[2], depth_scale;
+};
+
+ALWAYS_INLINE void aim_at_boxes(struct box_ray *ray, quad origin, quad direction)
 {
     direction[3] = 1;
     quad inverse = 1 / direction, near_scale = inverse * (1 - BOX_MARGIN), far_scale = inverse * (1 + BOX_MARGIN);
@@ -34,7 +33,7 @@ ALWAYS_INLINE void aim_at_boxes(struct ray *ray, quad origin, quad direction)
     }
 }
 
-ALWAYS_INLINE void aim_at_triangles(struct ray *ray, quad origin, quad direction)
+ALWAYS_INLINE void aim_at_triangles(struct triangle_ray *ray, quad origin, quad direction)
 {
     static const uint8_t cycle[] = {1, 2, 0, 1, 2};
     quad size = quad_max(direction, -direction);
@@ -43,7 +42,7 @@ ALWAYS_INLINE void aim_at_triangles(struct ray *ray, quad origin, quad direction
 #pragma GCC unroll 3
     for (uint32_t i = 0; i < 3; i++) {
         ray->axes[i] = cycle[longest + i];
-        ray->sheared_origin[i] = origin[ray->axes[i]];
+        ray->origin[i] = origin[ray->axes[i]];
     }
     quad shear = (quad){direction[ray->axes[0]], direction[ray->axes[1]], 1} / direction[longest];
     ray->shear[0] = shear[0];
@@ -53,12 +52,11 @@ ALWAYS_INLINE void aim_at_triangles(struct ray *ray, quad origin, quad direction
 
 /* A bit for each box that the ray meets within its limits. A ray in the plane of a face gives NaN, which is passed
  * over, so it counts as inside. */
-ALWAYS_INLINE uint32_t meet_boxes(const struct ray *ray, const float *rows, size_t row_words, float t_min, float t_max,
-                                  float distances[NODE_WIDTH])
+ALWAYS_INLINE uint32_t meet_boxes(const struct box_ray *ray, const float *rows, size_t row_words, float t_min,
+                                  float t_max, float distances[NODE_WIDTH])
 {
     uint32_t hits = 0;
-    FOR_EACH_VECTOR(first)
-    {
+    FOR_EACH_VECTOR (first) {
         vf32 near = vsplatf(t_min), far = vsplatf(t_max);
 #pragma GCC unroll 3
         for (int axis = 0; axis < 3; axis++) {
@@ -79,18 +77,18 @@ struct sheared {
 };
 
 /* A bit for each triangle that the ray's line may cross. cross_triangle() decides. */
-ALWAYS_INLINE uint32_t shear_triangles(const struct ray *ray, const float *rows, size_t row_words, struct sheared *out)
+ALWAYS_INLINE uint32_t shear_triangles(const struct triangle_ray *ray, const float *rows, size_t row_words,
+                                       struct sheared *out)
 {
     uint32_t hits = 0;
-    FOR_EACH_VECTOR(first)
-    {
+    FOR_EACH_VECTOR (first) {
         vf32 x[3], y[3], z[3], weights[3];
 #pragma GCC unroll 3
         for (size_t i = 0; i < 3; i++) {
             const float *vertex = rows + 3 * i * row_words + first;
-            z[i] = (vf32)vload(vertex + ray->axes[2] * row_words) - ray->sheared_origin[2];
-            x[i] = (vf32)vload(vertex + ray->axes[0] * row_words) - ray->sheared_origin[0] - ray->shear[0] * z[i];
-            y[i] = (vf32)vload(vertex + ray->axes[1] * row_words) - ray->sheared_origin[1] - ray->shear[1] * z[i];
+            z[i] = (vf32)vload(vertex + ray->axes[2] * row_words) - ray->origin[2];
+            x[i] = (vf32)vload(vertex + ray->axes[0] * row_words) - ray->origin[0] - ray->shear[0] * z[i];
+            y[i] = (vf32)vload(vertex + ray->axes[1] * row_words) - ray->origin[1] - ray->shear[1] * z[i];
         }
 #pragma GCC unroll 3
         for (int i = 0; i < 3; i++) {
@@ -130,12 +128,12 @@ struct crossing {
     bool is_front;
 };
 
-ALWAYS_INLINE bool cross_triangle(const struct ray *ray, const struct sheared *triangles, uint32_t lane,
+ALWAYS_INLINE bool cross_triangle(const struct triangle_ray *ray, const struct sheared *triangles, uint32_t lane,
                                   struct crossing *crossing)
 {
     float w[3] = {triangles->weights[0][lane], triangles->weights[1][lane], triangles->weights[2][lane]};
     float size = fabsf(w[0] + w[1] + w[2]);
-    bool is_plain = w[0] != 0 && w[1] != 0 && w[2] != 0 && size > 0x1p-100f && size < 0x1p100f;
+    bool is_plain = w[0] != 0 && w[1] != 0 && w[2] != 0 && size > LEAST_PLAIN_AREA && size < 1 / LEAST_PLAIN_AREA;
     if (!is_plain && !weigh_exactly(triangles, lane, w))
         return false;
     float area = w[0] + w[1] + w[2], u = w[1] / area, v = w[2] / area, z = triangles->z[0][lane];

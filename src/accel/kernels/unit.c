@@ -3,10 +3,6 @@
 
 #include "accel/kernels/traverse.h"
 
-#define FOR_EACH_LANE(lane, request)                             \
-    for (uint32_t lane##_rest = (request)->active_lanes, (lane); \
-         lane##_rest && ((lane) = __builtin_ctz(lane##_rest), true); lane##_rest &= lane##_rest - 1)
-
 ALWAYS_INLINE float get_float(const struct ray_request *request, uint32_t row, uint32_t lane)
 {
     float value;
@@ -24,10 +20,11 @@ ALWAYS_INLINE void put_point(struct ray_request *request, uint32_t lane, quad po
         put_float(request, axis, lane, point[axis]);
 }
 
-static void initialize(const struct ray_request *request, uint32_t lane)
+ALWAYS_INLINE void initialize(const struct ray_request *request, uint32_t lane)
 {
     struct ray_query *query = request->queries[lane];
     float zero_if_finite = 0;
+#pragma GCC unroll 3
     for (uint32_t axis = 0; axis < 3; axis++) {
         query->origin[axis] = get_float(request, RAY_ROW_ORIGIN + axis, lane);
         query->direction[axis] = get_float(request, RAY_ROW_DIRECTION + axis, lane);
@@ -139,18 +136,37 @@ ALWAYS_INLINE void get_of_hit(struct ray_request *request, uint32_t lane, enum r
     }
 }
 
-__attribute__((noinline)) static void proceed_in_lanes(struct ray_request *request)
+/* Takes the lanes that have no walk in a bottom level into their next instance. Returns those that found one. */
+__attribute__((noinline)) static uint32_t enter_instances(const struct ray_request *request, uint32_t lanes)
 {
-    FOR_EACH_LANE(lane, request)
-    request->rows[0][lane] = proceed(request->queries[lane], request->watch, lane);
+    uint32_t entered = 0;
+    FOR_EACH_LANE (lane, lanes) {
+        struct ray_query *query = request->queries[lane];
+        if (!query->bottom.depth && query->top.depth && walk_top(query, request->watch, lane))
+            entered |= 1u << lane;
+    }
+    return entered;
+}
+
+__attribute__((noinline)) static void proceed(struct ray_request *request)
+{
+    for (uint32_t waiting = request->active_lanes; waiting;) {
+        AT_THIS_LEVEL(walk_in_bundles)(request->queries, enter_instances(request, waiting));
+        FOR_EACH_LANE (lane, waiting) {
+            struct ray_query *query = request->queries[lane];
+            query->candidate.instance = NULL;
+            bool has_candidate = query->bottom.depth && walk_bottom(query);
+            request->rows[0][lane] = has_candidate;
+            if (has_candidate || !query->top.depth)
+                waiting &= ~(1u << lane);
+        }
+    }
 }
 
 static void change(struct ray_request *request, uint32_t lane, enum ray_operation operation)
 {
     struct ray_query *query = request->queries[lane];
-    if (operation == RAY_INITIALIZE)
-        initialize(request, lane);
-    else if (operation == RAY_TERMINATE)
+    if (operation == RAY_TERMINATE)
         end_query(query);
     else if (operation == RAY_CONFIRM)
         confirm(query);
@@ -161,22 +177,43 @@ static void change(struct ray_request *request, uint32_t lane, enum ray_operatio
             clear(query + i * request->rows[1][lane]);
 }
 
+ALWAYS_INLINE void serve_lanes(struct ray_request *request, enum ray_operation operation, uint32_t key)
+{
+    FOR_EACH_LANE (lane, request->active_lanes) {
+        if (operation >= RAY_GET_TYPE)
+            get_of_hit(request, lane, operation, key & RAY_OF_COMMITTED);
+        else if (operation >= RAY_GET_T_MIN)
+            get_of_ray(request, lane, operation);
+        else if (operation == RAY_INITIALIZE)
+            initialize(request, lane);
+        else
+            change(request, lane, operation);
+    }
+}
+
 ray_function AT_THIS_LEVEL(serve_rays);
 
 void AT_THIS_LEVEL(serve_rays)(struct ray_request *request, uint32_t key)
 {
     enum ray_operation operation = key & RAY_OPERATION_MASK;
-    if (operation == RAY_PROCEED) {
-        proceed_in_lanes(request);
-        return;
-    }
-    FOR_EACH_LANE(lane, request)
-    {
-        if (operation >= RAY_GET_TYPE)
-            get_of_hit(request, lane, operation, key & RAY_OF_COMMITTED);
-        else if (operation >= RAY_GET_T_MIN)
-            get_of_ray(request, lane, operation);
-        else
-            change(request, lane, operation);
+    /* Those that nearly every ray needs have loops of their own. */
+    switch (operation) {
+    case RAY_PROCEED:
+        proceed(request);
+        break;
+    case RAY_INITIALIZE:
+        serve_lanes(request, RAY_INITIALIZE, key);
+        break;
+    case RAY_GET_TYPE:
+        serve_lanes(request, RAY_GET_TYPE, key);
+        break;
+    case RAY_GET_T:
+        serve_lanes(request, RAY_GET_T, key);
+        break;
+    case RAY_GET_PRIMITIVE:
+        serve_lanes(request, RAY_GET_PRIMITIVE, key);
+        break;
+    default:
+        serve_lanes(request, operation, key);
     }
 }
