@@ -17,6 +17,7 @@
 VkPhysicalDevice physical;
 VkDevice device;
 struct queue main_queue, transfer_queue;
+VkBufferUsageFlags buffer_usage = VK_BUFFER_USAGE_TRANSFER_DST_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
 
 static VkInstance instance;
 static const VkImageSubresourceRange whole_image = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1};
@@ -84,6 +85,11 @@ static struct queue open_queue(uint32_t family)
 
 void open_device(void)
 {
+    open_device_with(NULL, 0, NULL);
+}
+
+void open_device_with(const char *const *extensions, uint32_t extension_count, void *more_features)
+{
     const char *extension = VK_EXT_DEBUG_UTILS_EXTENSION_NAME;
     VkApplicationInfo application = {STYPE(APPLICATION_INFO), .apiVersion = VK_API_VERSION_1_3};
     VkInstanceCreateInfo instance_info = {STYPE(INSTANCE_CREATE_INFO), .pApplicationInfo = &application,
@@ -96,10 +102,14 @@ void open_device(void)
     uint32_t transfer_family = find_transfer_family();
     VkDeviceQueueCreateInfo queues[] = {{STYPE(DEVICE_QUEUE_CREATE_INFO), NULL, 0, 0, 1, &priority},
                                         {STYPE(DEVICE_QUEUE_CREATE_INFO), NULL, 0, transfer_family, 1, &priority}};
-    VkPhysicalDeviceVulkan12Features features = {STYPE(PHYSICAL_DEVICE_VULKAN_1_2_FEATURES),
+    VkPhysicalDeviceVulkan12Features features = {STYPE(PHYSICAL_DEVICE_VULKAN_1_2_FEATURES), more_features,
                                                  .bufferDeviceAddress = VK_TRUE};
-    VkDeviceCreateInfo info = {STYPE(DEVICE_CREATE_INFO), &features, .queueCreateInfoCount = transfer_family ? 2 : 1,
-                               .pQueueCreateInfos = queues};
+    VkDeviceCreateInfo info = {STYPE(DEVICE_CREATE_INFO),
+                               &features,
+                               .queueCreateInfoCount = transfer_family ? 2 : 1,
+                               .pQueueCreateInfos = queues,
+                               .enabledExtensionCount = extension_count,
+                               .ppEnabledExtensionNames = extensions};
     check(vkCreateDevice(physical, &info, NULL, &device));
     main_queue = open_queue(0);
     transfer_queue = open_queue(transfer_family);
@@ -163,9 +173,7 @@ VkDeviceMemory allocate_for_both(const char *name, VkMemoryRequirements a, VkMem
 
 struct buffer create_unbound_buffer(const char *name, VkDeviceSize size_B)
 {
-    VkBufferCreateInfo info = {STYPE(BUFFER_CREATE_INFO), .size = size_B,
-                               .usage = VK_BUFFER_USAGE_TRANSFER_DST_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT |
-                                        VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT};
+    VkBufferCreateInfo info = {STYPE(BUFFER_CREATE_INFO), .size = size_B, .usage = buffer_usage};
     struct buffer buffer = {0};
     check(vkCreateBuffer(device, &info, NULL, &buffer.handle));
     keep(VK_OBJECT_TYPE_BUFFER, buffer.handle, name);
@@ -324,10 +332,15 @@ struct shader create_average_shader(struct image picture, struct buffer result)
     return create_shader("average", average_spirv, sizeof(average_spirv), descriptors, COUNT(descriptors));
 }
 
+struct shader create_shader_on(const char *name, const uint32_t *code, size_t size_B, struct buffer buffer)
+{
+    struct descriptor descriptor = storage_descriptor(buffer);
+    return create_shader(name, code, size_B, &descriptor, 1);
+}
+
 struct shader create_look_up_shader(struct buffer result)
 {
-    struct descriptor descriptor = storage_descriptor(result);
-    return create_shader("look up", look_up_spirv, sizeof(look_up_spirv), &descriptor, 1);
+    return create_shader_on("look up", look_up_spirv, sizeof(look_up_spirv), result);
 }
 
 VkCommandBuffer begin_commands(struct queue queue, const char *label)

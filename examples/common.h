@@ -33,6 +33,7 @@ int compare(const char *what, uint32_t expected, uint32_t got);
 
 /* Enables device addresses, and leaves robust buffer access off. */
 void open_device(void);
+void open_device_with(const char *const *extensions, uint32_t extension_count, void *more_features);
 void close_device(void);
 
 struct buffer {
@@ -52,6 +53,7 @@ VkDeviceMemory allocate(const char *name, VkMemoryRequirements needs, VkMemoryPr
 /* One allocation that either resource may begin. */
 VkDeviceMemory allocate_for_both(const char *name, VkMemoryRequirements a, VkMemoryRequirements b);
 
+extern VkBufferUsageFlags buffer_usage; /* of the buffers that follow */
 struct buffer create_unbound_buffer(const char *name, VkDeviceSize size_B);
 struct buffer create_buffer(const char *name, VkDeviceSize size_B, VkMemoryPropertyFlags properties);
 void destroy_buffer(struct buffer buffer);
@@ -69,6 +71,8 @@ struct shader {
     VkDescriptorSet set;
 };
 
+/* Any shader with one storage buffer, and an address for its push constant. */
+struct shader create_shader_on(const char *name, const uint32_t *code, size_t size_B, struct buffer buffer);
 /* results[i] = 2 * numbers[i], in groups of 64. The push constant is the count. */
 struct shader create_twice_shader(struct buffer numbers, struct buffer results);
 /* The mean colour of a picture that is in SHADER_READ_ONLY_OPTIMAL. */

@@ -12,3 +12,11 @@ example_support = static_library(
 foreach name : named_findings + ['thumbnail']
   executable(name, name + '.c', link_with: example_support, dependencies: [registry, loader], override_options: as_written)
 endforeach
+
+executable(
+  'foliage',
+  'foliage.c',
+  glsl.process('shaders/foliage.comp'),
+  link_with: example_support,
+  dependencies: [registry, loader, libm],
+)

@@ -1,7 +1,9 @@
 """The programs in examples/: one for each named finding."""
 
 import re
+import struct
 import textwrap
+import zlib
 
 import pytest
 from conftest import BUILD, PAGES, ROOT, example_lines, findings_of, needs_lavapipe, on_lavapipe, tuff
@@ -43,6 +45,19 @@ def test_the_page_quotes_what_tuff_prints(name):
     printed = tuff("run", "--", EXAMPLES / name).stderr.rpartition("tuff: ")[0]
     quote = textwrap.indent(f"$ tuff run -- build/examples/{name}\n{printed}", "    ")
     assert without_line_numbers(quote) in without_line_numbers(PAGES[name].read_text()), quote
+
+
+def test_the_tree_has_leaves_and_no_finding(tmp_path):
+    result, findings = findings_of(tmp_path, EXAMPLES / "foliage", tmp_path / "tree.png")
+    assert (result.returncode, findings) == (0, [])
+    png = (tmp_path / "tree.png").read_bytes()
+    width, height = struct.unpack_from(">II", png, 16)
+    rows = zlib.decompressobj().decompress(png.partition(b"IDAT")[2])
+    stride = 1 + 4 * width
+    assert len(rows) == height * stride
+    # Above the horizon, only leaves are green.
+    crown = [rows[y * stride + 1 + 4 * x :][:3] for y in range(height // 8, height // 3, 8) for x in range(0, width, 8)]
+    assert 0.1 < sum(green > max(red, blue) for red, green, blue in crown) / len(crown) < 0.6
 
 
 def test_the_index_lists_every_example():

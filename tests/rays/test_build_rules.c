@@ -74,14 +74,15 @@ static void try_build(const struct build *build, const char *id, bool is_broken,
 
 static void builds_fit_their_structures(void **state)
 {
-    const struct build plain = plain_triangles(false), top = plain_instances();
+    struct build plain = plain_triangles(false), top = plain_instances();
     const uint64_t size = plain.sizes.accelerationStructureSize, scratch = plain.sizes.buildScratchSize;
 #define INTO(size, type) i.info.dstAccelerationStructure = structure_create(size, type).handle
     RULE_OF(plain, BUILD "pInfos-10126", INTO(size, GENERIC), INTO(size - 1, GENERIC));
     RULE_OF(plain, BUILD "pInfos-03700", INTO(size, BOTTOM_LEVEL), INTO(size, TOP_LEVEL));
     RULE_OF(top, BUILD "pInfos-03699", INTO(PAGE, TOP_LEVEL), INTO(PAGE, BOTTOM_LEVEL));
     RULE_OF(plain, BUILD "dstAccelerationStructure-03800", 0, i.info.dstAccelerationStructure = NULL);
-    RULE_OF(plain, BUILD "srcAccelerationStructure-04629", 0, i.info.srcAccelerationStructure = (void *)i.dst.buffer.handle);
+    RULE_OF(plain, BUILD "srcAccelerationStructure-04629", 0,
+            i.info.srcAccelerationStructure = (void *)i.dst.buffer.handle);
     RULE_OF(plain, BUILD "mode-04628", 0, i.info.mode = 2);
     RULE_OF(plain, BUILD "pInfos-04630", 0, i.info.mode = UPDATE);
     RULE_OF(plain, BUILD "pInfos-12258", SCRATCH += PAGE - scratch, SCRATCH = zeros_without(0, scratch - 1));
@@ -93,7 +94,7 @@ static void builds_fit_their_structures(void **state)
 
 static void geometries_suit_their_level(void **state)
 {
-    const struct build plain = plain_triangles(false), top = plain_instances(), boxes = plain_boxes();
+    struct build plain = plain_triangles(false), top = plain_instances(), boxes = plain_boxes();
     RULE_OF(plain, INFO "type-03654", 0, i.info.type = GENERIC);
     RULE_OF(plain, INFO "type-03789", 0, i.info.type = TOP_LEVEL);
     RULE_OF(top, INFO "type-03790", 0, i.info.geometryCount = 2);
@@ -104,27 +105,33 @@ static void geometries_suit_their_level(void **state)
     RULE_OF(plain, INFO "type-03795", 0, i.ranges[0].primitiveCount = 1 << 29);
     RULE_OF(top, BUILD "pInfos-03801", 0, i.ranges[0].primitiveCount = 1 << 24);
     RULE_OF(plain, INFO "pGeometries-03788", 0, i.info.ppGeometries = (void *)zeros);
-    RULE_OF(plain, INFO "flags-03796", i.info.flags = BUILD_FLAG(PREFER_FAST_BUILD), i.info.flags |= BUILD_FLAG(PREFER_FAST_TRACE));
+    RULE_OF(plain, INFO "flags-03796", i.info.flags = BUILD_FLAG(PREFER_FAST_BUILD),
+            i.info.flags |= BUILD_FLAG(PREFER_FAST_TRACE));
     RULE_OF(plain, INFO "flags-11558", i.info.flags = BUILD_FLAG(ALLOW_OPACITY_MICROMAP_UPDATE),
             i.info.flags |= VK_BUILD_ACCELERATION_STRUCTURE_ALLOW_OPACITY_MICROMAP_DATA_UPDATE_BIT_EXT);
 }
 
 static void triangles_lie_in_their_buffers(void **state)
 {
-    const struct build plain = plain_triangles(false), indexed = plain_triangles(true);
+    struct build plain = plain_triangles(false), indexed = plain_triangles(true);
     const VkDeviceAddress transform = zeros_without(0, PAGE);
-    RULE_OF(plain, TRIANGLES "vertexFormat-03797", MESH.vertexFormat = FORMAT(R16G16_SNORM), MESH.vertexFormat = FORMAT(R16G16_SINT));
+    RULE_OF(plain, TRIANGLES "vertexFormat-03797", MESH.vertexFormat = FORMAT(R16G16_SNORM),
+            MESH.vertexFormat = FORMAT(R16G16_SINT));
     RULE_OF(plain, TRIANGLES "vertexStride-03735", MESH.vertexStride = 16, MESH.vertexStride = 14);
     RULE_OF(plain, TRIANGLES "vertexStride-03819", 0, MESH.vertexStride = UINT64_C(1) << 32);
-    RULE_OF(indexed, TRIANGLES "indexType-03798", MESH.indexType = VK_INDEX_TYPE_UINT16, MESH.indexType = VK_INDEX_TYPE_UINT8);
+    RULE_OF(indexed, TRIANGLES "indexType-03798", MESH.indexType = VK_INDEX_TYPE_UINT16,
+            MESH.indexType = VK_INDEX_TYPE_UINT8);
     RULE_OF(plain, BUILD "pInfos-03804", 0, MESH.vertexData.deviceAddress = NOWHERE);
     RULE_OF(plain, BUILD "pInfos-03711", MESH.vertexData.deviceAddress += 4, MESH.vertexData.deviceAddress += 2);
     RULE_OF(plain, BUILD "geometry-03673", 0, MESH.vertexData.deviceAddress = zeros_without(INPUT_USAGE, PAGE));
     RULE_OF(indexed, BUILD "pInfos-03806", 0, MESH.indexData.deviceAddress = NOWHERE);
     RULE_OF(indexed, BUILD "pInfos-03712", MESH.indexData.deviceAddress += 4, MESH.indexData.deviceAddress += 2);
-    RULE_OF(plain, BUILD "pInfos-03808", MESH.transformData.deviceAddress = transform, MESH.transformData.deviceAddress = NOWHERE);
-    RULE_OF(plain, BUILD "pInfos-03810", MESH.transformData.deviceAddress = transform + 16, MESH.transformData.deviceAddress += 8);
-    RULE_OF(plain, RANGE "transformOffset-03658", MESH.transformData.deviceAddress = transform, i.ranges[0].transformOffset = 8);
+    RULE_OF(plain, BUILD "pInfos-03808", MESH.transformData.deviceAddress = transform,
+            MESH.transformData.deviceAddress = NOWHERE);
+    RULE_OF(plain, BUILD "pInfos-03810", MESH.transformData.deviceAddress = transform + 16,
+            MESH.transformData.deviceAddress += 8);
+    RULE_OF(plain, RANGE "transformOffset-03658", MESH.transformData.deviceAddress = transform,
+            i.ranges[0].transformOffset = 8);
     RULE_OF(indexed, RANGE "primitiveOffset-03656", i.ranges[0].primitiveOffset = 4, i.ranges[0].primitiveOffset = 2);
     RULE_OF(plain, RANGE "primitiveOffset-03657", i.ranges[0].primitiveOffset = 4, i.ranges[0].primitiveOffset = 2);
     RULE_OF(indexed, RANGE "maxVertex-10774", i.ranges[0].firstVertex = MESH.maxVertex, MESH.maxVertex--);
@@ -133,10 +140,12 @@ static void triangles_lie_in_their_buffers(void **state)
 
 static void boxes_lie_in_their_buffers(void **state)
 {
-    const struct build plain = plain_boxes();
+    struct build plain = plain_boxes();
 #define BOX(...) BOXES.data = rays_input(&(VkAabbPositionsKHR){__VA_ARGS__}, sizeof(VkAabbPositionsKHR))
-    RULE_OF(plain, "VUID-VkAccelerationStructureGeometryAabbsDataKHR-stride-03545", BOXES.stride = 32, BOXES.stride = 28);
-    RULE_OF(plain, "VUID-VkAccelerationStructureGeometryAabbsDataKHR-stride-03820", 0, BOXES.stride = UINT64_C(1) << 32);
+    RULE_OF(plain, "VUID-VkAccelerationStructureGeometryAabbsDataKHR-stride-03545", BOXES.stride = 32,
+            BOXES.stride = 28);
+    RULE_OF(plain, "VUID-VkAccelerationStructureGeometryAabbsDataKHR-stride-03820", 0,
+            BOXES.stride = UINT64_C(1) << 32);
     RULE_OF(plain, BUILD "pInfos-03811", 0, BOXES.data.deviceAddress = NOWHERE);
     RULE_OF(plain, BUILD "pInfos-03714", BOXES.data.deviceAddress += 8, BOXES.data.deviceAddress += 4);
     RULE_OF(plain, RANGE "primitiveOffset-03659", i.ranges[0].primitiveOffset = 8, i.ranges[0].primitiveOffset = 4);
@@ -167,7 +176,8 @@ static void instances_name_bottom_levels(void **state)
     RULE_OF(pointers, BUILD "pInfos-03716", POINTERS(data), INSTANCES.data.deviceAddress += 4);
     RULE_OF(pointers, BUILD "pInfos-03717", POINTERS(data + 16), POINTERS(data + 8));
     RULE_OF(plain, RANGE "primitiveOffset-03660", i.ranges[0].primitiveOffset = 16, i.ranges[0].primitiveOffset = 8);
-    RULE_OF(plain, BUILD "pInfos-12281", INSTANCES.data = one_instance(bottom, 0, 1), INSTANCES.data = one_instance(data, 0, 1));
+    RULE_OF(plain, BUILD "pInfos-12281", INSTANCES.data = one_instance(bottom, 0, 1),
+            INSTANCES.data = one_instance(data, 0, 1));
     RULE_OF(plain, BUILD "pInfos-12281", 0, INSTANCES.data = one_instance(top, 0, 1));
     RULE_OF(plain, "VUID-VkTransformMatrixKHR-matrix-03799", INSTANCES.data = one_instance(bottom, 0, 1e-30f),
             INSTANCES.data = one_instance(bottom, 0, 0));
@@ -194,7 +204,7 @@ static void an_update_keeps_the_shape_of_its_build(void **state)
     const float inactive[16][3] = {{NAN}};
     struct build moved = plain_triangles(false);
     moved.geometries[0].geometry.triangles.transformData.deviceAddress = zeros_without(0, PAGE);
-    const struct build plain = update_of(plain_triangles(true), flags), boxes = plain_boxes(), top = plain_instances();
+    struct build plain = update_of(plain_triangles(true), flags), boxes = plain_boxes(), top = plain_instances();
     RULE_OF(plain, BUILD "pInfos-03667", 0, i = update_of(plain_triangles(true), 0));
     RULE_OF(plain, BUILD "pInfos-03667", 0, i.info.srcAccelerationStructure = structure_create(PAGE, GENERIC).handle);
     RULE_OF(plain, BUILD "pInfos-03758", 0, i.info.geometryCount = 2);
@@ -207,7 +217,8 @@ static void an_update_keeps_the_shape_of_its_build(void **state)
     RULE_OF(plain, BUILD "pInfos-03765", 0, MESH.indexType = VK_INDEX_TYPE_UINT16);
     RULE_OF(plain, BUILD "pInfos-03766", 0, MESH.transformData.deviceAddress = zeros_without(0, PAGE));
     RULE_OF(update_of(moved, flags), BUILD "pInfos-03767", 0, MESH.transformData.deviceAddress = 0);
-    RULE_OF(plain, BUILD "pInfos-03768", MESH.indexData = rays_input(zeros, 12), MESH.indexData = rays_input((uint32_t[3]){1}, 12));
+    RULE_OF(plain, BUILD "pInfos-03768", MESH.indexData = rays_input(zeros, 12),
+            MESH.indexData = rays_input((uint32_t[3]){1}, 12));
     RULE_OF(plain, BUILD "primitiveCount-03769", 0, i.ranges[0].primitiveCount = 2);
     RULE_OF(plain, BUILD "pInfos-03664", 0, MESH.vertexData = rays_input(inactive, sizeof(inactive)));
     RULE_OF(update_of(build_of_triangles(inactive[0], 16, NULL, 1), flags), BUILD "pInfos-03663", 0,
@@ -216,7 +227,8 @@ static void an_update_keeps_the_shape_of_its_build(void **state)
     RULE_OF(plain, BUILD "pInfos-12260", 0, SCRATCH = 0);
     RULE_OF(plain, BUILD "scratchData-03705", 0, SCRATCH = i.dst.address);
     struct structure alias = structure_at(plain.dst.buffer, 256, 1024, GENERIC);
-    RULE_OF(plain, BUILD "pInfos-03668", i.info.dstAccelerationStructure = i.dst.handle, i.info.dstAccelerationStructure = alias.handle);
+    RULE_OF(plain, BUILD "pInfos-03668", i.info.dstAccelerationStructure = i.dst.handle,
+            i.info.dstAccelerationStructure = alias.handle);
     vkDestroyAccelerationStructureKHR(gpu.device, alias.handle, NULL);
 }
 
@@ -234,8 +246,8 @@ static void try_pair(const struct pair *pair, const char *id, bool is_broken, in
 
 static void the_builds_of_one_command_keep_apart(void **state)
 {
-    const struct pair plain = {plain_triangles(false), update_of(plain_triangles(false), BUILD_FLAG(ALLOW_UPDATE))};
-    const struct pair twins = {plain.first, plain_triangles(false)};
+    struct pair plain = {plain_triangles(false), update_of(plain_triangles(false), BUILD_FLAG(ALLOW_UPDATE))};
+    struct pair twins = {plain.first, plain_triangles(false)};
     struct structure on_source = structure_at(plain.second.dst.buffer, 256, 1024, GENERIC);
     struct structure on_twin = structure_at(twins.second.dst.buffer, 256, 1024, GENERIC);
 #define FIRST_INTO(structure) i.first.info.dstAccelerationStructure = (structure).handle
@@ -259,16 +271,18 @@ struct indirect {
 static void try_indirect(const struct indirect *c, const char *id, bool is_broken, int line)
 {
     VkAccelerationStructureBuildGeometryInfoKHR info = build_info(&c->build);
-    RUN(0, vkCmdBuildAccelerationStructuresIndirectKHR(commands, 1, &info, &c->ranges, &c->stride, &(const uint32_t *){&c->most}));
+    RUN(0, vkCmdBuildAccelerationStructuresIndirectKHR(commands, 1, &info, &c->ranges, &c->stride,
+                                                       &(const uint32_t *){&c->most}));
     expect_scoped_rule("vkCmdBuildAccelerationStructuresIndirectKHR", id, 0, is_broken, line);
 }
 
 static void an_indirect_build_keeps_to_its_counts(void **state)
 {
-    const struct indirect plain = {plain_triangles(false), zeros_without(0, 64), 16, 1};
+    struct indirect plain = {plain_triangles(false), zeros_without(0, 64), 16, 1};
 #define RANGES(count) i.ranges = rays_input((uint32_t[4]){count}, 16).deviceAddress
     CHECK_RULE(try_indirect, plain, "pIndirectDeviceAddresses-03646", i.ranges += 48, i.ranges += 4);
-    CHECK_RULE(try_indirect, plain, "pIndirectDeviceAddresses-03647", 0, i.ranges = zeros_without(BUFFER_USAGE(INDIRECT_BUFFER), 16));
+    CHECK_RULE(try_indirect, plain, "pIndirectDeviceAddresses-03647", 0,
+               i.ranges = zeros_without(BUFFER_USAGE(INDIRECT_BUFFER), 16));
     CHECK_RULE(try_indirect, plain, "pIndirectDeviceAddresses-03648", i.ranges += 4, i.ranges += 2);
     CHECK_RULE(try_indirect, plain, "pIndirectStrides-03787", i.stride = 20, i.stride = 18);
     CHECK_RULE(try_indirect, plain, "ppMaxPrimitiveCounts-03653", RANGES(1), RANGES(2));
@@ -283,7 +297,7 @@ static void try_on_host(const struct build *build, const char *id, bool is_broke
 
 static void the_host_builds_in_what_it_can_reach(void **state)
 {
-    const struct build plain = plain_triangles(true), top = plain_instances();
+    struct build plain = plain_triangles(true), top = plain_instances();
     struct structure bottom = build_now(build_of_corner());
     struct structure hidden = structure_at(rays_buffer_in(PAGE, RAY_USAGE, 0), 0, PAGE, GENERIC);
     CHECK_RULE(try_on_host, plain, "pInfos-03722", 0, i.info.dstAccelerationStructure = hidden.handle);
@@ -302,7 +316,8 @@ static void try_micromap(const struct micromap_build *build, const char *id, boo
     expect_rule(id, is_broken, line);
 }
 
-static void try_opacity(const VkAccelerationStructureTrianglesOpacityMicromapEXT *opacity, const char *id, bool is_broken, int line)
+static void try_opacity(const VkAccelerationStructureTrianglesOpacityMicromapEXT *opacity, const char *id,
+                        bool is_broken, int line)
 {
     struct build build = plain_triangles(false);
     build.geometries[0].geometry.triangles.pNext = opacity;
@@ -311,12 +326,14 @@ static void try_opacity(const VkAccelerationStructureTrianglesOpacityMicromapEXT
 
 static void micromaps_have_known_formats(void **state)
 {
-    const struct micromap_build plain = micromap_prepare((VkMicromapUsageEXT){1, 1, 1}, zeros);
+    struct micromap_build plain = micromap_prepare((VkMicromapUsageEXT){1, 1, 1}, zeros);
 #define MICROMAP_RULE(id, twin, bug) CHECK_RULE(try_micromap, plain, id, twin, bug)
 #define TRIANGLE(level, format) i.info.triangleArray = rays_input(&(VkMicromapTriangleEXT){0, level, format}, 8)
     MICROMAP_RULE(MICROMAP_INFO "format-11652", i.usage.format = 2, i.usage.format = 3);
-    MICROMAP_RULE(MICROMAP_INFO "subdivisionLevel-11654", (i.usage = (VkMicromapUsageEXT){0, 12, 1}), i.usage.subdivisionLevel++);
-    MICROMAP_RULE(MICROMAP_INFO "subdivisionLevel-11655", (i.usage = (VkMicromapUsageEXT){0, 12, 2}), i.usage.subdivisionLevel++);
+    MICROMAP_RULE(MICROMAP_INFO "subdivisionLevel-11654", (i.usage = (VkMicromapUsageEXT){0, 12, 1}),
+                  i.usage.subdivisionLevel++);
+    MICROMAP_RULE(MICROMAP_INFO "subdivisionLevel-11655", (i.usage = (VkMicromapUsageEXT){0, 12, 2}),
+                  i.usage.subdivisionLevel++);
     MICROMAP_RULE(MICROMAP_INFO "format-11657", TRIANGLE(0, 2), TRIANGLE(0, 0));
     MICROMAP_RULE(MICROMAP_INFO "subdivisionLevel-11659", 0, TRIANGLE(13, 1));
     MICROMAP_RULE(MICROMAP_INFO "subdivisionLevel-11660", 0, TRIANGLE(13, 2));
@@ -329,14 +346,24 @@ static void micromaps_have_known_formats(void **state)
     MICROMAP_RULE(MICROMAP_BUILD "pInfos-07511", 0, SCRATCH = zeros_without(BUFFER_USAGE(STORAGE_BUFFER), PAGE));
     MICROMAP_RULE(MICROMAP_BUILD "pInfos-07512", 0, SCRATCH = 0);
     MICROMAP_RULE(MICROMAP_BUILD "pInfos-07514", SCRATCH = zeros_without(0, PAGE) + 256, SCRATCH += 128);
-    MICROMAP_RULE(MICROMAP_BUILD "pInfos-07515", i.info.data.deviceAddress = zeros_without(0, PAGE) + 256, i.info.data.deviceAddress += 128);
-    MICROMAP_RULE(MICROMAP_BUILD "data-07510", 0, i.info.data.deviceAddress = zeros_without(VK_BUFFER_USAGE_MICROMAP_BUILD_INPUT_READ_ONLY_BIT_EXT, 4));
+    MICROMAP_RULE(MICROMAP_BUILD "pInfos-07515", i.info.data.deviceAddress = zeros_without(0, PAGE) + 256,
+                  i.info.data.deviceAddress += 128);
+    MICROMAP_RULE(MICROMAP_BUILD "data-07510", 0,
+                  i.info.data.deviceAddress = zeros_without(VK_BUFFER_USAGE_MICROMAP_BUILD_INPUT_READ_ONLY_BIT_EXT, 4));
     MICROMAP_RULE(MICROMAP_BUILD "pInfos-10896", 0, i.info.data.deviceAddress = NOWHERE);
     MICROMAP_RULE(MICROMAP_BUILD "pInfos-10897", 0, i.info.triangleArray.deviceAddress = NOWHERE);
 
-    const VkAccelerationStructureTrianglesOpacityMicromapEXT opacity = {
-        STYPE(ACCELERATION_STRUCTURE_TRIANGLES_OPACITY_MICROMAP_EXT), NULL, VK_INDEX_TYPE_UINT32, rays_input(zeros, 4), 4, 0, 1,
-        &plain.usage, NULL, plain.info.dstMicromap};
+    VkAccelerationStructureTrianglesOpacityMicromapEXT opacity = {
+        STYPE(ACCELERATION_STRUCTURE_TRIANGLES_OPACITY_MICROMAP_EXT),
+        NULL,
+        VK_INDEX_TYPE_UINT32,
+        rays_input(zeros, 4),
+        4,
+        0,
+        1,
+        &plain.usage,
+        NULL,
+        plain.info.dstMicromap};
 #define OPACITY_RULE(id, twin, bug) CHECK_RULE(try_opacity, opacity, id, twin, bug)
     OPACITY_RULE(OPACITY "pUsageCounts-07335", 0, i.ppUsageCounts = (void *)zeros);
     OPACITY_RULE(OPACITY "indexType-10719", i.indexType = VK_INDEX_TYPE_UINT16, i.indexType = VK_INDEX_TYPE_UINT8);
@@ -354,7 +381,8 @@ static void copies_need_a_source_and_room(void **state)
     corner.info.flags = BUILD_FLAG(ALLOW_COMPACTION);
     VkAccelerationStructureKHR loose = build_now(corner).handle;
     uint64_t size = structure_property(loose, PROPERTY(COMPACTED_SIZE));
-    VkAccelerationStructureKHR exact = structure_create(size, GENERIC).handle, small = structure_create(size - 1, GENERIC).handle;
+    VkAccelerationStructureKHR exact = structure_create(size, GENERIC).handle,
+                               small = structure_create(size - 1, GENERIC).handle;
     KEEPS(copy_structure(loose, exact, COPY_MODE(COMPACT)));
     KEEPS(copy_structure(firm, exact, COPY_MODE(CLONE)));
     BREAKS("VkCopyAccelerationStructureInfoKHR-mode-12418", copy_structure(firm, small, COPY_MODE(CLONE)));
@@ -382,24 +410,29 @@ static void queries_need_a_built_structure(void **state)
 {
 #define QUERY_RULE(id, ...) BREAKS("vkCmdWriteAccelerationStructuresPropertiesKHR-" id, __VA_ARGS__)
     VkAccelerationStructureKHR bottom = build_now(build_of_corner()).handle;
-    QUERY_RULE("pAccelerationStructures-11684", structure_property(structure_create(PAGE, GENERIC).handle, PROPERTY(SIZE)));
+    QUERY_RULE("pAccelerationStructures-11684",
+               structure_property(structure_create(PAGE, GENERIC).handle, PROPERTY(SIZE)));
     QUERY_RULE("accelerationStructures-03431", structure_property(bottom, PROPERTY(COMPACTED_SIZE)));
-    QUERY_RULE("pAccelerationStructures-12425", structure_property(bottom, PROPERTY(SERIALIZATION_BOTTOM_LEVEL_POINTERS)));
+    QUERY_RULE("pAccelerationStructures-12425",
+               structure_property(bottom, PROPERTY(SERIALIZATION_BOTTOM_LEVEL_POINTERS)));
     QUERY_RULE("queryType-06742", structure_property(bottom, VK_QUERY_TYPE_TIMESTAMP));
     QUERY_RULE("pAccelerationStructures-parameter", structure_property(NULL, PROPERTY(SIZE)));
 
     VkQueryPool pool;
-    MUST(vkCreateQueryPool(gpu.device, &(VkQueryPoolCreateInfo){STYPE(QUERY_POOL_CREATE_INFO), NULL, 0, PROPERTY(SIZE), 2}, NULL, &pool));
+    MUST(vkCreateQueryPool(
+        gpu.device, &(VkQueryPoolCreateInfo){STYPE(QUERY_POOL_CREATE_INFO), NULL, 0, PROPERTY(SIZE), 2}, NULL, &pool));
     gpu_own(VK_OBJECT_TYPE_QUERY_POOL, pool);
     vkResetQueryPool(gpu.device, pool, 0, 2);
-#define WRITE(type, first) ({ RUN(0, vkCmdWriteAccelerationStructuresPropertiesKHR(commands, 1, &bottom, PROPERTY(type), pool, first)); })
+#define WRITE(type, first) \
+    ({ RUN(0, vkCmdWriteAccelerationStructuresPropertiesKHR(commands, 1, &bottom, PROPERTY(type), pool, first)); })
     KEEPS(WRITE(SIZE, 1));
     QUERY_RULE("queryPool-02494", WRITE(SIZE, 1));
     QUERY_RULE("query-04880", WRITE(SIZE, 2));
     QUERY_RULE("queryPool-02493", WRITE(SERIALIZATION_SIZE, 0));
 
     uint64_t answers[2];
-#define ASK(size, stride) vkWriteAccelerationStructuresPropertiesKHR(gpu.device, 1, &bottom, PROPERTY(SIZE), size, answers, stride)
+#define ASK(size, stride) \
+    vkWriteAccelerationStructuresPropertiesKHR(gpu.device, 1, &bottom, PROPERTY(SIZE), size, answers, stride)
     KEEPS(ASK(8, 8));
     assert_int_equal(answers[0], structure_property(bottom, PROPERTY(SIZE)));
     BREAKS("vkWriteAccelerationStructuresPropertiesKHR-queryType-06731", ASK(16, 12));
@@ -409,18 +442,12 @@ static void queries_need_a_built_structure(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        ON_STRICT(builds_fit_their_structures),
-        ON_STRICT(geometries_suit_their_level),
-        ON_STRICT(triangles_lie_in_their_buffers),
-        ON_STRICT(boxes_lie_in_their_buffers),
-        ON_STRICT(instances_name_bottom_levels),
-        ON_STRICT(an_update_keeps_the_shape_of_its_build),
-        ON_STRICT(the_builds_of_one_command_keep_apart),
-        ON_STRICT(an_indirect_build_keeps_to_its_counts),
-        ON_STRICT(the_host_builds_in_what_it_can_reach),
-        ON_STRICT(micromaps_have_known_formats),
-        ON_STRICT(copies_need_a_source_and_room),
-        ON_STRICT(queries_need_a_built_structure),
+        ON_STRICT(builds_fit_their_structures),          ON_STRICT(geometries_suit_their_level),
+        ON_STRICT(triangles_lie_in_their_buffers),       ON_STRICT(boxes_lie_in_their_buffers),
+        ON_STRICT(instances_name_bottom_levels),         ON_STRICT(an_update_keeps_the_shape_of_its_build),
+        ON_STRICT(the_builds_of_one_command_keep_apart), ON_STRICT(an_indirect_build_keeps_to_its_counts),
+        ON_STRICT(the_host_builds_in_what_it_can_reach), ON_STRICT(micromaps_have_known_formats),
+        ON_STRICT(copies_need_a_source_and_room),        ON_STRICT(queries_need_a_built_structure),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -128,7 +128,8 @@ static void meets_all(uint32_t count, float (*depth_of)(uint32_t), VkBuildAccele
     bottom.info.flags = flags | BUILD_FLAG(ALLOW_COMPACTION);
     build_prepare(&bottom);
     build_run(&bottom);
-    assert_true(structure_property(bottom.dst.handle, PROPERTY(COMPACTED_SIZE)) <= bottom.sizes.accelerationStructureSize);
+    assert_true(structure_property(bottom.dst.handle, PROPERTY(COMPACTED_SIZE)) <=
+                bottom.sizes.accelerationStructureSize);
     struct ray ray = corner_ray;
     ray.flags = RAY_NO_OPAQUE;
     ray.t_max = INFINITY;
@@ -157,7 +158,8 @@ static void hostile_shapes_keep_to_their_size_and_depth(void **state)
     float (*const shapes[])(uint32_t) = {all_in_one_place, ever_farther, in_clusters_of_nine};
     static const uint32_t counts[] = {1, 8, 9, 72, 220, 5000};
     for (size_t i = 0; i < 2 * COUNT(shapes) * COUNT(counts); i++)
-        meets_all(counts[i / 2 % COUNT(counts)], shapes[i / 2 / COUNT(counts)], i % 2 ? BUILD_FLAG(PREFER_FAST_BUILD) : 0);
+        meets_all(counts[i / 2 % COUNT(counts)], shapes[i / 2 / COUNT(counts)],
+                  i % 2 ? BUILD_FLAG(PREFER_FAST_BUILD) : 0);
 }
 
 static void an_endless_box_is_met(void **state)
@@ -171,11 +173,8 @@ static void vertex_and_fragment_shaders_trace(void **state)
     struct structure top = build_now(build_of_top(build_now(build_of_corner()).address));
     struct scene scene = small_scene(true);
     scene.drawing = drawing_defaults(STAGE(probe), STAGE(shadow), (VkExtent2D){8, 8});
-    scene.drawing.formats = small_scene(true).drawing.formats;
-    scene.drawing.formats.pColorAttachmentFormats = &scene.color_image.info.format;
     scene.kernel = kernel_bind_for(DRAWING_STAGES, 1, &STRUCTURE_BINDING);
     kernel_set_structure(&scene.kernel, top.handle);
-    drawing_compile(&scene.kernel, &scene.drawing);
     IN_SCENE(&scene, (vkCmdPushConstants(commands, scene.kernel.layout, DRAWING_STAGES, 0, 8, &top.address),
                       vkCmdDraw(commands, 3, 1, 0, 0)));
     const uint8_t *pixels = gpu_download(&scene.color_image, gpu_whole_level(&scene.color_image, COLOR, 0), 256);
