@@ -42,7 +42,8 @@ enum ray_operation {
 
 enum ray_key {
     RAY_OPERATION_MASK = 0xff,
-    RAY_OF_COMMITTED = 1 << 8, /* else of the candidate */
+    RAY_OF_COMMITTED = 1 << 8,  /* else of the candidate */
+    RAY_MAY_BE_STORED = 1 << 9, /* a structure may be given as the marked address of a descriptor in a buffer */
 };
 
 /* The operands of RAY_INITIALIZE, in SPIR-V's order. */
@@ -90,6 +91,9 @@ struct ray_request {
     uint32_t active_lanes;
     struct watch *watch; /* NULL while checks are off */
 };
+
+/* For RAY_MAY_BE_STORED. Puts the structures in place of their descriptors. */
+void resolve_stored_structures(struct ray_request *request);
 
 typedef void ray_function(struct ray_request *request, uint32_t key);
 

@@ -66,7 +66,8 @@ bool reach_memory(const struct accel_run *run, const struct memory_rules *rules,
     if (!has_all(buffer->usage, rules->usage))
         rule_broken(&about, COMMAND_ID(rules->usage_id), "%s lies in %s, which lacks %s", rules->name, NAMED(buffer),
                     BUFFER_USAGE_TEXT(rules->usage));
-    *reached = (struct reached_memory){touch_resource(run->checks, use, mode), buffer->binding.storage};
+    *reached = (struct reached_memory){touch_resource(run->checks, use, mode),
+                                       binding_storage(&buffer->binding, &buffer->base)};
     return reached->touch;
 }
 
@@ -82,7 +83,8 @@ bool read_memory(const struct accel_run *run, const struct memory_rules *rules, 
 
 static struct interval bytes_at(const struct storage *storage, struct interval addresses)
 {
-    return shadow_bytes(storage->shadow, at_address(addresses.start), interval_size_B(addresses));
+    return shadow_bytes(storage->shadow, at_address(addresses.start + storage_shift_B(storage, storage->resource)),
+                        interval_size_B(addresses));
 }
 
 void note_memory_written(const struct accel_run *run, const struct reached_memory *memory, struct interval addresses)
@@ -93,7 +95,7 @@ void note_memory_written(const struct accel_run *run, const struct reached_memor
     struct interval bytes = bytes_at(memory->storage, addresses);
     touch_runs(memory->touch, &addresses, 1);
     pthread_mutex_lock(&tracker->checker->mutex);
-    structures_note_write(tracker, memory->storage, bytes);
+    structures_note_write(tracker, memory->storage->resource, memory->storage, bytes);
     pthread_mutex_unlock(&tracker->checker->mutex);
 }
 

@@ -2,8 +2,10 @@
 #include <search.h>
 #include <stdlib.h>
 
+#include "accel/ray_query.h"
 #include "accel/reach.h"
 #include "accel/serial.h"
+#include "check/stored_access.h"
 #include "device/messages.h"
 
 enum condition {
@@ -72,7 +74,7 @@ static bool has_kept_contents(const struct tracker *tracker, struct structure *s
 {
     pthread_mutex_t *mutex = &tracker->checker->mutex;
     pthread_mutex_lock(mutex);
-    bool is_mapped = structure->buffer->binding.storage->shadow->was_mapped;
+    bool is_mapped = structure_storage(structure)->shadow->was_mapped;
     bool is_doubtful =
         structure->written_at.command || structure->verified_tick <= (is_mapped ? tracker->submitted_tick : 0);
     pthread_mutex_unlock(mutex);
@@ -103,7 +105,7 @@ static enum condition examine(struct shader_run *run, struct object_ref ref, boo
 static void report_undefined(struct shader_run *run, const struct structure *structure, enum condition condition)
 {
     struct checker *checker = run->tracker->checker;
-    const struct storage *storage = structure->buffer->binding.storage;
+    const struct storage *storage = structure_storage(structure);
     struct finding finding = {
         .severity = SEVERITY_WARNING,
         .at = run->tracker->at,
@@ -211,6 +213,20 @@ const struct accel_header *watch_new_structure(struct watch *watch, uint32_t lan
     return header;
 }
 
+void resolve_stored_structures(struct ray_request *request)
+{
+    struct watch *watch = request->watch;
+    FOR_EACH_BIT (bit, request->active_lanes) {
+        uint32_t lane = log2_floor(bit);
+        const struct stored_descriptor *stored = stored_descriptor_at(at_address(request->structures[lane]));
+        if (!stored)
+            continue;
+        const union descriptor *checked =
+            watch ? watch_stored(watch, stored, STORED_STRUCTURE, is_alive(watch, lane)) : NULL;
+        request->structures[lane] = !watch ? stored->range.address : checked ? checked->structure_address : 0;
+    }
+}
+
 void watch_position_fetch(struct watch *watch, uint32_t lane, const struct accel_header *header)
 {
     struct known_address *known = CONTAINER_OF(header, struct known_address, header);
@@ -257,7 +273,7 @@ void seal_structure(const struct accel_run *run, struct object_ref ref, uint64_t
     struct tracker *tracker = run->checks->tracker;
     struct reached_memory memory = {
         touch_resource(run->checks, (struct use){structure->buffer_ref, ANY_LAYOUT}, TOUCH_WRITES),
-        structure->buffer->binding.storage};
+        structure_storage(structure)};
     note_memory_written(run, &memory, addresses_from(address, size_B));
     pthread_mutex_lock(&tracker->checker->mutex);
     structure->built_tick = structure->verified_tick = tracker->tick;

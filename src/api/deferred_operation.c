@@ -31,7 +31,9 @@ static VkResult run_on_host(struct device *device, const struct origin *origin, 
         tracker.at = *origin;
         tracker.submitted_tick = UINT64_MAX;
     }
+    apertures_enter_as_host(device, 0);
     VkResult result = accel_execute(device, device->checker ? &tracker : NULL, command);
+    apertures_leave_as_host(device);
     messengers_deliver_waiting(device);
     return result;
 }
@@ -45,7 +47,8 @@ static void replay_command(struct replay *replay, const void *arguments)
 struct destination to_commands(VkCommandBuffer handle, const char *command)
 {
     struct recording recording = recording_of(handle, command, NULL, NULL);
-    return (struct destination){recording.transfer.call, recording.commands};
+    return (struct destination){recording.transfer.call, recording.commands,
+                                .is_protected = recording.transfer.is_protected};
 }
 
 struct destination to_host(VkDevice device, VkDeferredOperationKHR handle, const char *command)

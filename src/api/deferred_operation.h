@@ -12,6 +12,7 @@ struct destination {
     struct deferred_operation *operation; /* may be NULL */
     struct arena arena;                   /* of a command that runs at once */
     VkResult result;                      /* so far */
+    bool is_protected;
 };
 
 struct destination to_commands(VkCommandBuffer handle, const char *command);

@@ -4,6 +4,7 @@
 #include "api/api.h"
 #include "check/rules_descriptor_buffer.h"
 #include "resource/descriptor_table.h"
+#include "resource/structure.h"
 
 void *with_descriptor_id(const struct call *call, const VkAllocationCallbacks *allocator, void *object,
                          const void *chain, bool is_captured, VkResult *result)
@@ -91,4 +92,13 @@ VkResult tuff_GetSamplerOpaqueCaptureDescriptorDataEXT(VkDevice device,
     const struct object *sampler = &sampler_from_handle(pInfo->sampler)->base;
     return capture(device, "vkGetSamplerOpaqueCaptureDescriptorDataEXT", sampler,
                    descriptor_id_is_captured(sampler->descriptor_id), pData);
+}
+
+/* Its descriptor is its address, which comes back with that of its buffer. */
+VkResult tuff_GetAccelerationStructureOpaqueCaptureDescriptorDataEXT(
+    VkDevice device, const VkAccelerationStructureCaptureDescriptorDataInfoEXT *pInfo, void *pData)
+{
+    const struct structure *structure = structure_from_handle(pInfo->accelerationStructure);
+    return capture(device, "vkGetAccelerationStructureOpaqueCaptureDescriptorDataEXT", &structure->base,
+                   structure->flags & CAPTURES_DESCRIPTORS, pData);
 }

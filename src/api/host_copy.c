@@ -4,28 +4,15 @@
 #include "transfer/regions.h"
 #include "transfer/tracked.h"
 
-/* On a single device the host need not keep queues out. */
-static void take_turn(struct device *device, uint32_t device_index)
-{
-    if (device->group_size > 1)
-        apertures_enter(&device->apertures, device_index);
-}
-
-static void end_turn(struct device *device)
-{
-    if (device->group_size > 1)
-        apertures_leave(&device->apertures);
-}
-
 /* An image is written on each device of a group, and read on the first. */
 static void copy_now(const struct call *call, struct surface_pair copy, struct transfer_uses uses)
 {
     struct device *device = call->device;
     struct tracker tracker;
     for (uint32_t i = 0; i < (uses.dst.ref.object ? device->group_size : 1); i++) {
-        take_turn(device, i);
+        apertures_enter_as_host(device, i);
         tracked_copy(device, tracker_of_host(&tracker, call), &copy, &uses);
-        end_turn(device);
+        apertures_leave_as_host(device);
     }
     messengers_deliver_waiting(device);
 }
@@ -108,7 +95,7 @@ VkResult tuff_TransitionImageLayout(VkDevice device, uint32_t transitionCount,
         const VkHostImageLayoutTransitionInfo *info = &pTransitions[i];
         check_host_transition(call, info);
         for (uint32_t index = 0; index < call->device->group_size; index++) {
-            take_turn(call->device, index);
+            apertures_enter_as_host(call->device, index);
             tracker->is_repeating = index > 0;
             access_barriers(tracker,
                             &(struct barrier){.resource = object_ref(info->image),
@@ -116,7 +103,7 @@ VkResult tuff_TransitionImageLayout(VkDevice device, uint32_t transitionCount,
                                               .old_layout = info->oldLayout,
                                               .new_layout = info->newLayout},
                             1);
-            end_turn(call->device);
+            apertures_leave_as_host(call->device);
         }
     }
     messengers_deliver_waiting(device_from_handle(device));

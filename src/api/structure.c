@@ -8,7 +8,7 @@
 struct placement {
     VkBuffer buffer;
     uint64_t offset_B, size_B;
-    uint32_t type;
+    uint32_t type, flags;
     uint64_t address; /* that a replay asks for, or 0 */
 };
 
@@ -29,6 +29,7 @@ static VkResult create(const struct call *call, const VkAllocationCallbacks *all
     structure->offset_B = placement.offset_B;
     structure->size_B = placement.size_B;
     structure->type = placement.type;
+    structure->flags = placement.flags;
     structures_place(call->device->checker, structure);
     return VK_SUCCESS;
 }
@@ -39,7 +40,8 @@ VkResult tuff_CreateAccelerationStructureKHR(VkDevice device, const VkAccelerati
 {
     const VkAccelerationStructureCreateInfoKHR *info = pCreateInfo;
     const struct call *call = CALL_ABOUT(device, "vkCreateAccelerationStructureKHR", info->buffer);
-    struct placement placement = {info->buffer, info->offset, info->size, info->type, info->deviceAddress};
+    struct placement placement = {info->buffer, info->offset,      info->size,
+                                  info->type,   info->createFlags, info->deviceAddress};
     struct structure *structure = NULL;
     VkResult result = is_checked(device) && !check_structure_create_info(call, info)
                           ? VK_ERROR_VALIDATION_FAILED
@@ -53,7 +55,8 @@ VkResult tuff_CreateMicromapEXT(VkDevice device, const VkMicromapCreateInfoEXT *
 {
     const VkMicromapCreateInfoEXT *info = pCreateInfo;
     const struct call *call = CALL_ABOUT(device, "vkCreateMicromapEXT", info->buffer);
-    struct placement placement = {info->buffer, info->offset, info->size, info->type, info->deviceAddress};
+    struct placement placement = {info->buffer, info->offset,      info->size,
+                                  info->type,   info->createFlags, info->deviceAddress};
     struct structure *structure = NULL;
     VkResult result = is_checked(device) && !check_micromap_create_info(call, info)
                           ? VK_ERROR_VALIDATION_FAILED

@@ -152,6 +152,10 @@ static struct accel_build *new_builds(struct destination *to, uint32_t count, co
 
 static VkResult build_structures(struct destination *to, uint32_t count, const struct build_lists *lists)
 {
+    const struct call *call = &to->call;
+    if (call_is_checked(call))
+        destination_require(to, RULE(!to->is_protected, COMMAND_ID("commandBuffer-09547"),
+                                     "a protected command buffer cannot hold this command"));
     struct accel_build *builds = new_builds(to, count, lists->infos);
     for (uint32_t i = 0; builds && i < count; i++)
         read_build(to, lists, i, &builds[i]);

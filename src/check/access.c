@@ -80,7 +80,7 @@ static void begin_access(struct tracker *tracker, const struct region *region, V
 {
     struct storage *storage = region->storage;
     if (storage && is_write)
-        structures_note_write(tracker, storage, region->hull);
+        structures_note_write(tracker, region->resource, storage, region->hull);
     if (!is_followed(region))
         return;
     for (struct part part = storage->levels ? part_at(storage, region->hull.start) : (struct part){0};

@@ -36,6 +36,7 @@ void check_image_requirements_query(const struct call *call, enum command_form f
 void check_device_image_requirements_query(const struct call *call, const VkDeviceImageMemoryRequirements *info);
 void check_modifier_query(const struct call *call, const struct image *image);
 void check_memory_capture_address_query(const struct call *call, VkDeviceMemory handle);
+void check_addresses_in_group(const struct call *call, bool is_enabled, const char *id);
 void check_buffer_address_query(const struct call *call, const VkBufferDeviceAddressInfo *info);
 void check_buffer_capture_address_query(const struct call *call, const VkBufferDeviceAddressInfo *info);
 

@@ -5,6 +5,7 @@
 #include "base/chain.h"
 #include "check/command_rules.h"
 #include "check/stored_access.h"
+#include "check/structure_rules.h"
 #include "resource/descriptor_table.h"
 
 #define TYPE(name) VK_DESCRIPTOR_TYPE_##name
@@ -34,6 +35,9 @@ static const struct capture_ids {
      "None-08080", "VUID-VkImageViewCaptureDescriptorDataInfoEXT-imageView-08083"},
     {VK_OBJECT_TYPE_SAMPLER, "VUID-VkSamplerCreateInfo-flags-08110", "VUID-VkSamplerCreateInfo-pNext-08111",
      "None-08084", "VUID-VkSamplerCaptureDescriptorDataInfoEXT-sampler-08087"},
+    {VK_OBJECT_TYPE_ACCELERATION_STRUCTURE_KHR, "VUID-VkAccelerationStructureCreateInfoKHR-createFlags-08108",
+     "VUID-VkAccelerationStructureCreateInfoKHR-pNext-08109", "None-08088",
+     "VUID-VkAccelerationStructureCaptureDescriptorDataInfoEXT-accelerationStructure-08091"},
 };
 
 static const struct capture_ids *capture_ids_of(VkObjectType type)
@@ -251,6 +255,8 @@ bool check_descriptor_query(const struct call *call, const VkDescriptorGetInfoEX
     check_descriptor_buffers_enabled(call, "None-08015");
     RULE(size_B == sizeof(struct stored_descriptor), "VUID-vkGetDescriptorEXT-dataSize-08125",
          "dataSize is %zu, but the descriptor has %zu bytes", size_B, sizeof(struct stored_descriptor));
+    if (info->type == TYPE(ACCELERATION_STRUCTURE_KHR))
+        return check_described_structure(call, info->data.accelerationStructure);
     if (!RULE((uint32_t)info->type < ARRAY_LEN(descriptor_rules) && !descriptor_type_is_dynamic(info->type),
               GET_ID("08018"), "type is %d, which has no descriptors in buffers", info->type))
         return false;

@@ -127,7 +127,7 @@ void check_modifier_query(const struct call *call, const struct image *image)
          "%s was not created with VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT", NAMED(image));
 }
 
-static void check_addresses_in_group(const struct call *call, bool is_enabled, const char *id)
+void check_addresses_in_group(const struct call *call, bool is_enabled, const char *id)
 {
     RULE(call->device->group_size == 1 || is_enabled, id,
          "the device is a group, but the bufferDeviceAddressMultiDevice feature is not enabled");

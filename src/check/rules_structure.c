@@ -1,4 +1,7 @@
 #include "base/chain.h"
+#include "check/checker.h"
+#include "check/rules.h"
+#include "check/rules_descriptor_buffer.h"
 #include "check/structure_rules.h"
 
 #define ID(rest) "VUID-VkAccelerationStructureCreateInfoKHR-" rest
@@ -18,6 +21,7 @@ void check_aligned(const struct call *call, const char *what, uint64_t value, ui
 
 void check_single_device(const struct call *call, const char *id)
 {
+    check_addresses_in_group(call, call->device->features.bufferDeviceAddressMultiDevice, id);
 }
 
 static bool check_placement(const struct call *call, const struct placement_ids *ids, const struct buffer *buffer,
@@ -60,6 +64,8 @@ bool check_structure_create_info(const struct call *call, const VkAccelerationSt
                                              ID("offset-03734")};
     const struct features *enabled = &call->device->features;
     FEATURE_RULE(accelerationStructure, "accelerationStructure-03611");
+    check_descriptor_capture(call, VK_OBJECT_TYPE_ACCELERATION_STRUCTURE_KHR, info->pNext,
+                             info->createFlags & CAPTURES_DESCRIPTORS);
     if (info->deviceAddress)
         check_replayed_address(call, info);
     if (info->createFlags & VK_ACCELERATION_STRUCTURE_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT_KHR) {
@@ -134,4 +140,19 @@ bool check_structure_descriptor(const struct call *call, const struct structure 
     RULE(structure->type != VK_ACCELERATION_STRUCTURE_TYPE_BOTTOM_LEVEL_KHR,
          SCOPED_ID(scope, "pAccelerationStructures-03579"), "%s was created as a bottom level", NAMED(structure));
     return true;
+}
+
+bool check_described_structure(const struct call *call, uint64_t address)
+{
+    if (!address)
+        return RULE(call->device->features.nullDescriptor, "VUID-VkDescriptorDataEXT-type-08041",
+                    "accelerationStructure is 0, but the nullDescriptor feature is not enabled");
+    struct checker *checker = call->device->checker;
+    bool is_sure;
+    pthread_mutex_lock(&checker->mutex);
+    struct object_ref ref = structures_find(checker, address, &is_sure);
+    bool exists = ref.object && object_is_alive(ref);
+    pthread_mutex_unlock(&checker->mutex);
+    return RULE(exists, "VUID-VkDescriptorGetInfoEXT-type-08028",
+                "accelerationStructure is %#" PRIx64 ", which is the address of no acceleration structure", address);
 }

@@ -134,7 +134,7 @@ static void begin_storage(struct touch *touch, struct touched_storage *touched)
     bool writes = touch->mode & TOUCH_WRITES;
     touched->writers = cache && writes ? host_cache_writers(cache) : NULL;
     if (writes && tracker->engine != ENGINE_BUILD)
-        structures_note_write(tracker, storage, storage->bound.bytes);
+        structures_note_write(tracker, touch->resource, storage, storage->bound.bytes);
     if (!contents_begin_access(tracker, storage, touch->resource))
         return;
     touched->has_claims = ownership_prepare_buffer(tracker->checker, storage);

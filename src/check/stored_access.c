@@ -112,6 +112,10 @@ static const char *decode(const struct checker *checker, struct decoded *decoded
                                                         : "is all zero, but the nullDescriptor feature is not enabled";
     if (!(stored->parts & decoded->part))
         return "is of another type than its binding";
+    if (decoded->part == STORED_STRUCTURE) {
+        decoded->descriptor.structure_address = stored->range.address;
+        return NULL;
+    }
     return decoded->part == STORED_IMAGE     ? decode_image(checker->device, decoded)
            : decoded->part == STORED_SAMPLER ? decode_sampler(checker->device, decoded)
                                              : decode_range(checker, decoded);

@@ -24,6 +24,7 @@ bool check_structure_create_info(const struct call *call, const VkAccelerationSt
 bool check_micromap_create_info(const struct call *call, const VkMicromapCreateInfoEXT *info);
 bool check_structure_address_query(const struct call *call, const struct structure *structure);
 bool check_structure_descriptor(const struct call *call, const struct structure *structure);
+bool check_described_structure(const struct call *call, uint64_t address);
 /* A device of several members needs a feature to have addresses. */
 void check_single_device(const struct call *call, const char *id);
 

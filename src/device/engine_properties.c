@@ -70,6 +70,7 @@ const struct properties engine_properties = {
     .imageCaptureReplayDescriptorDataSize = sizeof(uint64_t),
     .imageViewCaptureReplayDescriptorDataSize = sizeof(uint64_t),
     .samplerCaptureReplayDescriptorDataSize = sizeof(uint64_t),
+    .accelerationStructureCaptureReplayDescriptorDataSize = sizeof(uint64_t),
     .samplerDescriptorSize = DESCRIPTOR_B,
     .combinedImageSamplerDescriptorSize = DESCRIPTOR_B,
     .sampledImageDescriptorSize = DESCRIPTOR_B,

@@ -294,3 +294,16 @@ void apertures_scrub_buffers(struct apertures *all)
         scrub(aperture, (struct interval){0, aperture->stand_in.size_B});
     pthread_mutex_unlock(&all->mutex);
 }
+
+/* On a single device the host need not keep queues out. */
+void apertures_enter_as_host(struct device *device, uint32_t device_index)
+{
+    if (device->group_size > 1)
+        apertures_enter(&device->apertures, device_index);
+}
+
+void apertures_leave_as_host(struct device *device)
+{
+    if (device->group_size > 1)
+        apertures_leave(&device->apertures);
+}

@@ -47,6 +47,9 @@ void apertures_finish(struct apertures *all);
 /* Whatever reaches resources on behalf of a device does so between these two, and leaves while it waits. */
 void apertures_enter(struct apertures *all, uint32_t device_index);
 void apertures_leave(struct apertures *all);
+/* The same for a command that the host runs. */
+void apertures_enter_as_host(struct device *device, uint32_t device_index);
+void apertures_leave_as_host(struct device *device);
 /* Between the two, passes the turn to another device. */
 void apertures_select(struct apertures *all, uint32_t device_index);
 /* Waits until all have left, and keeps them out until apertures_leave(). */

@@ -5,6 +5,7 @@
 
 #include "base/chain.h"
 #include "base/checked.h"
+#include "resource/structure.h"
 
 VkBufferUsageFlags2 buffer_effective_usage(const VkBufferCreateInfo *info)
 {
@@ -69,6 +70,8 @@ VkMemoryRequirements buffer_memory_requirements(const struct buffer *buffer,
     uint64_t alignment_B = buffer->wishes.is_bound_in_blocks ? SPARSE_BLOCK_B
                            : buffer->has_early_address       ? (uint64_t)getpagesize()
                                                              : description->layout.buffer_alignment_B;
+    if (buffer->usage & STRUCTURE_USAGES)
+        alignment_B = MAX(alignment_B, STRUCTURE_ALIGNMENT_B);
     return (VkMemoryRequirements){
         .size = size_align(buffer->size_B, alignment_B),
         .alignment = alignment_B,

@@ -74,6 +74,10 @@ void stored_descriptor_init(struct stored_descriptor *stored, const VkDescriptor
         stored->parts = parts_of(info->type);
         stored->image.sampler_id = sampler->base.descriptor_id;
     }
+    if (info->type == TYPE(ACCELERATION_STRUCTURE_KHR) && info->data.accelerationStructure) {
+        stored->parts = STORED_STRUCTURE;
+        stored->range.address = info->data.accelerationStructure;
+    }
     if (stored->parts)
         stored->seal = seal_of(stored);
 }

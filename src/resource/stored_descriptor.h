@@ -17,6 +17,7 @@ enum stored_part {
     STORED_TEXELS = 1 << 1,
     STORED_IMAGE = 1 << 2,
     STORED_SAMPLER = 1 << 3,
+    STORED_STRUCTURE = 1 << 4, /* in `range.address` */
 };
 
 /* All zero is a null descriptor. Shaders load the range of a buffer as they do from a `union descriptor`. */

@@ -7,14 +7,19 @@
 #include "check/origin.h"
 #include "resource/buffer.h"
 
+#define CAPTURES_DESCRIPTORS VK_ACCELERATION_STRUCTURE_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT
 #define STRUCTURE_ALIGNMENT_B 256
+/* Of the buffers that have that alignment. */
+#define STRUCTURE_USAGES                                                                                     \
+    (VK_BUFFER_USAGE_2_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR | VK_BUFFER_USAGE_2_MICROMAP_STORAGE_BIT_EXT | \
+     VK_BUFFER_USAGE_2_MICROMAP_BUILD_INPUT_READ_ONLY_BIT_EXT)
 
 struct structure {
     struct object base;
     const struct buffer *buffer;
     struct object_ref buffer_ref;
     uint64_t offset_B, size_B;
-    uint32_t type; /* as it was created */
+    uint32_t type, flags; /* as it was created */
 
     /* For check/state/structures.h */
     struct interval_node place; /* its addresses; empty until they are known */

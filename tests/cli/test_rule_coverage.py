@@ -14,6 +14,7 @@ PROGRAMS = [
     "binding/test_descriptor_buffer_rules",
     "binding/test_protected",
     "contents/test_lifetimes",
+    "rays/test_object_rules",
     "wsi/test_swapchain_rules",
     "association/test_capture_replay",
     "association/test_external_memory",

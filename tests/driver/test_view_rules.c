@@ -1,5 +1,5 @@
 /* The rules of buffer views and image views. */
-#include "support/rule_test.h"
+#include "support/destroy_test.h"
 
 struct buffer_case {
     VkBufferCreateInfo buffer;
@@ -268,31 +268,8 @@ static void a_finding_names_the_image_as_text(void **state)
     gpu_forget_messages();
 }
 
-static void *allocate(void *user, size_t size, size_t alignment, VkSystemAllocationScope scope)
-{
-    return aligned_alloc(alignment, (size + alignment - 1) / alignment * alignment);
-}
-
-static void release(void *user, void *memory)
-{
-    free(memory);
-}
-
-/* The object outlives the wrong call, so the right one can follow. */
-#define CHECK_DESTROY(Type, info, missing_id, surplus_id)                                         \
-    do {                                                                                          \
-        Vk##Type own, plain;                                                                      \
-        MUST(vkCreate##Type(gpu.device, info, &callbacks, &own));                                 \
-        MUST(vkCreate##Type(gpu.device, info, NULL, &plain));                                     \
-        BREAKS("vkDestroy" #Type "-" missing_id, vkDestroy##Type(gpu.device, own, NULL));         \
-        BREAKS("vkDestroy" #Type "-" surplus_id, vkDestroy##Type(gpu.device, plain, &callbacks)); \
-        KEEPS(vkDestroy##Type(gpu.device, own, &callbacks));                                      \
-        KEEPS(vkDestroy##Type(gpu.device, plain, NULL));                                          \
-    } while (0)
-
 static void allocator_rules(void **state)
 {
-    const VkAllocationCallbacks callbacks = {.pfnAllocation = allocate, .pfnFree = release};
     struct buffer_case b = plain_buffer_case();
     struct image_case c = plain_image_case();
     b.view.buffer = rule_buffer(&b.buffer, true);

@@ -6,6 +6,7 @@ tracer_support = declare_dependency(
 foreach name, shaders : {
   'build_rules': [],
   'contents': [],
+  'bindings': ['shaders/two_scenes.comp'],
   'hits': [],
   'object_rules': [],
   'shapes': ['shaders/probe.vert', 'shaders/shadow.frag'],

@@ -202,6 +202,8 @@ void AT_THIS_LEVEL(serve_rays)(struct ray_request *request, uint32_t key)
         proceed(request);
         break;
     case RAY_INITIALIZE:
+        if (key & RAY_MAY_BE_STORED)
+            resolve_stored_structures(request);
         serve_lanes(request, RAY_INITIALIZE, key);
         break;
     case RAY_GET_TYPE:

@@ -32,6 +32,11 @@ void structures_remove(struct checker *checker, struct structure *structure)
     pthread_mutex_unlock(&checker->mutex);
 }
 
+struct storage *structure_storage(const struct structure *structure)
+{
+    return binding_storage(&structure->buffer->binding, &structure->buffer->base);
+}
+
 struct search {
     uint64_t address;
     const struct structure *best;
@@ -41,7 +46,7 @@ struct search {
 static bool is_usable(const struct structure *structure)
 {
     return !structure->base.is_destroyed && object_is_alive(structure->buffer_ref) &&
-           object_is_alive(structure->buffer->binding.storage->memory);
+           object_is_alive(structure_storage(structure)->memory);
 }
 
 static bool is_better(const struct structure *a, const struct structure *b)
@@ -85,9 +90,19 @@ static bool note_write(struct interval_node *node, void *at)
     return false;
 }
 
-void structures_note_write(const struct tracker *tracker, const struct storage *storage, struct interval bytes)
+static void note_write_at(const struct tracker *tracker, uint64_t base, struct interval bytes)
 {
-    uint64_t base = (uintptr_t)storage->shadow->memory->data;
     interval_tree_find(&tracker->checker->structures.placed, (struct interval){base + bytes.start, base + bytes.end},
                        note_write, (void *)&tracker->at);
+}
+
+/* A buffer with an aperture shows the bytes at a second address. */
+void structures_note_write(const struct tracker *tracker, const struct object *resource, const struct storage *storage,
+                           struct interval bytes)
+{
+    uint64_t base = (uintptr_t)storage->shadow->memory->data;
+    note_write_at(tracker, base, bytes);
+    if (resource && resource->type == VK_OBJECT_TYPE_BUFFER && bindings_of(resource)->aperture &&
+        binding_storage(bindings_of(resource), resource) == storage)
+        note_write_at(tracker, base - storage_shift_B(storage, resource), bytes);
 }

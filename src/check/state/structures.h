@@ -27,5 +27,8 @@ void structures_remove(struct checker *checker, struct structure *structure);
  * this is the one that was built last, and `is_sure` is false. */
 struct object_ref structures_find(const struct checker *checker, uint64_t address, bool *is_sure);
 
-/* Comes with each command that may write these bytes. */
-void structures_note_write(const struct tracker *tracker, const struct storage *storage, struct interval bytes);
+struct storage *structure_storage(const struct structure *structure);
+
+/* Comes with each command that may write these bytes of a resource's memory. */
+void structures_note_write(const struct tracker *tracker, const struct object *resource, const struct storage *storage,
+                           struct interval bytes);

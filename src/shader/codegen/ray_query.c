@@ -35,7 +35,11 @@ LLVMValueRef emit_ray_query(struct emitter *e, const struct ir_value *call)
         pass(e, get_vector(e, call->args[ARG_BASE]), FIELD(structures));
     pass(e, lane_queries(e, call), FIELD(queries));
     pass(e, mask_bits(e, e->active), FIELD(active_lanes));
-    pass(e, pointer_in_environment(e, offsetof(struct shader_environment, watch)), FIELD(watch));
+    bool is_watched = e->shader->compilation->source->is_watched;
+    pass(e,
+         is_watched ? pointer_in_environment(e, offsetof(struct shader_environment, watch))
+                    : LLVMConstNull(e->pointer_type),
+         FIELD(watch));
 
     LLVMTypeRef types[] = {e->pointer_type, scalar_type(e, IR_I32)};
     LLVMBuildCall2(e->builder, LLVMFunctionType(LLVMVoidTypeInContext(e->context), types, ARRAY_LEN(types), false),

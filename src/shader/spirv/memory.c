@@ -82,7 +82,7 @@ struct ir_value *descriptor_address(struct ir_shader *ir, const struct ir_addres
 struct move {
     struct translator *t;
     struct ir_address address;
-    bool is_store, is_explicit;
+    bool is_store, is_explicit, is_in_stored_set;
 };
 
 static void move_scalars(const struct move *move, uint64_t offset_B, enum ir_type type, uint32_t count,
@@ -143,7 +143,9 @@ static void move_leaves(const struct move *move, const struct place *place, stru
     const struct type *type = place->type;
     bool is_one_access = type->kind == TYPE_VECTOR && type->scalar != IR_BOOL && move->address.space != SPACE_PRIVATE &&
                          element_stride_B(move->t, place, move->is_explicit) == type->element->natural_size_B;
-    if (type->kind == TYPE_SCALAR || is_one_access) {
+    if (type->is_acceleration_structure && move->address.space == SPACE_CONSTANT && move->is_in_stored_set) {
+        move_handle(move, place, leaves);
+    } else if (type->kind == TYPE_SCALAR || is_one_access) {
         move_scalars(move, place->offset_B, type->scalar, type->leaf_count, leaves);
     } else if (type->kind == TYPE_POINTER) {
         move_pointer(move, place, leaves);
@@ -160,7 +162,8 @@ static void move_leaves(const struct move *move, const struct place *place, stru
 
 static void move_value(struct translator *t, const struct value *pointer, const struct value *value, bool is_store)
 {
-    struct move move = {t, address_of(t, pointer), is_store, has_explicit_layout(t, pointer)};
+    struct move move = {t, address_of(t, pointer), is_store, has_explicit_layout(t, pointer),
+                        is_in_stored_set(t, pointer)};
     note_access(t, pointer, is_store ? TOUCH_WRITES : TOUCH_READS);
     if (value->type->leaf_count != pointer->type->element->leaf_count)
         FAIL(t, "a value does not match the type that its pointer points to");

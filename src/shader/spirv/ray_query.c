@@ -118,8 +118,10 @@ bool translate_ray_query(struct translator *t, const struct instruction *in)
 
     bool is_committed = kind->names_intersection && constant_of(t, in->operands[1]);
     struct ir_value *call = new_call(t, operand(t, in, 0), kind->operation | (is_committed ? RAY_OF_COMMITTED : 0));
-    if (kind->operation == RAY_INITIALIZE)
+    if (kind->operation == RAY_INITIALIZE) {
         call->args[ARG_BASE] = operand(t, in, 1)->leaves[0];
+        call->bits |= t->compilation->source->layout->stored_sets ? RAY_MAY_BE_STORED : 0;
+    }
     if (!in->id)
         set_rows(t, in, call, kind->operation == RAY_INITIALIZE ? 2 : 1);
     ir_append(t->ir, call);

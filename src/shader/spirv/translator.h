@@ -162,6 +162,7 @@ static inline struct ir_value *leaf(const struct value *value, uint32_t index)
 struct value *global_variable(struct translator *t, const struct instruction *in);
 /* A pointer to new private memory. */
 struct value *new_private(struct translator *t, const struct type *pointee);
+bool is_in_stored_set(const struct translator *t, const struct value *pointer);
 void resolve_buffer(struct translator *t, struct value *pointer, struct ir_value *index);
 
 struct ir_value *builtin_component(struct translator *t, SpvBuiltIn builtin, uint32_t i);

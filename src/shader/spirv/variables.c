@@ -223,7 +223,7 @@ static void point_at_descriptors(struct translator *t, struct value *pointer, co
     }
 }
 
-static bool is_in_stored_set(const struct translator *t, const struct value *pointer)
+bool is_in_stored_set(const struct translator *t, const struct value *pointer)
 {
     return t->compilation->source->layout->stored_sets >> pointer->set & 1;
 }
