@@ -117,8 +117,7 @@ static VkMicromapEXT build_leaf_micromap(VkCommandBuffer commands, const VkMicro
                                    .triangleArrayStride = sizeof(triangles[0])};
     VkMicromapBuildSizesInfoEXT sizes = {STYPE(MICROMAP_BUILD_SIZES_INFO_EXT)};
     EXTENSION(vkGetMicromapBuildSizesEXT)(device, VK_ACCELERATION_STRUCTURE_BUILD_TYPE_DEVICE_KHR, &info, &sizes);
-    struct buffer storage =
-        create_buffer("outline", sizes.micromapSize, DEVICE_LOCAL);
+    struct buffer storage = create_buffer("outline", sizes.micromapSize, DEVICE_LOCAL);
     VkMicromapCreateInfoEXT place = {STYPE(MICROMAP_CREATE_INFO_EXT), .buffer = storage.handle,
                                      .size = sizes.micromapSize};
     check(EXTENSION(vkCreateMicromapEXT)(device, &place, NULL, &info.dstMicromap));
@@ -245,7 +244,9 @@ int main(int argc, char **argv)
         return 2;
     }
     open_ray_device();
-    buffer_usage |= VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_BIT_KHR | VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR | VK_BUFFER_USAGE_MICROMAP_BUILD_INPUT_READ_ONLY_BIT_EXT | VK_BUFFER_USAGE_MICROMAP_STORAGE_BIT_EXT;
+    buffer_usage |= VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_BIT_KHR |
+                    VK_BUFFER_USAGE_ACCELERATION_STRUCTURE_STORAGE_BIT_KHR |
+                    VK_BUFFER_USAGE_MICROMAP_BUILD_INPUT_READ_ONLY_BIT_EXT | VK_BUFFER_USAGE_MICROMAP_STORAGE_BIT_EXT;
     struct buffer picture = create_buffer("picture", sizeof(uint32_t[HEIGHT_PX][WIDTH_PX]), HOST_COHERENT);
     struct shader shader = create_shader_on("foliage", foliage_spirv, sizeof(foliage_spirv), picture);
     VkCommandBuffer commands = begin_commands(main_queue, "frame");

@@ -142,7 +142,8 @@ static void a_micromap_may_go_after_the_build(void **state)
 {
     struct micromap_build micromap = micromap_prepare((VkMicromapUsageEXT){1, 0, 1}, (uint8_t[]){0});
     assert_true(micromap.sizes.discardable);
-    VkMicromapCreateInfoEXT info = {STYPE(MICROMAP_CREATE_INFO_EXT), .buffer = rays_buffer(NULL, PAGE).handle, .size = PAGE};
+    VkMicromapCreateInfoEXT info = {STYPE(MICROMAP_CREATE_INFO_EXT), .buffer = rays_buffer(NULL, PAGE).handle,
+                                    .size = PAGE};
     MUST(vkCreateMicromapEXT(gpu.device, &info, NULL, &micromap.info.dstMicromap));
     struct build bottom = build_of_corner();
     bottom.geometries[0].geometry.triangles.pNext = &(VkAccelerationStructureTrianglesOpacityMicromapEXT){
@@ -267,7 +268,8 @@ static void builds_in_flight_need_their_own_scratch_memory(void **state)
     second.info.scratchData.deviceAddress = scratch + first.sizes.buildScratchSize;
     RUN(0, (build_record(commands, &first), build_record(commands, &second)));
     second.info.scratchData.deviceAddress = scratch;
-    RUN(0, (build_record(commands, &first), build_barrier(commands, VK_PIPELINE_STAGE_ACCELERATION_STRUCTURE_BUILD_BIT_KHR),
+    RUN(0, (build_record(commands, &first),
+            build_barrier(commands, VK_PIPELINE_STAGE_ACCELERATION_STRUCTURE_BUILD_BIT_KHR),
             build_record(commands, &second)));
     IS_SILENT();
     RUN(0, (build_record(commands, &first), build_record(commands, &second)));
@@ -294,8 +296,11 @@ static void any_damaged_byte_is_refused(void **state)
     struct structure bottom = build_now(build_of_corner());
     struct gpu_buffer data = serialise(corner_top(bottom).handle);
     struct structure loaded = structure_create(((uint64_t *)data.data)[5], TOP_LEVEL);
-    VkCopyMemoryToAccelerationStructureInfoKHR info = {STYPE(COPY_MEMORY_TO_ACCELERATION_STRUCTURE_INFO_KHR), NULL,
-                                                       {.hostAddress = data.data}, loaded.handle, COPY_MODE(DESERIALIZE)};
+    VkCopyMemoryToAccelerationStructureInfoKHR info = {STYPE(COPY_MEMORY_TO_ACCELERATION_STRUCTURE_INFO_KHR),
+                                                       NULL,
+                                                       {.hostAddress = data.data},
+                                                       loaded.handle,
+                                                       COPY_MODE(DESERIALIZE)};
     for (size_t at = 0; at < data.size; at = at == 55 ? 64 : at + 1) {
         data.data[at] ^= 1 << at % 8;
         assert_int_equal(vkCopyMemoryToAccelerationStructureKHR(gpu.device, NULL, &info), VK_ERROR_VALIDATION_FAILED);
@@ -328,7 +333,8 @@ static void data_that_is_cut_short_is_refused(void **state)
     RAISES(DAMAGED);
 }
 
-static struct build random_triangles(struct random *random, const VkAccelerationStructureTrianglesOpacityMicromapEXT *opacity)
+static struct build random_triangles(struct random *random,
+                                     const VkAccelerationStructureTrianglesOpacityMicromapEXT *opacity)
 {
     float vertices[9 * PRIMITIVES];
     for (size_t i = 0; i < COUNT(vertices); i++)
@@ -370,7 +376,8 @@ static void no_damage_brings_a_crash_or_a_hang(void **state)
         struct structure top = corner_top(bottom.dst);
         damage(&random, round % 4 == 3 ? &top : &bottom.dst);
         for (size_t i = 0; i < COUNT(rays); i++)
-            rays[i] = (struct ray){{0.5f, 0.5f + (float)i / 256, -1}, 0, {i < 32 ? 0 : (float)(i % 5) / 8, 0, 1}, 9, 0, 0xff, i % 2, true};
+            rays[i] = (struct ray){
+                {0.5f, 0.5f + (float)i / 256, -1}, 0, {i < 32 ? 0 : (float)(i % 5) / 8, 0, 1}, 9, 0, 0xff, i % 2, true};
         hit_count += trace(top.handle, rays, COUNT(rays))->type;
         bottom.info.mode = VK_BUILD_ACCELERATION_STRUCTURE_MODE_UPDATE_KHR;
         bottom.info.srcAccelerationStructure = bottom.dst.handle;

@@ -125,7 +125,7 @@ static void *ray_features(void *more)
 static void create_device(const struct gpu_options *options)
 {
     VkPhysicalDeviceRobustness2FeaturesKHR robustness = {STYPE(PHYSICAL_DEVICE_ROBUSTNESS_2_FEATURES_KHR),
-ray_features(options->more_features)};
+                                                         ray_features(options->more_features)};
     VkPhysicalDeviceImage2DViewOf3DFeaturesEXT flat = {STYPE(PHYSICAL_DEVICE_IMAGE_2D_VIEW_OF_3D_FEATURES_EXT),
                                                        &robustness};
     VkPhysicalDeviceImageSlicedViewOf3DFeaturesEXT sliced = {

@@ -11,7 +11,7 @@ struct region {
     struct box box;
     struct interval hull;
     struct surface shifted; /* room for `surface`, where an aperture shows the engines another address */
-    bool is_scratch; /* of a build: it is a hazard to other scratch memory even within one buffer */
+    bool is_scratch;        /* of a build: it is a hazard to other scratch memory even within one buffer */
 };
 
 struct region region_of_bytes(const struct object *resource, struct storage *storage, struct interval bytes);
