@@ -6,6 +6,7 @@
 #define STORED_SET VK_DESCRIPTOR_SET_LAYOUT_CREATE_DESCRIPTOR_BUFFER_BIT_EXT
 #define COMPUTE VK_PIPELINE_BIND_POINT_COMPUTE
 #define DESCRIPTOR_B 32
+#define OP_ACCESS_CHAIN 65
 
 static struct structure corner_at(float distance)
 {
@@ -22,6 +23,16 @@ static void describe(void *out, VkDeviceAddress address)
     vkGetDescriptorEXT(gpu.device, &info, DESCRIPTOR_B, out);
 }
 
+/* Makes each OpAccessChain an OpInBoundsAccessChain, which no GLSL gives. */
+static const uint32_t *in_bounds_code(void)
+{
+    static uint32_t words[COUNT(two_scenes_spirv)];
+    memcpy(words, two_scenes_spirv, sizeof(words));
+    for (size_t at = 5; at < COUNT(words); at += words[at] >> 16)
+        words[at] += (words[at] & 0xffff) == OP_ACCESS_CHAIN;
+    return words;
+}
+
 static struct kernel stored_kernel(void)
 {
     const VkDescriptorSetLayoutBinding bindings[] = {
@@ -35,7 +46,7 @@ static struct kernel stored_kernel(void)
                                               bindings + 1};
     struct kernel kernel = {
         kernel_layout(2, (VkDescriptorSetLayout[]){kernel_set_layout(&stored), kernel_set_layout(&pushed)})};
-    MUST(kernel_compile(&kernel, SPIRV(two_scenes),
+    MUST(kernel_compile(&kernel, in_bounds_code(), sizeof(two_scenes_spirv),
                         &(struct kernel_options){.flags = VK_PIPELINE_CREATE_DESCRIPTOR_BUFFER_BIT_EXT}));
     return kernel;
 }

@@ -17,16 +17,35 @@ static void check_header(struct compilation *compilation)
         compilation_fail(compilation, "the module is larger than %d MiB", (int)(MAX_MODULE_B / MIB));
 }
 
+/* Older validators refuse OpInBoundsAccessChain as the way to a ray query. Its rules are those of OpAccessChain. */
+static const uint32_t *with_plain_access_chains(struct compilation *compilation)
+{
+    const struct shader_source *source = compilation->source;
+    uint32_t *copy = NULL;
+    bool has_queries = false;
+    for (size_t at = HEADER_WORDS; at < source->word_count; at += MAX(source->words[at] >> SpvWordCountShift, 1)) {
+        SpvOp op = source->words[at] & SpvOpCodeMask;
+        has_queries |= op == SpvOpTypeRayQueryKHR;
+        if (!has_queries || op != SpvOpInBoundsAccessChain)
+            continue;
+        if (!copy)
+            copy = memcpy(NEW_ARRAY(compilation, uint32_t, source->word_count), source->words,
+                          source->word_count * sizeof(uint32_t));
+        copy[at] = (copy[at] & ~SpvOpCodeMask) | SpvOpAccessChain;
+    }
+    return copy ? copy : source->words;
+}
+
 void spirv_validate(struct compilation *compilation)
 {
     check_header(compilation);
+    spv_const_binary_t binary = {with_plain_access_chains(compilation), compilation->source->word_count};
     /* Vulkan's own further rules are the validation layer's to check. Working programs break some of them. */
     spv_context context = spvContextCreate(SPV_ENV_UNIVERSAL_1_6);
     spv_validator_options options = spvValidatorOptionsCreate();
     spvValidatorOptionsSetSkipBlockLayout(options, true);
     spvValidatorOptionsSetFriendlyNames(options, false);
 
-    spv_const_binary_t binary = {compilation->source->words, compilation->source->word_count};
     spv_diagnostic diagnostic = NULL;
     spv_result_t result = spvValidateWithOptions(context, options, &binary, &diagnostic);
     char reason[SHADER_MESSAGE_B];

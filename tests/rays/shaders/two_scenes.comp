@@ -10,7 +10,8 @@ layout(set = 1, binding = 1) writeonly buffer Results { float distances[]; };
 
 float distance_in(accelerationStructureEXT scene)
 {
-    rayQueryEXT query;
+    rayQueryEXT queries[2];
+#define query queries[gl_LocalInvocationID.x]
     rayQueryInitializeEXT(query, scene, 0, 0xff, vec3(0.25, 0.25, -1), 0, vec3(0, 0, 1), 9);
     rayQueryProceedEXT(query);
     return rayQueryGetIntersectionTypeEXT(query, true) != 0 ? rayQueryGetIntersectionTEXT(query, true) : 0;
