@@ -17,6 +17,8 @@
 VkPhysicalDevice physical;
 VkDevice device;
 struct queue main_queue, transfer_queue;
+VkBufferUsageFlags buffer_usage =
+    VK_BUFFER_USAGE_TRANSFER_DST_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
 
 static VkInstance instance;
 static const VkImageSubresourceRange whole_image = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1};
@@ -172,9 +174,7 @@ VkDeviceMemory allocate_for_both(const char *name, VkMemoryRequirements a, VkMem
 
 struct buffer create_unbound_buffer(const char *name, VkDeviceSize size_B)
 {
-    VkBufferCreateInfo info = {STYPE(BUFFER_CREATE_INFO), .size = size_B,
-                               .usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT |
-                                        VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT};
+    VkBufferCreateInfo info = {STYPE(BUFFER_CREATE_INFO), .size = size_B, .usage = buffer_usage};
     struct buffer buffer = {0};
     check(vkCreateBuffer(device, &info, NULL, &buffer.handle));
     keep(VK_OBJECT_TYPE_BUFFER, buffer.handle, name);
@@ -334,10 +334,15 @@ struct shader create_average_shader(struct image picture, struct buffer result)
     return create_shader("average", average_spirv, sizeof(average_spirv), descriptors, COUNT(descriptors));
 }
 
+struct shader create_shader_on(const char *name, const uint32_t *code, size_t size_B, struct buffer buffer)
+{
+    struct descriptor descriptor = storage_descriptor(buffer);
+    return create_shader(name, code, size_B, &descriptor, 1);
+}
+
 struct shader create_look_up_shader(struct buffer result)
 {
-    struct descriptor descriptor = storage_descriptor(result);
-    return create_shader("look up", look_up_spirv, sizeof(look_up_spirv), &descriptor, 1);
+    return create_shader_on("look up", look_up_spirv, sizeof(look_up_spirv), result);
 }
 
 struct shader create_tensor_shader(const char *name, const uint32_t *code, size_t size_B, VkTensorViewARM from,

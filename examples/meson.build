@@ -27,3 +27,11 @@ executable(
   dependencies: [registry, loader],
   override_options: as_written,
 )
+
+executable(
+  'foliage',
+  'foliage.c',
+  glsl.process('shaders/foliage.comp'),
+  link_with: example_support,
+  dependencies: [registry, loader, libm],
+)

@@ -15,7 +15,7 @@ glsl = generator(
 )
 
 gpu_support = declare_dependency(
-  link_with: static_library('gpu', 'support/compute.c', 'support/drawing.c', 'support/gpu.c', dependencies: registry),
+  link_with: static_library('gpu', 'support/compute.c', 'support/drawing.c', 'support/gpu.c', 'support/rays.c', dependencies: registry),
   include_directories: '.',
   dependencies: [registry, libm],
 )
@@ -70,4 +70,5 @@ subdir('drawing')
 subdir('association')
 subdir('tensors')
 subdir('binding')
+subdir('rays')
 subdir('wsi')

@@ -4,6 +4,7 @@
 #include "api/api.h"
 #include "check/rules_descriptor_buffer.h"
 #include "resource/descriptor_table.h"
+#include "resource/structure.h"
 #include "resource/tensor.h"
 
 void *with_descriptor_id(const struct call *call, const VkAllocationCallbacks *allocator, void *object,
@@ -109,4 +110,13 @@ VkResult tuff_GetTensorViewOpaqueCaptureDescriptorDataARM(VkDevice device,
     const struct object *view = &tensor_view_from_handle(pInfo->tensorView)->base;
     return capture(device, "vkGetTensorViewOpaqueCaptureDescriptorDataARM", view,
                    descriptor_id_is_captured(view->descriptor_id), pData);
+}
+
+/* Its descriptor is its address, which comes back with that of its buffer. */
+VkResult tuff_GetAccelerationStructureOpaqueCaptureDescriptorDataEXT(
+    VkDevice device, const VkAccelerationStructureCaptureDescriptorDataInfoEXT *pInfo, void *pData)
+{
+    const struct structure *structure = structure_from_handle(pInfo->accelerationStructure);
+    return capture(device, "vkGetAccelerationStructureOpaqueCaptureDescriptorDataEXT", &structure->base,
+                   structure->flags & CAPTURES_DESCRIPTORS, pData);
 }

@@ -1,8 +1,10 @@
 #include "api/descriptor_update.h"
 
 #include "api/api.h"
+#include "check/checker.h"
 #include "check/command_rules.h"
 #include "check/rules_tensor.h"
+#include "check/structure_rules.h"
 
 /* Walks over elements, and on into the next binding where one ends. */
 struct cursor {
@@ -67,11 +69,24 @@ static void write_image(union descriptor *out, const struct set_binding *binding
         out->view.sampler = sampler_from_handle(info->sampler);
 }
 
+/* Shaders know a structure by its address alone. */
+static void write_structure(const struct call *call, union descriptor *out, struct structure *structure)
+{
+    *out = (union descriptor){0};
+    if (call_is_checked(call) && !check_structure_descriptor(call, structure))
+        return;
+    if (structure) {
+        structures_place(call->device->checker, structure);
+        out->structure_address = structure_address(structure);
+    }
+}
+
 enum payload {
     PAYLOAD_IMAGE,
     PAYLOAD_BUFFER,
     PAYLOAD_TEXEL_BUFFER,
     PAYLOAD_TENSOR,
+    PAYLOAD_STRUCTURE,
     PAYLOAD_BYTE
 };
 
@@ -81,6 +96,8 @@ static enum payload payload_of(VkDescriptorType type)
         return PAYLOAD_BYTE;
     if (type == VK_DESCRIPTOR_TYPE_TENSOR_ARM)
         return PAYLOAD_TENSOR;
+    if (type == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR)
+        return PAYLOAD_STRUCTURE;
     if (type == VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER || type == VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER)
         return PAYLOAD_TEXEL_BUFFER;
     if (type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER ||
@@ -103,11 +120,15 @@ static void write_elements(struct cursor cursor, enum payload payload, uint32_t 
             VkDescriptorBufferInfo buffer;
             VkBufferView view;
             VkTensorViewARM tensor;
+            struct structure *structure;
         } info;
         if (!out || payload != payload_of(cursor.binding->type))
             return;
         if (payload == PAYLOAD_BYTE) {
             *(uint8_t *)out = *in;
+        } else if (payload == PAYLOAD_STRUCTURE) {
+            memcpy(&info.structure, in, sizeof(VkAccelerationStructureKHR));
+            write_structure(call, out, info.structure);
         } else if (payload == PAYLOAD_TEXEL_BUFFER) {
             memcpy(&info.view, in, sizeof(VkBufferView));
             write_view(out, info.view, ANY_LAYOUT);
@@ -134,6 +155,8 @@ void descriptors_write(const struct descriptor_array *array, const VkWriteDescri
     const VkWriteDescriptorSetInlineUniformBlock *block =
         FIND_IN_CHAIN(write, WRITE_DESCRIPTOR_SET_INLINE_UNIFORM_BLOCK);
     const VkWriteDescriptorSetTensorARM *tensors = FIND_IN_CHAIN(write, WRITE_DESCRIPTOR_SET_TENSOR_ARM);
+    const VkWriteDescriptorSetAccelerationStructureKHR *structures =
+        FIND_IN_CHAIN(write, WRITE_DESCRIPTOR_SET_ACCELERATION_STRUCTURE_KHR);
     const struct {
         const void *data;
         size_t stride_B;
@@ -142,6 +165,8 @@ void descriptors_write(const struct descriptor_array *array, const VkWriteDescri
         [PAYLOAD_BUFFER] = {write->pBufferInfo, sizeof(VkDescriptorBufferInfo)},
         [PAYLOAD_TEXEL_BUFFER] = {write->pTexelBufferView, sizeof(VkBufferView)},
         [PAYLOAD_TENSOR] = {tensors ? tensors->pTensorViews : NULL, sizeof(VkTensorViewARM)},
+        [PAYLOAD_STRUCTURE] = {structures ? structures->pAccelerationStructures : NULL,
+                               sizeof(VkAccelerationStructureKHR)},
         [PAYLOAD_BYTE] = {block ? block->pData : NULL, 1},
     };
     enum payload payload = payload_of(write->descriptorType);

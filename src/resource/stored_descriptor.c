@@ -82,6 +82,10 @@ void stored_descriptor_init(struct stored_descriptor *stored, const VkDescriptor
         stored->parts = STORED_TENSOR;
         stored->image.view_id = tensor_view_from_handle(tensor->tensorView)->base.descriptor_id;
     }
+    if (info->type == TYPE(ACCELERATION_STRUCTURE_KHR) && info->data.accelerationStructure) {
+        stored->parts = STORED_STRUCTURE;
+        stored->range.address = info->data.accelerationStructure;
+    }
     if (stored->parts)
         stored->seal = seal_of(stored);
 }

@@ -1,7 +1,9 @@
 """The programs in examples/: one for each named finding."""
 
 import re
+import struct
 import textwrap
+import zlib
 
 import pytest
 from conftest import BUILD, PAGES, ROOT, example_lines, findings_of, needs_lavapipe, on_lavapipe, tuff
@@ -49,6 +51,19 @@ def test_the_page_quotes_what_tuff_prints(name):
 def test_the_convolution_is_silent_and_right(options):
     result = tuff("run", *options, "--", EXAMPLES / "convolution")
     assert (result.returncode, result.stdout) == (0, "wrong bytes: expected 00000000, got 00000000\n"), result.stderr
+
+
+def test_the_tree_has_leaves_and_no_finding(tmp_path):
+    result, findings = findings_of(tmp_path, EXAMPLES / "foliage", tmp_path / "tree.png")
+    assert (result.returncode, findings) == (0, [])
+    png = (tmp_path / "tree.png").read_bytes()
+    width, height = struct.unpack_from(">II", png, 16)
+    rows = zlib.decompressobj().decompress(png.partition(b"IDAT")[2])
+    stride = 1 + 4 * width
+    assert len(rows) == height * stride
+    # Above the horizon, only leaves are green.
+    crown = [rows[y * stride + 1 + 4 * x :][:3] for y in range(height // 8, height // 3, 8) for x in range(0, width, 8)]
+    assert 0.1 < sum(green > max(red, blue) for red, green, blue in crown) / len(crown) < 0.6
 
 
 def test_the_index_lists_every_example():

@@ -38,6 +38,8 @@ static const struct life_type {
     {VK_OBJECT_TYPE_TENSOR_ARM, "VUID-vkDestroyTensorARM-tensor-09730"},
     {VK_OBJECT_TYPE_TENSOR_VIEW_ARM, "VUID-vkDestroyTensorViewARM-tensorView-09750"},
     {VK_OBJECT_TYPE_DEVICE_MEMORY, "VUID-vkFreeMemory-memory-00677"},
+    {VK_OBJECT_TYPE_ACCELERATION_STRUCTURE_KHR, "VUID-vkDestroyAccelerationStructureKHR-accelerationStructure-02442"},
+    {VK_OBJECT_TYPE_MICROMAP_EXT, "VUID-vkDestroyMicromapEXT-micromap-07441"},
     {VK_OBJECT_TYPE_SWAPCHAIN_KHR},
     {VK_OBJECT_TYPE_SAMPLER, "VUID-vkDestroySampler-sampler-01082"},
 };

@@ -43,6 +43,8 @@ static const struct {
                             "keep the image in VK_IMAGE_LAYOUT_TENSOR_ALIASING_ARM while the tensor is used"},
     [LOSS_GRANULARITY] = {"granularity-conflict", "a neighbour within bufferImageGranularity was written",
                           "keep linear and optimal resources in different pages of bufferImageGranularity"},
+    [LOSS_SCRATCH] = {"undefined-read", "a build used these bytes as scratch memory",
+                      "write them anew after the build, or keep the data out of its scratch memory"},
 };
 
 const struct loss never_written = {LOSS_NEVER_WRITTEN}, unflushed = {LOSS_UNFLUSHED},

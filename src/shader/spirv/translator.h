@@ -22,6 +22,7 @@ enum type_kind {
     TYPE_ARRAY,
     TYPE_STRUCT,
     TYPE_POINTER,
+    TYPE_RAY_QUERY, /* it has no leaves, and lives only in memory */
     TYPE_IMAGE,
     TYPE_SAMPLER,
     TYPE_SAMPLED_IMAGE,
@@ -55,6 +56,7 @@ struct type {
     uint32_t natural_size_B, natural_alignment_B; /* in memory whose layout is Tuff's to choose */
     uint32_t stride_B;                            /* ArrayStride, or 0 */
     bool is_block, is_buffer_block;
+    bool is_acceleration_structure; /* a scalar: its address, with which its descriptor begins */
     SpvStorageClass storage;
     struct {
         SpvDim dimension;
@@ -161,6 +163,7 @@ static inline struct ir_value *leaf(const struct value *value, uint32_t index)
 struct value *global_variable(struct translator *t, const struct instruction *in);
 /* A pointer to new private memory. */
 struct value *new_private(struct translator *t, const struct type *pointee);
+bool is_in_stored_set(const struct translator *t, const struct value *pointer);
 void resolve_buffer(struct translator *t, struct value *pointer, struct ir_value *index);
 
 struct ir_value *builtin_component(struct translator *t, SpvBuiltIn builtin, uint32_t i);
@@ -211,6 +214,10 @@ bool translate_linear_algebra(struct translator *t, const struct instruction *in
 bool translate_subgroup(struct translator *t, const struct instruction *in);
 bool translate_image(struct translator *t, const struct instruction *in);
 bool translate_tensor(struct translator *t, const struct instruction *in);
+bool translate_ray_query(struct translator *t, const struct instruction *in);
+
+/* ray_query.c. Comes with each new variable, so that a watched shader survives a query that it has not initialised. */
+void clear_ray_queries(struct translator *t, const struct value *pointer);
 
 /* glsl.c */
 void translate_glsl(struct translator *t, const struct instruction *in);

@@ -111,6 +111,7 @@ static struct value *private_variable(struct translator *t, const struct instruc
     SpvStorageClass storage = in->operands[0];
     struct value *pointer = new_private(t, pointee);
     t->ir->cursor = t->setup;
+    clear_ray_queries(t, pointer);
     if (storage == SpvStorageClassInput)
         store_value(t, pointer, input_value(t, in->id, NULL));
     else if (in->operand_count > 1 || storage == SpvStorageClassOutput)
@@ -172,6 +173,8 @@ static bool suits_descriptor(const struct type *type, VkDescriptorType descripto
                 descriptor <= VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC);
     if (type->kind == TYPE_TENSOR)
         return descriptor == VK_DESCRIPTOR_TYPE_TENSOR_ARM;
+    if (type->is_acceleration_structure)
+        return descriptor == VK_DESCRIPTOR_TYPE_ACCELERATION_STRUCTURE_KHR;
     if (type->kind == TYPE_SAMPLER)
         return descriptor_type_has_sampler(descriptor);
     if (image->kind == TYPE_IMAGE && image->image.dimension == SpvDimBuffer)
@@ -222,7 +225,7 @@ static void point_at_descriptors(struct translator *t, struct value *pointer, co
     }
 }
 
-static bool is_in_stored_set(const struct translator *t, const struct value *pointer)
+bool is_in_stored_set(const struct translator *t, const struct value *pointer)
 {
     return t->compilation->source->layout->stored_sets >> pointer->set & 1;
 }
