@@ -306,8 +306,8 @@ static void add_mesh(uint32_t number, uint32_t most_primitives)
 static void scatter_instances(void)
 {
     static const uint8_t opacities[] = {0, 0, INSTANCE_FLAG(FORCE_OPAQUE), INSTANCE_FLAG(FORCE_NO_OPAQUE)};
-    VkAccelerationStructureInstanceKHR given[MAX_INSTANCES];
-    VkDeviceAddress pointers[MAX_INSTANCES];
+    VkAccelerationStructureInstanceKHR given[MAX_INSTANCES] = {0};
+    VkDeviceAddress pointers[MAX_INSTANCES] = {0};
     uint32_t count = scene.model.instance_count;
     for (uint32_t i = 0; i < count; i++) {
         uint32_t mesh = pick(MAX_MESHES),

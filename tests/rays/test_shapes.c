@@ -34,7 +34,7 @@ static uint32_t aim_at_seams(struct ray *rays, float vertices[GRID_VERTICES][3],
 {
     static const uint32_t steps[] = {0, 1, GRID + 1, GRID + 2};
     uint32_t count = 0;
-    for (uint32_t i = 0; i < (GRID - 2) * (GRID - 2) * COUNT(steps); i++, count++) {
+    for (uint32_t i = 0; i < COUNT(steps) * (GRID - 2) * (GRID - 2); i++, count++) {
         uint32_t inner = i / COUNT(steps), at = (inner / (GRID - 2) + 1) * (GRID + 1) + inner % (GRID - 2) + 1;
         rays[i] = (struct ray){.t_max = 99, .flags = flags, .mask = 1};
         for (int axis = 0; axis < 3; axis++) {

@@ -143,13 +143,13 @@ static void move_leaves(const struct move *move, const struct place *place, stru
     const struct type *type = place->type;
     bool is_one_access = type->kind == TYPE_VECTOR && type->scalar != IR_BOOL && move->address.space != SPACE_PRIVATE &&
                          element_stride_B(move->t, place, move->is_explicit) == type->element->natural_size_B;
-    if (type->is_acceleration_structure && move->address.space == SPACE_CONSTANT && move->is_in_stored_set) {
-        move_handle(move, place, leaves);
-    } else if (type->kind == TYPE_SCALAR || is_one_access) {
+    bool is_stored_structure =
+        type->is_acceleration_structure && move->address.space == SPACE_CONSTANT && move->is_in_stored_set;
+    if ((type->kind == TYPE_SCALAR && !is_stored_structure) || is_one_access) {
         move_scalars(move, place->offset_B, type->scalar, type->leaf_count, leaves);
     } else if (type->kind == TYPE_POINTER) {
         move_pointer(move, place, leaves);
-    } else if (type->kind >= TYPE_IMAGE) {
+    } else if (type->kind >= TYPE_IMAGE || is_stored_structure) {
         move_handle(move, place, leaves);
     } else {
         for (uint32_t i = 0, first; i < type->length && type->leaf_count; i++) {
