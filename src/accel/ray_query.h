@@ -89,7 +89,8 @@ struct ray_request {
     uint64_t structures[MAX_LANES];                      /* the address for RAY_INITIALIZE, or 0 */
     struct ray_query *queries[MAX_LANES];
     uint32_t active_lanes;
-    struct watch *watch; /* NULL while checks are off */
+    const struct device *device; /* for RAY_MAY_BE_STORED */
+    struct watch *watch;         /* NULL while checks are off */
 };
 
 /* For RAY_MAY_BE_STORED. Puts the structures in place of their descriptors. */

@@ -223,7 +223,9 @@ void resolve_stored_structures(struct ray_request *request)
             continue;
         const union descriptor *checked =
             watch ? watch_stored(watch, stored, STORED_STRUCTURE, is_alive(watch, lane)) : NULL;
-        request->structures[lane] = !watch ? stored->range.address : checked ? checked->structure_address : 0;
+        request->structures[lane] = !watch    ? stored_structure_address(stored, request->device)
+                                    : checked ? checked->structure_address
+                                              : 0;
     }
 }
 

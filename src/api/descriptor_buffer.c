@@ -42,7 +42,7 @@ void tuff_GetDescriptorEXT(VkDevice device, const VkDescriptorGetInfoEXT *pDescr
 {
     struct stored_descriptor stored = {0};
     if (!is_checked(device) || check_descriptor_query(CALL(device, "vkGetDescriptorEXT"), pDescriptorInfo, dataSize))
-        stored_descriptor_init(&stored, pDescriptorInfo);
+        stored_descriptor_init(&stored, device_from_handle(device), pDescriptorInfo);
     memcpy(pDescriptor, &stored, MIN(dataSize, sizeof(stored)));
 }
 
@@ -112,7 +112,6 @@ VkResult tuff_GetTensorViewOpaqueCaptureDescriptorDataARM(VkDevice device,
                    descriptor_id_is_captured(view->descriptor_id), pData);
 }
 
-/* Its descriptor is its address, which comes back with that of its buffer. */
 VkResult tuff_GetAccelerationStructureOpaqueCaptureDescriptorDataEXT(
     VkDevice device, const VkAccelerationStructureCaptureDescriptorDataInfoEXT *pInfo, void *pData)
 {

@@ -4,12 +4,14 @@
 #include "check/checker.h"
 #include "check/rules.h"
 #include "check/structure_rules.h"
+#include "resource/descriptor_table.h"
 
 struct placement {
     VkBuffer buffer;
     uint64_t offset_B, size_B;
     uint32_t type, flags;
     uint64_t address; /* that a replay asks for, or 0 */
+    const void *chain;
 };
 
 static VkResult create(const struct call *call, const VkAllocationCallbacks *allocator, VkObjectType type,
@@ -21,7 +23,7 @@ static VkResult create(const struct call *call, const VkAllocationCallbacks *all
         return explain_failure(call->device->instance, VK_ERROR_INVALID_OPAQUE_CAPTURE_ADDRESS,
                                "%s: deviceAddress is %#" PRIx64 ", but the buffer puts it at %#" PRIx64, call->command,
                                placement.address, address);
-    struct structure *structure = *out = resource_create(call->device, allocator, type, sizeof(*structure));
+    struct structure *structure = resource_create(call->device, allocator, type, sizeof(*structure));
     if (!structure)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     structure->buffer = buffer;
@@ -30,7 +32,16 @@ static VkResult create(const struct call *call, const VkAllocationCallbacks *all
     structure->size_B = placement.size_B;
     structure->type = placement.type;
     structure->flags = placement.flags;
+    structure->given_address = structure_address(structure);
+    bool is_captured = !structure_is_micromap(structure) && (placement.flags & CAPTURES_DESCRIPTORS);
+    VkResult result =
+        is_captured ? descriptor_table_add(call->device, &structure->base, placement.chain, true) : VK_SUCCESS;
+    if (result != VK_SUCCESS) {
+        resource_destroy(call, allocator, structure);
+        return result;
+    }
     structures_place(call->device->checker, structure);
+    *out = structure;
     return VK_SUCCESS;
 }
 
@@ -40,8 +51,8 @@ VkResult tuff_CreateAccelerationStructureKHR(VkDevice device, const VkAccelerati
 {
     const VkAccelerationStructureCreateInfoKHR *info = pCreateInfo;
     const struct call *call = CALL_ABOUT(device, "vkCreateAccelerationStructureKHR", info->buffer);
-    struct placement placement = {info->buffer, info->offset,      info->size,
-                                  info->type,   info->createFlags, info->deviceAddress};
+    struct placement placement = {info->buffer,      info->offset,        info->size, info->type,
+                                  info->createFlags, info->deviceAddress, info->pNext};
     struct structure *structure = NULL;
     VkResult result = is_checked(device) && !check_structure_create_info(call, info)
                           ? VK_ERROR_VALIDATION_FAILED
@@ -112,7 +123,8 @@ VkDeviceAddress tuff_GetAccelerationStructureDeviceAddressKHR(VkDevice device,
     if (is_checked(device) && !check_structure_address_query(call, structure))
         return 0;
     structures_place(call->device->checker, structure);
-    return structure_address(structure);
+    structure->given_address = structure_address(structure);
+    return structure->given_address;
 }
 
 static VkAccelerationStructureCompatibilityKHR compatibility(const struct call *call, const uint8_t *version)

@@ -114,8 +114,8 @@ static const char *decode(const struct checker *checker, struct decoded *decoded
     if (!(stored->parts & decoded->part))
         return "is of another type than its binding";
     if (decoded->part == STORED_STRUCTURE) {
-        decoded->descriptor.structure_address = stored->range.address;
-        return NULL;
+        decoded->descriptor.structure_address = stored_structure_address(stored, checker->device);
+        return decoded->descriptor.structure_address ? NULL : "names no acceleration structure that the device has";
     }
     return decoded->part & (STORED_IMAGE | STORED_TENSOR) ? decode_view(checker->device, decoded)
            : decoded->part == STORED_SAMPLER              ? decode_sampler(checker->device, decoded)

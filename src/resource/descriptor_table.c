@@ -6,6 +6,7 @@
 #include "base/chain.h"
 #include "device/messages.h"
 #include "resource/stored_descriptor.h"
+#include "resource/structure.h"
 
 #define PAGE_SLOTS 1024
 #define BANK_PAGES 4096
@@ -174,4 +175,24 @@ struct object_ref descriptor_table_find(const struct device *device, uint64_t id
     if (device->checker)
         pthread_mutex_unlock(&table->mutex);
     return ref;
+}
+
+static bool is_structure_at(const struct slot *slot, uint64_t address)
+{
+    return slot->is_taken && slot->ref.object->type == VK_OBJECT_TYPE_ACCELERATION_STRUCTURE_KHR &&
+           structure_from_handle(slot->ref.object)->given_address == address;
+}
+
+uint64_t descriptor_table_structure_id(const struct device *device, uint64_t address)
+{
+    struct descriptor_table *table = device->descriptor_table;
+    const struct bank *bank = &table->banks[1];
+    uint64_t id = 0;
+    pthread_mutex_lock(&table->mutex);
+    for (uint32_t page = 0; bank->taken_count && !id && page < BANK_PAGES; page++)
+        for (uint32_t i = 0; bank->pages[page] && !id && i < PAGE_SLOTS; i++)
+            if (is_structure_at(&bank->pages[page][i], address))
+                id = bank->pages[page][i].ref.object->descriptor_id;
+    pthread_mutex_unlock(&table->mutex);
+    return id;
 }

@@ -1,5 +1,5 @@
-/* The ids by which descriptor buffers name views and samplers. Unlike an address, an id can be tested before it is
- * followed, and can be had again in another process. Thread-safe. */
+/* The ids by which descriptor buffers name views, samplers and captured acceleration structures. Unlike an address, an
+ * id can be tested before it is followed, and can be had again in another process. Thread-safe. */
 #pragma once
 
 #include "device/device.h"
@@ -23,3 +23,6 @@ uint64_t descriptor_table_space_B(const struct device *device, VkBufferUsageFlag
 
 /* The object is NULL for an id that was never given or has been forgotten. While checks are on, it may be destroyed. */
 struct object_ref descriptor_table_find(const struct device *device, uint64_t id);
+
+/* Of the captured acceleration structure at this address, or 0. It searches all captured objects. */
+uint64_t descriptor_table_structure_id(const struct device *device, uint64_t address);

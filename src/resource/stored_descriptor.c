@@ -4,6 +4,8 @@
 #include <xxhash.h>
 
 #include "base/chain.h"
+#include "resource/descriptor_table.h"
+#include "resource/structure.h"
 #include "resource/tensor.h"
 
 #define TYPE(name) VK_DESCRIPTOR_TYPE_##name
@@ -55,7 +57,8 @@ static uint32_t seal_of(const struct stored_descriptor *stored)
     return (uint32_t)XXH3_64bits(stored, offsetof(struct stored_descriptor, seal));
 }
 
-void stored_descriptor_init(struct stored_descriptor *stored, const VkDescriptorGetInfoEXT *info)
+void stored_descriptor_init(struct stored_descriptor *stored, const struct device *device,
+                            const VkDescriptorGetInfoEXT *info)
 {
     const VkDescriptorAddressInfoEXT *range = described_range(info);
     const VkDescriptorImageInfo *image = described_image(info);
@@ -84,10 +87,20 @@ void stored_descriptor_init(struct stored_descriptor *stored, const VkDescriptor
     }
     if (info->type == TYPE(ACCELERATION_STRUCTURE_KHR) && info->data.accelerationStructure) {
         stored->parts = STORED_STRUCTURE;
-        stored->range.address = info->data.accelerationStructure;
+        stored->structure.id = descriptor_table_structure_id(device, info->data.accelerationStructure);
+        stored->structure.address = stored->structure.id ? 0 : info->data.accelerationStructure;
     }
     if (stored->parts)
         stored->seal = seal_of(stored);
+}
+
+uint64_t stored_structure_address(const struct stored_descriptor *stored, const struct device *device)
+{
+    if (!stored->structure.id)
+        return stored->structure.address;
+    struct object_ref ref = descriptor_table_find(device, stored->structure.id);
+    bool is_structure = ref.object && ref.object->type == VK_OBJECT_TYPE_ACCELERATION_STRUCTURE_KHR;
+    return is_structure ? structure_from_handle(ref.object)->given_address : 0;
 }
 
 bool stored_descriptor_is_sealed(const struct stored_descriptor *stored)

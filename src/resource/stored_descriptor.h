@@ -18,7 +18,7 @@ enum stored_part {
     STORED_IMAGE = 1 << 2,
     STORED_SAMPLER = 1 << 3,
     STORED_TENSOR = 1 << 4,    /* its view is in `image` */
-    STORED_STRUCTURE = 1 << 5, /* in `range.address` */
+    STORED_STRUCTURE = 1 << 5,
 };
 
 /* All zero is a null descriptor. Shaders load the range of a buffer as they do from a `union descriptor`. */
@@ -33,6 +33,9 @@ struct stored_descriptor {
             uint64_t view_id, sampler_id; /* of resource/descriptor_table.h; either may be 0 */
             VkImageLayout layout;
         } image;
+        struct {
+            uint64_t address, id; /* only the id if it has one, since a replay may put it elsewhere */
+        } structure;
     };
     uint32_t parts; /* enum stored_part */
     uint32_t seal;  /* a hash of the rest */
@@ -48,9 +51,13 @@ const VkDescriptorAddressInfoEXT *described_range(const VkDescriptorGetInfoEXT *
 const VkDescriptorImageInfo *described_image(const VkDescriptorGetInfoEXT *info);
 VkSampler described_sampler(const VkDescriptorGetInfoEXT *info);
 
-void stored_descriptor_init(struct stored_descriptor *stored, const VkDescriptorGetInfoEXT *info);
+void stored_descriptor_init(struct stored_descriptor *stored, const struct device *device,
+                            const VkDescriptorGetInfoEXT *info);
 /* Whether these are the bytes of a descriptor, which may be a null one. */
 bool stored_descriptor_is_sealed(const struct stored_descriptor *stored);
+
+/* 0 for a null descriptor, and for an id that names no acceleration structure. */
+uint64_t stored_structure_address(const struct stored_descriptor *stored, const struct device *device);
 
 /* Fills in all but `base`, for a descriptor whose address lies in the buffer. False for an unknown format. */
 bool stored_descriptor_view_texels(const struct stored_descriptor *stored, const struct buffer *buffer,

@@ -19,7 +19,8 @@ struct structure {
     const struct buffer *buffer;
     struct object_ref buffer_ref;
     uint64_t offset_B, size_B;
-    uint32_t type, flags; /* as it was created */
+    uint32_t type, flags;           /* as it was created */
+    _Atomic uint64_t given_address; /* 0 until it is known; unlike structure_address(), it outlasts the buffer */
 
     /* For check/state/structures.h */
     struct interval_node place; /* its addresses; empty until they are known */

@@ -74,6 +74,40 @@ static void expect_distances(const struct kernel *kernel, struct gpu_buffer desc
     assert_memory_equal(results.data, ((float[]){first, second, 3}), results.size);
 }
 
+/* A copy of a scene, in a new buffer. It captures its descriptor data, or replays them where they are not 0. */
+static struct structure captured_copy(struct structure scene, uint64_t *data)
+{
+    struct structure copy = {.buffer = rays_buffer(NULL, PAGE)};
+    VkOpaqueCaptureDescriptorDataCreateInfoEXT replay = {STYPE(OPAQUE_CAPTURE_DESCRIPTOR_DATA_CREATE_INFO_EXT), NULL,
+                                                         data};
+    VkAccelerationStructureCreateInfoKHR info = {
+        STYPE(ACCELERATION_STRUCTURE_CREATE_INFO_KHR), *data ? &replay : NULL,
+        VK_ACCELERATION_STRUCTURE_CREATE_DESCRIPTOR_BUFFER_CAPTURE_REPLAY_BIT_EXT, copy.buffer.handle, .size = PAGE};
+    MUST(vkCreateAccelerationStructureKHR(gpu.device, &info, NULL, &copy.handle));
+    VkAccelerationStructureCaptureDescriptorDataInfoEXT query = {
+        STYPE(ACCELERATION_STRUCTURE_CAPTURE_DESCRIPTOR_DATA_INFO_EXT), NULL, copy.handle};
+    MUST(vkGetAccelerationStructureOpaqueCaptureDescriptorDataEXT(gpu.device, &query, data));
+    copy.address = rays_address(copy.buffer);
+    copy_structure(scene.handle, copy.handle, COPY_MODE(CLONE));
+    return copy;
+}
+
+static void a_captured_descriptor_leads_to_its_replay(void **state)
+{
+    gpu_open(&(struct gpu_options){.device = "strict", .checks = *state});
+    struct kernel kernel = stored_kernel();
+    struct gpu_buffer descriptors = rays_buffer_in(PAGE, DESCRIPTORS | BUFFER_USAGE(SHADER_DEVICE_ADDRESS), COHERENT);
+    uint64_t data = 0;
+    struct structure captured = captured_copy(corner_at(1), &data);
+    describe(descriptors.data, captured.address);
+    vkDestroyAccelerationStructureKHR(gpu.device, captured.handle, NULL);
+    struct structure replayed = captured_copy(corner_at(2), &data);
+    describe(descriptors.data + DESCRIPTOR_B, replayed.address);
+    assert_memory_equal(descriptors.data, descriptors.data + DESCRIPTOR_B, DESCRIPTOR_B);
+    expect_distances(&kernel, descriptors, 2, 2);
+    vkDestroyAccelerationStructureKHR(gpu.device, replayed.handle, NULL);
+}
+
 static void descriptors_in_buffers_lead_to_structures(void **state)
 {
     gpu_open(&(struct gpu_options){.device = "strict", .checks = *state});
@@ -232,6 +266,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         OPENS_ITSELF(descriptors_in_buffers_lead_to_structures, "all"),
         OPENS_ITSELF(descriptors_in_buffers_lead_to_structures, "off"),
+        OPENS_ITSELF(a_captured_descriptor_leads_to_its_replay, "all"),
+        OPENS_ITSELF(a_captured_descriptor_leads_to_its_replay, "off"),
         WITHOUT_FEATURES(null_descriptors_need_their_feature),
         ON_STRICT(sets_hold_top_levels),
         WITH_TRACER(a_structure_can_cross_sparse_blocks),

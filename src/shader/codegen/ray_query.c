@@ -33,6 +33,8 @@ LLVMValueRef emit_ray_query(struct emitter *e, const struct ir_value *call)
             pass(e, get_vector(e, call->args[ARG_VALUES + row]), FIELD(rows[row]));
     if (call->args[ARG_BASE])
         pass(e, get_vector(e, call->args[ARG_BASE]), FIELD(structures));
+    if (call->bits & RAY_MAY_BE_STORED)
+        pass(e, pointer_in_environment(e, offsetof(struct shader_environment, device)), FIELD(device));
     pass(e, lane_queries(e, call), FIELD(queries));
     pass(e, mask_bits(e, e->active), FIELD(active_lanes));
     bool is_watched = e->shader->compilation->source->is_watched;
