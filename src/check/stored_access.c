@@ -216,8 +216,8 @@ static const union descriptor *read_stored(struct watch *watch, const struct sto
 const union descriptor *watch_stored(struct watch *watch, const struct stored_descriptor *at, enum stored_part part,
                                      bool is_use)
 {
-    uintptr_t key = (uintptr_t)at | part;
-    struct watched_stored *entry = &watch->stored[(key / sizeof(*at) + part) % ARRAY_LEN(watch->stored)];
+    uintptr_t key = (uintptr_t)at << 8 | part;
+    struct watched_stored *entry = &watch->stored[((uintptr_t)at / sizeof(*at) + part) % ARRAY_LEN(watch->stored)];
     if (entry->key == key)
         return entry->descriptor;
     const union descriptor *descriptor = read_stored(watch, at, part, is_use);
