@@ -17,7 +17,7 @@ enum stored_part {
     STORED_TEXELS = 1 << 1,
     STORED_IMAGE = 1 << 2,
     STORED_SAMPLER = 1 << 3,
-    STORED_TENSOR = 1 << 4,    /* its view is in `image` */
+    STORED_TENSOR = 1 << 4, /* its view is in `image` */
     STORED_STRUCTURE = 1 << 5,
 };
 
