@@ -114,8 +114,8 @@ static const char *decode(const struct checker *checker, struct decoded *decoded
     if (!(stored->parts & decoded->part))
         return "is of another type than its binding";
     if (decoded->part == STORED_STRUCTURE) {
-        decoded->descriptor.structure_address = stored->range.address;
-        return NULL;
+        decoded->descriptor.structure_address = stored_structure_address(stored, checker->device);
+        return decoded->descriptor.structure_address ? NULL : "names no acceleration structure that the device has";
     }
     return decoded->part & (STORED_IMAGE | STORED_TENSOR) ? decode_view(checker->device, decoded)
            : decoded->part == STORED_SAMPLER              ? decode_sampler(checker->device, decoded)
@@ -216,8 +216,8 @@ static const union descriptor *read_stored(struct watch *watch, const struct sto
 const union descriptor *watch_stored(struct watch *watch, const struct stored_descriptor *at, enum stored_part part,
                                      bool is_use)
 {
-    uintptr_t key = (uintptr_t)at | part;
-    struct watched_stored *entry = &watch->stored[(key / sizeof(*at) + part) % ARRAY_LEN(watch->stored)];
+    uintptr_t key = (uintptr_t)at << 8 | part;
+    struct watched_stored *entry = &watch->stored[((uintptr_t)at / sizeof(*at) + part) % ARRAY_LEN(watch->stored)];
     if (entry->key == key)
         return entry->descriptor;
     const union descriptor *descriptor = read_stored(watch, at, part, is_use);
