@@ -3,6 +3,7 @@ cmocka = dependency('cmocka')
 driver_environment = {
   'VK_DRIVER_FILES': meson.project_build_root() / 'tuff_icd.json',
   'VK_LOADER_LAYERS_DISABLE': '~implicit~',
+  'TUFF_SHADER_CACHE': 'off',
   # The leak check guesses the bounds of a loaded library's thread-local data, and crashes where it guesses wrong.
   'ASAN_OPTIONS': 'intercept_tls_get_addr=0',
 }
@@ -20,7 +21,7 @@ gpu_support = declare_dependency(
   dependencies: [registry, libm],
 )
 
-foreach name : ['decode', 'decode_astc', 'decode_bc', 'decode_bptc', 'decode_etc2', 'intervals', 'kernels', 'layout']
+foreach name : ['cgroup', 'decode', 'decode_astc', 'decode_bc', 'decode_bptc', 'decode_etc2', 'disk_cache', 'intervals', 'kernels', 'layout']
   test(name, executable('test_' + name, 'unit/test_@0@.c'.format(name), dependencies: [core, cmocka]), timeout: 300)
 endforeach
 

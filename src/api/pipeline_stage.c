@@ -4,6 +4,7 @@
 
 #include "api/api.h"
 #include "api/pipeline_cache.h"
+#include "base/disk_cache.h"
 
 struct shader_module {
     struct object base;
@@ -80,12 +81,22 @@ static void mix_into(XXH128_hash_t *key, const void *data, size_t size_B)
     *key = XXH3_128bits(both, sizeof(both));
 }
 
+/* What decides whether the device refuses a module. Devices that agree in that share their binaries. */
+static void mix_demands_into(XXH128_hash_t *key, const struct shader_source *source)
+{
+    const VkPhysicalDeviceLimits *limits = &source->description->properties.limits;
+    const uint32_t facts[] = {limits->maxComputeSharedMemorySize, limits->maxComputeWorkGroupInvocations,
+                              shader_capabilities_are_supported(source)};
+    mix_into(key, facts, sizeof(facts));
+}
+
 /* The cache's header stands for the compiler and the SIMD level. */
 static XXH128_hash_t source_key(const struct shader_source *source)
 {
     XXH128_hash_t key = {source->checks_bounds | source->is_watched << 1 | source->is_guarded << 2 |
                              source->layout->stored_sets << 3,
                          source->stage};
+    mix_demands_into(&key, source);
     mix_into(&key, source->words, source->word_count * sizeof(uint32_t));
     mix_into(&key, source->entry_point, strlen(source->entry_point));
     if (source->specialization) {
@@ -103,6 +114,20 @@ static XXH128_hash_t source_key(const struct shader_source *source)
     return key;
 }
 
+static VkResult compile_or_recall(const struct device *device, const struct shader_source *source, XXH128_hash_t key,
+                                  struct shader_binary **binary, char message[SHADER_MESSAGE_B])
+{
+    const char *folder = device->instance->settings.cache_folder;
+    mix_into(&key, device->description->properties.pipelineCacheUUID, VK_UUID_SIZE);
+    *binary = folder[0] ? disk_cache_find(folder, key) : NULL;
+    if (*binary)
+        return VK_SUCCESS;
+    VkResult result = shader_compile(source, binary, message);
+    if (result == VK_SUCCESS && folder[0])
+        disk_cache_add(folder, key, *binary, sizeof(**binary) + (*binary)->object_B);
+    return result;
+}
+
 VkResult stage_create(struct stage *stage, const struct stage_context *context,
                       const VkPipelineShaderStageCreateInfo *info, VkPipelineCreationFeedback *feedback)
 {
@@ -111,11 +136,12 @@ VkResult stage_create(struct stage *stage, const struct stage_context *context,
     XXH128_hash_t key = source_key(&source);
     struct shader_binary *binary = context->cache ? pipeline_cache_find(context->cache, key) : NULL;
     bool was_cached = binary;
+    /* The disk is not asked first, so that a program takes the same way in each run. */
     if (!was_cached && (context->flags & VK_PIPELINE_CREATE_2_FAIL_ON_PIPELINE_COMPILE_REQUIRED_BIT))
         return VK_PIPELINE_COMPILE_REQUIRED;
 
     char message[SHADER_MESSAGE_B];
-    VkResult result = was_cached ? VK_SUCCESS : shader_compile(&source, &binary, message);
+    VkResult result = was_cached ? VK_SUCCESS : compile_or_recall(context->device, &source, key, &binary, message);
     if (result == VK_SUCCESS)
         result = shader_load(binary, &stage->code, message);
     if (result == VK_SUCCESS) {

@@ -3,6 +3,9 @@
 #include <sched.h>
 #include <time.h>
 
+#include "base/cgroup.h"
+#include "base/util.h"
+
 const char *const simd_level_names[SIMD_LEVEL_COUNT] = {"portable", "avx2", "avx512"};
 
 enum simd_level cpu_simd_level(void)
@@ -19,8 +22,11 @@ enum simd_level cpu_simd_level(void)
 
 uint32_t cpu_count(void)
 {
-    cpu_set_t set;
-    return sched_getaffinity(0, sizeof(set), &set) == 0 ? (uint32_t)CPU_COUNT(&set) : 1;
+    /* The kernel refuses a set that is smaller than its own, and one has room for only 1024. */
+    cpu_set_t sets[8];
+    uint32_t allowed = sched_getaffinity(0, sizeof(sets), sets) == 0 ? (uint32_t)CPU_COUNT_S(sizeof(sets), sets) : 1;
+    uint32_t quota = cgroup_cpu_limit("/proc/self/cgroup", "/sys/fs/cgroup");
+    return MIN(allowed, quota);
 }
 
 uint64_t now_ns(void)

@@ -1,6 +1,8 @@
 #include "device/settings.h"
 
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/pool.h"
 #include "base/text.h"
@@ -37,6 +39,28 @@ static uint32_t read_thread_count(void)
     return 0;
 }
 
+static bool read_cache_folder(char folder[CACHE_FOLDER_B])
+{
+    /* A program with privileges loads no code from where its caller says. */
+    const char *given = secure_getenv("TUFF_SHADER_CACHE"), *caches = secure_getenv("XDG_CACHE_HOME"),
+               *home = secure_getenv("HOME");
+    int length = 0;
+    if (given && *given && strcmp(given, "off") != 0) {
+        length = snprintf(folder, CACHE_FOLDER_B, "%s", given);
+        if (*given != '/' || length >= CACHE_FOLDER_B) {
+            log_line("TUFF_SHADER_CACHE is '%s', but must be off or an absolute path of under %d bytes", given,
+                     CACHE_FOLDER_B);
+            return false;
+        }
+    } else if (!given || !*given) {
+        length = caches && *caches == '/' ? snprintf(folder, CACHE_FOLDER_B, "%s/tuff", caches)
+                 : home && *home == '/'   ? snprintf(folder, CACHE_FOLDER_B, "%s/.cache/tuff", home)
+                                          : 0;
+    }
+    folder[length < CACHE_FOLDER_B ? length : 0] = '\0';
+    return true;
+}
+
 bool settings_read(struct settings *settings)
 {
     int checks = read_choice(CHECKS_VARIABLE, check_level_names);
@@ -47,5 +71,5 @@ bool settings_read(struct settings *settings)
         .simd = MIN(simd, (int)cpu_simd_level()),
         .thread_count = read_thread_count(),
     };
-    return checks >= 0 && simd >= 0 && settings->thread_count;
+    return read_cache_folder(settings->cache_folder) && checks >= 0 && simd >= 0 && settings->thread_count;
 }

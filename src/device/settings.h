@@ -6,6 +6,7 @@
 
 #define DEVICE_VARIABLE "TUFF_DEVICE"
 #define CHECKS_VARIABLE "TUFF_CHECKS"
+#define CACHE_FOLDER_B 1024
 
 enum check_level {
     CHECKS_OFF,
@@ -21,6 +22,7 @@ struct settings {
     enum check_level checks;
     enum simd_level simd;
     uint32_t thread_count;
+    char cache_folder[CACHE_FOLDER_B]; /* of compiled shaders; empty where there is none */
 };
 
 /* False, with a line on stderr, where a variable has a wrong value. */

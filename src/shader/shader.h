@@ -32,6 +32,9 @@ struct shader_binary {
     uint8_t object[]; /* ELF */
 };
 
+/* Reads only the start of the module, which need not be valid. */
+bool shader_capabilities_are_supported(const struct shader_source *source);
+
 /* The binary is malloc'ed. A failure gives VK_ERROR_OUT_OF_HOST_MEMORY or VK_ERROR_UNKNOWN, and names its cause. */
 VkResult shader_compile(const struct shader_source *source, struct shader_binary **binary,
                         char message[SHADER_MESSAGE_B]);

@@ -14,6 +14,7 @@ LAVAPIPE = Path(f"/usr/share/vulkan/icd.d/lvp_icd.{platform.machine()}.json")
 PAGES = {page.stem: page for page in sorted((ROOT / "docs" / "findings").glob("*.md"))}
 
 # As in tests/meson.build.
+os.environ["TUFF_SHADER_CACHE"] = "off"
 os.environ.setdefault("ASAN_OPTIONS", "intercept_tls_get_addr=0")
 
 needs_plain_build = pytest.mark.skipif(

@@ -36,6 +36,15 @@ static const uint32_t *with_plain_access_chains(struct compilation *compilation)
     return copy ? copy : source->words;
 }
 
+bool shader_capabilities_are_supported(const struct shader_source *source)
+{
+    const uint32_t declaration = 2 << SpvWordCountShift | SpvOpCapability;
+    for (size_t at = HEADER_WORDS; at + 1 < source->word_count && source->words[at] == declaration; at += 2)
+        if (!spirv_capability_is_supported(source->description, source->words[at + 1]))
+            return false;
+    return true;
+}
+
 void spirv_validate(struct compilation *compilation)
 {
     check_header(compilation);
