@@ -36,6 +36,46 @@ static double clear(void)
     return picture_checked(time_commands_s(commands), &image, 0, (uint8_t[]){51, 102, 153, 255});
 }
 
+static double buffer_copy(void)
+{
+    struct gpu_buffer src = picture_buffer(), dst = gpu_buffer(PICTURE_SIZE);
+    VkCommandBuffer commands = gpu_begin();
+    vkCmdCopyBuffer(commands, src.handle, dst.handle, 1, &(VkBufferCopy){.size = PICTURE_SIZE});
+    double time_s = time_commands_s(commands);
+    return memcmp(dst.data, src.data, PICTURE_SIZE) == 0 ? time_s : -1;
+}
+
+static double fill(void)
+{
+    struct gpu_buffer buffer = gpu_buffer(PICTURE_SIZE);
+    VkCommandBuffer commands = gpu_begin();
+    vkCmdFillBuffer(commands, buffer.handle, 0, VK_WHOLE_SIZE, 0x04030201);
+    double time_s = time_commands_s(commands);
+    return buffer.data[0] == 1 && buffer.data[PICTURE_SIZE - 1] == 4 ? time_s : -1;
+}
+
+static void copy_on_host(void *context)
+{
+    const struct gpu_buffer *buffers = context;
+    memcpy(buffers[0].data, buffers[1].data, PICTURE_SIZE);
+}
+
+static void fill_on_host(void *context)
+{
+    memset(context, 1, PICTURE_SIZE);
+}
+
+/* These two use the driver's memory, so that they get the same kind of pages. */
+static double host_copy(void)
+{
+    return best_time_s(copy_on_host, (struct gpu_buffer[]){gpu_buffer(PICTURE_SIZE), picture_buffer()});
+}
+
+static double host_fill(void)
+{
+    return best_time_s(fill_on_host, gpu_buffer(PICTURE_SIZE).data);
+}
+
 static void blit(VkCommandBuffer commands, const struct gpu_image *dst, uint32_t dst_level, const struct gpu_image *src,
                  uint32_t src_level)
 {
@@ -98,12 +138,16 @@ static double image_churn(void)
 }
 
 const struct workload transfer_workloads[] = {
-    {"upload", "transfers", upload},
-    {"readback", "transfers", readback},
-    {"clear", "transfers", clear},
-    {"mip-chain", "transfers", mip_chain},
-    {"blit-to-srgb", "transfers", blit_to_srgb},
-    {"scaled-blit", "transfers", scaled_blit},
+    {"memcpy", "host", host_copy},
+    {"upload", "copies", upload},
+    {"readback", "copies", readback},
+    {"buffer-copy", "copies", buffer_copy},
+    {"memset", "host", host_fill},
+    {"clear", "copies", clear},
+    {"fill", "copies", fill},
+    {"mip-chain", "blits", mip_chain},
+    {"blit-to-srgb", "blits", blit_to_srgb},
+    {"scaled-blit", "blits", scaled_blit},
     {"image-churn", "latency", image_churn},
     {NULL},
 };
