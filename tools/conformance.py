@@ -1,6 +1,7 @@
 """Runs a seeded sample of the Khronos conformance suite on Tuff, and prints the results by group.
 
-A group is a prefix of case names without "dEQP-VK.", such as api.buffer, and may hold `*`.
+A group is a prefix of case names without "dEQP-VK.", such as api.buffer, and may hold `*`. With `@DEVICE`
+after it, it runs on that device.
 The exit status is 1 where a case failed or crashed.
 """
 
@@ -63,6 +64,7 @@ def lines_until_silence(descriptor: int, timeout_s: float) -> Iterator[str]:
 class Suite:
     def __init__(self, options: argparse.Namespace, scratch: Path) -> None:
         self.options = options
+        self.device: str = options.device
         self.scratch = scratch
         self.deqp = options.deqp.resolve()
         self.findings: Counter[str] = Counter()
@@ -79,7 +81,7 @@ class Suite:
             self.arguments.append(f"--deqp-vk-library-path={options.loader.resolve()}")
 
     def command(self, report: Path, *arguments: str) -> list[str | Path]:
-        tuff = [self.options.tuff.resolve(), "run", "--device", self.options.device, "--checks", self.options.checks]
+        tuff = [self.options.tuff.resolve(), "run", "--device", self.device, "--checks", self.options.checks]
         return [*tuff, "--fail-on", "never", "--json", report, "--", self.deqp, *self.arguments, *arguments]
 
     def list_cases(self, groups: list[str]) -> list[str]:
@@ -141,11 +143,20 @@ def draw_sample(cases: list[str], group: str, size: str, seed: int) -> list[str]
     return [case for case in members if case in chosen]
 
 
-def print_table(samples: dict[str, list[str]], results: dict[str, Result]) -> None:
-    width = max(map(len, [*samples, "group"]))
+def run_samples(suite: Suite, samples: dict[str, list[str]]) -> dict[str, list[Result]]:
+    cases = list(dict.fromkeys(case for sample in samples.values() for case in sample))
+    size = min(BATCH_SIZE, -(-len(cases) // suite.options.jobs))
+    with ThreadPoolExecutor(suite.options.jobs) as pool:
+        batches = pool.map(suite.run, [cases[i : i + size] for i in range(0, len(cases), size)])
+        results = {result.case: result for batch in batches for result in batch}
+    return {group: [results[case] for case in sample] for group, sample in samples.items()}
+
+
+def print_table(by_group: dict[str, list[Result]], every_result: list[Result]) -> None:
+    width = max(map(len, [*by_group, "group"]))
     print(f"{'group':<{width}}" + "".join(f"{outcome:>12}" for outcome in OUTCOMES))
-    for group, cases in [*samples.items(), ("total", list(results))]:
-        counts = Counter(results[case].outcome for case in cases)
+    for group, results in [*by_group.items(), ("total", every_result)]:
+        counts = Counter(result.outcome for result in results)
         print(f"{group:<{width}}" + "".join(f"{counts[outcome]:>12}" for outcome in OUTCOMES))
 
 
@@ -163,7 +174,7 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--loader", type=Path, help="a libvulkan.so.1 of version 1.4, where the system's is older")
     parser.add_argument("--tuff", type=Path, default=HERE.parent / "build" / "tuff")
-    parser.add_argument("--device", default="strict")
+    parser.add_argument("--device", default="strict", help="for groups that name none (strict)")
     parser.add_argument("--checks", default="all")
     parser.add_argument("--jobs", type=int, default=len(os.sched_getaffinity(0)))
     parser.add_argument("--timeout", type=float, default=300, help="seconds for one case (300)")
@@ -178,24 +189,29 @@ def parse_options() -> argparse.Namespace:
 def main() -> int:
     options = parse_options()
     groups = options.groups or default_groups()
-    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(options.jobs) as pool:
+    prefixes = {group: group.partition("@")[0] for group in groups}
+    devices = {group: group.partition("@")[2] or options.device for group in groups}
+    by_group: dict[str, list[Result]] = {}
+    results: list[Result] = []
+    with tempfile.TemporaryDirectory() as scratch:
         suite = Suite(options, Path(scratch))
-        every_case = suite.list_cases(groups)
-        samples = {group: draw_sample(every_case, group, options.sample, options.seed) for group in groups}
-        cases = list(dict.fromkeys(case for sample in samples.values() for case in sample))
-        size = min(BATCH_SIZE, -(-len(cases) // options.jobs))
-        batches = pool.map(suite.run, [cases[i : i + size] for i in range(0, len(cases), size)])
-        results = {result.case: result for batch in batches for result in batch}
+        every_case = suite.list_cases(list(prefixes.values()))
+        samples = {group: draw_sample(every_case, prefixes[group], options.sample, options.seed) for group in groups}
+        for device in dict.fromkeys(devices.values()):
+            suite.device = device
+            part = run_samples(suite, {group: samples[group] for group in groups if devices[group] == device})
+            by_group |= part
+            results += dict.fromkeys(result for sample in part.values() for result in sample)
 
     if options.results:
-        options.results.write_text("".join(f"{r.case}\t{r.outcome}\t{r.detail}\n" for r in results.values()))
-    bad = [result for result in results.values() if result.outcome in ("fail", "crash")]
+        options.results.write_text("".join(f"{r.case}\t{r.outcome}\t{r.detail}\n" for r in results))
+    bad = [result for result in results if result.outcome in ("fail", "crash")]
     for result in bad:
         print(f"{result.outcome}: {result.case}: {result.detail}")
     for name, count in sorted(suite.findings.items()):
         print(f"finding: {name}, {count} times")
         print(*(f"  in or before {case}\n" for case in dict.fromkeys(suite.first_cases[name])), sep="", end="")
-    print_table(samples, results)
+    print_table(by_group, results)
     return 1 if bad else 0
 
 
