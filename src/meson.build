@@ -232,8 +232,8 @@ headers = declare_dependency(include_directories: '.', dependencies: registry)
 simd_levels = {'portable': []}
 if host_machine.cpu_family() == 'x86_64'
   simd_levels += {
-    'avx2': ['-DSIMD_TARGET_AVX2', '-mavx2'],
-    'avx512': ['-DSIMD_TARGET_AVX512', '-mavx512f', '-mavx512bw', '-mavx512dq', '-mavx512vl'],
+    'avx2': ['-DSIMD_TARGET_AVX2', '-mavx2', '-mbmi', '-mbmi2', '-mf16c'],
+    'avx512': ['-DSIMD_TARGET_AVX512', '-mavx512f', '-mavx512bw', '-mavx512dq', '-mavx512vl', '-mbmi', '-mbmi2', '-mf16c'],
   }
 endif
 kernels = []

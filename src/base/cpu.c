@@ -11,6 +11,9 @@ const char *const simd_level_names[SIMD_LEVEL_COUNT] = {"portable", "avx2", "avx
 enum simd_level cpu_simd_level(void)
 {
 #ifdef __x86_64__
+    /* Every processor with AVX2 has these, and F16C, but a virtual machine may hide some. */
+    if (!__builtin_cpu_supports("bmi") || !__builtin_cpu_supports("bmi2"))
+        return SIMD_PORTABLE;
     if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
         __builtin_cpu_supports("avx512vl"))
         return SIMD_AVX512;

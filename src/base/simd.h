@@ -117,14 +117,27 @@ ALWAYS_INLINE vf32 vclampf(vf32 value, float low, float high)
     return vminf(vmaxf(value, vsplatf(low)), vsplatf(high));
 }
 
-ALWAYS_INLINE vi32 vclamp(vi32 value, int32_t low, int32_t high)
+ALWAYS_INLINE vi32 vmin(vi32 a, vi32 b)
 {
 #if VECTOR_B > 16
-    return (vi32)NATIVE(min_epi32)(NATIVE(max_epi32)((native_int)value, (native_int)vsplat(low)),
-                                   (native_int)vsplat(high));
+    return (vi32)NATIVE(min_epi32)((native_int)a, (native_int)b);
 #else
-    return (vi32)vselect(value > high, vsplat(high), vselect(value < low, vsplat(low), (vu32)value));
+    return (vi32)vselect(a < b, (vu32)a, (vu32)b);
 #endif
+}
+
+ALWAYS_INLINE vi32 vmax(vi32 a, vi32 b)
+{
+#if VECTOR_B > 16
+    return (vi32)NATIVE(max_epi32)((native_int)a, (native_int)b);
+#else
+    return (vi32)vselect(a > b, (vu32)a, (vu32)b);
+#endif
+}
+
+ALWAYS_INLINE vi32 vclamp(vi32 value, int32_t low, int32_t high)
+{
+    return vmin(vmax(value, (vi32)vsplat(low)), (vi32)vsplat(high));
 }
 
 ALWAYS_INLINE vf32 vabsf(vf32 value)
@@ -152,6 +165,16 @@ ALWAYS_INLINE vu16 vmultiply_high(vu16 a, vu16 b)
     for (int i = 0; i < 2 * LANES; i++)
         a[i] = (uint32_t)a[i] * b[i] >> 16;
     return a;
+#endif
+}
+
+/* The sums of the products of the signed halves. */
+ALWAYS_INLINE vu32 vdot_halves(vu32 a, vu32 b)
+{
+#ifdef NATIVE
+    return (vu32)NATIVE(madd_epi16)((native_int)a, (native_int)b);
+#else
+    return (vu32)(((vi32)a >> 16) * ((vi32)b >> 16)) + (vu32)(((vi32)(a << 16) >> 16) * ((vi32)(b << 16) >> 16));
 #endif
 }
 
@@ -192,13 +215,16 @@ ALWAYS_INLINE vu32 vgather(const void *base, vu32 offsets_B)
 {
 #if VECTOR_B == 64
     return (vu32)_mm512_i32gather_epi32((__m512i)offsets_B, base, 1);
-#elif VECTOR_B == 32
-    return (vu32)_mm256_i32gather_epi32(base, (__m256i)offsets_B, 1);
 #else
-    uint32_t words[LANES];
-    for (int i = 0; i < LANES; i++)
-        memcpy(&words[i], (const uint8_t *)base + offsets_B[i], sizeof(words[i]));
-    return vload(words);
+    /* AVX2's own gather is slower than this on many processors. Two offsets leave the vector at once. */
+    vu32 words = {0};
+#pragma GCC unroll 8
+    for (int i = 0; i < LANES; i++) {
+        uint32_t word, offset_B = (uint32_t)(((vu64)offsets_B)[i / 2] >> i % 2 * 32);
+        memcpy(&word, (const uint8_t *)base + offset_B, sizeof(word));
+        words[i] = word;
+    }
+    return words;
 #endif
 }
 
@@ -220,7 +246,7 @@ ALWAYS_INLINE vu32 vlane_index(void)
     return vload(index);
 }
 
-/* A bit for each lane that is set in the result of a comparison. */
+/* A bit for each lane that is negative, as is the result of a comparison that holds. */
 ALWAYS_INLINE uint32_t vlane_bits(vi32 mask)
 {
 #if VECTOR_B == 64
@@ -230,7 +256,7 @@ ALWAYS_INLINE uint32_t vlane_bits(vi32 mask)
 #else
     uint32_t bits = 0;
     for (int i = 0; i < LANES; i++)
-        bits |= (mask[i] & 1u) << i;
+        bits |= (uint32_t)(mask[i] < 0) << i;
     return bits;
 #endif
 }
@@ -260,6 +286,39 @@ ALWAYS_INLINE vu32 vpermute2(vu32 low, vu32 high, vu32 indices)
         words[i] = (indices[i] & LANES ? high : low)[indices[i] % LANES];
     return words;
 #endif
+}
+
+ALWAYS_INLINE vu32 vsplat_lane(vu32 vector, uint32_t lane)
+{
+#if VECTOR_B == 64
+    return (vu32)_mm512_permutexvar_epi32((__m512i)vsplat(lane), (__m512i)vector);
+#else
+    return vsplat(vector[lane]);
+#endif
+}
+
+ALWAYS_INLINE void vinterleave(vu32 out[2], vu32 even, vu32 odd)
+{
+#if VECTOR_B == 32
+    __m256i low = _mm256_unpacklo_epi32((__m256i)even, (__m256i)odd),
+            high = _mm256_unpackhi_epi32((__m256i)even, (__m256i)odd);
+    out[0] = (vu32)_mm256_permute2x128_si256(low, high, 0x20);
+    out[1] = (vu32)_mm256_permute2x128_si256(low, high, 0x31);
+#else
+    vu32 indices = (vlane_index() >> 1) + (vlane_index() & 1) * LANES;
+    out[0] = vpermute2(even, odd, indices);
+    out[1] = vpermute2(even, odd, indices + LANES / 2);
+#endif
+}
+
+/* Puts the four words of each lane side by side. `out` may be `rows`. */
+ALWAYS_INLINE void vinterleave4(vu32 out[4], const vu32 rows[4])
+{
+    vu32 even[2], odd[2];
+    vinterleave(even, rows[0], rows[2]);
+    vinterleave(odd, rows[1], rows[3]);
+    vinterleave(out, even[0], odd[0]);
+    vinterleave(out + 2, even[1], odd[1]);
 }
 
 /* These make and take a bit for each lane, which AVX-512 keeps in a mask register. */

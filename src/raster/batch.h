@@ -4,11 +4,14 @@
 #include "raster/rasterizer.h"
 
 #define SUBPIXEL_ONE (1 << SUBPIXEL_BITS)
+#define HALF_PIXEL (SUBPIXEL_ONE >> 1)
 #define TILE_LOG2 6
 #define TILE_PX (1 << TILE_LOG2)
 /* Vertices lie within these, so that an edge changes by less than 2^30 across a tile. */
 #define GUARD_LOW_PX (-8000)
 #define GUARD_HIGH_PX 24000
+/* From a corner of such a triangle to any sample of its blocks, the subpixels fit 16 signed bits. */
+#define COMPACT_PX 112
 #define CHUNK_PRIMITIVES 512
 
 /* The ends are the first pixels outside. */
@@ -141,20 +144,19 @@ struct segment {
     uint32_t start, first_primitive, primitive_count;
 };
 
-/* A point is inside where a * x + b * y + c is not negative, in subpixels. */
-struct edge {
-    int32_t a, b;
-    int64_t c;
+struct spot {
+    int32_t x, y;
 };
 
 /* A convex shape on the screen. */
 struct primitive {
-    const struct draw *draw;
     struct rect bounds;
-    uint32_t edge_count;
-    bool covers_whole_pixels;
-    struct edge edges[4];
+    int32_t xs[4], ys[4]; /* of its corners, clockwise and in subpixels; a triangle ends with its first again */
     struct interpolants interpolants;
+    const struct draw *draw;
+    uint8_t corner_count;
+    bool is_compact; /* a triangle that spans less than COMPACT_PX either way */
+    bool covers_whole_pixels;
 };
 
 /* Memory that is kept from flush to flush. */
@@ -223,11 +225,16 @@ bool draw_checks_targets(struct batch *batch, struct draw_checks *first);
 /* geometry.c: shades a chunk's vertices, and sets its primitives up and into bins. */
 void process_chunk(struct batch *batch, struct worker *worker, struct chunk *chunk);
 
+struct assembly;
+struct setup;
+
 /* The kernels, which are compiled for each SIMD level. */
 struct raster_kernels {
     /* Writes the rows of as many subgroups as the vertices fill. */
     void (*run_vertices)(struct worker *worker, const struct segment *segment, const uint32_t *indices, uint32_t count,
                          uint8_t *outputs);
+    /* As setup_primitive() for each. They are filled, have no bias, and lie in the first layer and viewport. */
+    void (*set_up_triangles)(struct setup *setup, const struct assembly *assembly);
     void (*paint_tile)(struct batch *batch, struct worker *worker, int32_t tile_x, int32_t tile_y);
 };
 

@@ -4,16 +4,14 @@
 
 #define MAX_VERTICES (3 * CHUNK_PRIMITIVES)
 #define CACHE_SIZE 1024
+#define LEAST_VECTOR_TRIANGLES 4 /* fewer are set up sooner one by one */
 
 /* The vertices of a segment, most of them without repeats. */
 struct vertex_list {
     uint32_t count;
     uint32_t indices[MAX_VERTICES + MAX_LANES];
     uint16_t recent[CACHE_SIZE]; /* places in the list, by a hash of the index; 0 at first */
-    struct {
-        uint16_t places[3];
-        uint16_t provoking;
-    } primitives[CHUNK_PRIMITIVES];
+    struct assembly assembly;
 };
 
 /* Adds the index unless it is recent. No branch could predict which. */
@@ -43,14 +41,14 @@ ALWAYS_INLINE void list_as(struct vertex_list *list, const struct segment *segme
 #pragma GCC unroll 3
         for (uint32_t k = 0; k < 3; k++) {
             uint32_t element = start + assembled.elements[k];
-            list->primitives[i].places[k] =
+            list->assembly.places[k][i] =
                 k && k >= corner_count
-                    ? list->primitives[i].places[0]
+                    ? list->assembly.places[0][i]
                     : place_in_list(list, &count,
                                     index_B ? draw_index_at(&draw, element) + (uint32_t)draw.call.vertex_offset
                                             : draw.call.first + element);
         }
-        list->primitives[i].provoking = assembled.provoking;
+        list->assembly.provoking[i] = assembled.provoking;
     }
     list->count = count;
 }
@@ -67,43 +65,18 @@ static void list_vertices(struct vertex_list *list, const struct segment *segmen
         list_as(list, segment, topology, corner_count, index_B);
 }
 
-static void set_up(struct setup *setup, uint32_t vertex_count)
-{
-    const struct plan *plan = setup->draw->plan;
-    const struct stage_facts *facts = &plan->pipeline->stages[VERTEX_STAGE].facts;
-    struct interpolants *common = &setup->common;
-    const uint32_t outside[] = {vertex_word(setup, 0, PROJECTED_OUTSIDE), vertex_word(setup, 1, PROJECTED_OUTSIDE),
-                                vertex_word(setup, 2, PROJECTED_OUTSIDE)};
-    common->layer = facts->writes_layer ? vertex_word(setup, 3, VERTEX_LAYER) : 0;
-    common->viewport = facts->writes_viewport ? vertex_word(setup, 3, VERTEX_VIEWPORT) % MAX_VIEWPORTS : 0;
-    if ((outside[0] & outside[1] & outside[2] & ~OUTSIDE_GUARD) ||
-        (uint64_t)common->layer + common->view_index >= setup->batch->layer_count)
-        return;
-    setup->viewport = &plan->viewports[common->viewport];
-    bool is_filled = vertex_count == 3 && plan->fixed->polygon_mode == VK_POLYGON_MODE_FILL;
-    bool needs_clipping =
-        common->viewport || ((outside[0] | outside[1] | outside[2]) &
-                             (OUTSIDE_DEPTH | OUTSIDE_GUARD | OUTSIDE_CLIP | (is_filled ? 0 : OUTSIDE_VIEW)));
-    if (is_filled && !needs_clipping && !plan->state.has_depth_bias) {
-        setup_plain_triangle(setup);
-        return;
-    }
-
-    struct corner corners[MAX_CORNERS];
-    uint32_t count = needs_clipping ? clip_primitive(setup, vertex_count, corners) : vertex_count;
-    for (uint32_t v = 0; !needs_clipping && v < vertex_count; v++)
-        corners[v] = projected_corner(setup, v);
-    if (count && vertex_count == 3)
-        setup_polygon(setup, corners, count);
-    else if (count && vertex_count == 2)
-        setup_line(setup, &corners[0], &corners[1]);
-    else if (count)
-        setup_point(setup, corners);
-}
-
 static size_t subgroup_size_B(const struct batch *batch, const struct draw *draw)
 {
     return (size_t)draw->plan->row_count * batch->lanes * sizeof(uint32_t);
+}
+
+static bool suits_vectors(const struct setup *setup, const struct assembly *assembly)
+{
+    const struct plan *plan = setup->draw->plan;
+    const struct stage_facts *facts = &plan->pipeline->stages[VERTEX_STAGE].facts;
+    return assembly->corner_count == 3 && assembly->count >= LEAST_VECTOR_TRIANGLES &&
+           plan->fixed->polygon_mode == VK_POLYGON_MODE_FILL && !plan->state.has_depth_bias && !facts->writes_layer &&
+           !facts->writes_viewport && setup->common.view_index < setup->batch->layer_count;
 }
 
 /* Returns the end of the outputs that it used. */
@@ -112,25 +85,24 @@ static uint8_t *process_segment(struct setup *setup, struct worker *worker, cons
 {
     struct batch *batch = setup->batch;
     const struct draw *draw = setup->draw = segment->draw;
-    uint32_t corner_count = topology_corner_count(draw->plan->state.topology), lane_bits = log2_floor(batch->lanes);
-    size_t subgroup_B = subgroup_size_B(batch, draw);
+    const struct raster_kernels *kernels = raster_kernels(batch->device->simd);
     if (!worker_begin(worker, batch, draw, VERTEX_STAGE))
         return outputs;
-    list_vertices(list, segment, corner_count);
-    raster_kernels(batch->device->simd)->run_vertices(worker, segment, list->indices, list->count, outputs);
+    struct assembly *assembly = &list->assembly;
+    assembly->count = draw->plan->state.discards_all ? 0 : segment->primitive_count;
+    assembly->corner_count = topology_corner_count(draw->plan->state.topology);
+    assembly->outputs = outputs;
+    assembly->subgroup_B = subgroup_size_B(batch, draw);
+    list_vertices(list, segment, assembly->corner_count);
+    kernels->run_vertices(worker, segment, list->indices, list->count, outputs);
 
     setup->common = (struct interpolants){.is_front = true, .view_index = segment->view};
-    for (uint32_t i = 0; i < segment->primitive_count && !draw->plan->state.discards_all; i++) {
-#pragma GCC unroll 3
-        for (uint32_t k = 0; k < 3; k++) {
-            uint32_t place = list->primitives[i].places[k];
-            setup->common.vertices[k] =
-                outputs + (place >> lane_bits) * subgroup_B + (place & (batch->lanes - 1)) * sizeof(uint32_t);
-        }
-        setup->common.vertices[3] = setup->common.vertices[list->primitives[i].provoking];
-        set_up(setup, corner_count);
-    }
-    return outputs + div_round_up(list->count, batch->lanes) * subgroup_B;
+    if (suits_vectors(setup, assembly))
+        kernels->set_up_triangles(setup, assembly);
+    else
+        for (uint32_t i = 0; i < assembly->count; i++)
+            setup_primitive(setup, assembly, i);
+    return outputs + (size_t)div_round_up(list->count, batch->lanes) * assembly->subgroup_B;
 }
 
 static struct rect tiles_of(const struct primitive *primitive)

@@ -12,5 +12,6 @@ raster_kernel_sources = files(
   'kernels/color.c',
   'kernels/pixels.c',
   'kernels/tiles.c',
+  'kernels/triangles.c',
   'kernels/vertices.c',
 )

@@ -3,12 +3,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-#define HALF_PIXEL (SUBPIXEL_ONE >> 1)
-
-struct spot {
-    int32_t x, y;
-};
-
 /* How the shares of the second and the third corner change across the screen. */
 struct slopes {
     float per_x[2], per_y[2];
@@ -25,13 +19,6 @@ static struct spot spot_of(const struct corner *corner)
     return (struct spot){corner->x, corner->y};
 }
 
-/* A point on an edge belongs to the shape that has it at its top or on its left. */
-static struct edge edge_between(struct spot from, struct spot to)
-{
-    int32_t a = from.y - to.y, b = to.x - from.x;
-    return (struct edge){a, b, -(int64_t)a * from.x - (int64_t)b * from.y - (a < (b <= 0))};
-}
-
 /* The spots go clockwise. NULL where the shape covers no sample. */
 ALWAYS_INLINE struct primitive *add_shape(struct setup *setup, const struct spot *spots, uint32_t count,
                                           struct rect scissor, bool covers_whole_pixels)
@@ -46,26 +33,18 @@ ALWAYS_INLINE struct primitive *add_shape(struct setup *setup, const struct spot
                                                             (extent.y0 + MAX(inset - 1, 0)) >> SUBPIXEL_BITS,
                                                             ((extent.x1 - inset) >> SUBPIXEL_BITS) + 1,
                                                             ((extent.y1 - inset) >> SUBPIXEL_BITS) + 1});
-    if (rect_is_empty(bounds))
+    struct primitive *primitive = rect_is_empty(bounds) ? NULL : new_primitive(setup);
+    if (!primitive)
         return NULL;
-    struct chunk *chunk = setup->chunk;
-    size_t used_B = chunk->primitive_count * sizeof(struct primitive);
-    if (used_B + sizeof(struct primitive) > chunk->primitives.capacity_B &&
-        !growing_reserve(&chunk->primitives, used_B + sizeof(struct primitive), used_B)) {
-        setup->batch->lacked_memory = true;
-        return NULL;
-    }
-    struct primitive *primitive = (struct primitive *)chunk->primitives.data + chunk->primitive_count++;
-#pragma GCC unroll 4
-    for (size_t at_B = 0; at_B < sizeof(*primitive); at_B += 64)
-        __builtin_prefetch((const uint8_t *)(primitive + 4) + at_B, 1);
-    primitive->draw = setup->draw;
     primitive->bounds = bounds;
-    primitive->edge_count = count;
+    primitive->corner_count = count;
+    primitive->is_compact = count == 3 && MAX(extent.x1 - extent.x0, extent.y1 - extent.y0) < COMPACT_PX * SUBPIXEL_ONE;
     primitive->covers_whole_pixels = covers_whole_pixels;
 #pragma GCC unroll 4
-    for (uint32_t i = 0; i < count; i++)
-        primitive->edges[i] = edge_between(spots[i], spots[i + 1 < count ? i + 1 : 0]);
+    for (uint32_t i = 0; i < 4; i++) {
+        primitive->xs[i] = spots[i % count].x;
+        primitive->ys[i] = spots[i % count].y;
+    }
     const struct interpolants *common = &setup->common;
     struct interpolants *own = &primitive->interpolants;
     own->w[0] = vertex_float(setup, 1, VERTEX_POSITION + 3);
@@ -108,7 +87,7 @@ ALWAYS_INLINE struct slopes triangle_slopes(const struct corner *a, const struct
                            {(float)(a->x - c->x) * scale, (float)(b->x - a->x) * scale}};
 }
 
-void setup_point(struct setup *setup, const struct corner *corner)
+static void setup_point(struct setup *setup, const struct corner *corner)
 {
     float size_px = 1;
     if (setup->draw->plan->pipeline->stages[VERTEX_STAGE].facts.writes_point_size) {
@@ -160,7 +139,7 @@ static void outline_rectangle(struct spot spots[4], struct spot from, struct spo
     spots[3] = (struct spot){from.x - aside.x, from.y - aside.y};
 }
 
-void setup_line(struct setup *setup, const struct corner *from, const struct corner *to)
+static void setup_line(struct setup *setup, const struct corner *from, const struct corner *to)
 {
     const struct plan *plan = setup->draw->plan;
     float x = (float)(to->x - from->x), y = (float)(to->y - from->y);
@@ -230,7 +209,8 @@ ALWAYS_INLINE bool is_culled(struct setup *setup, int64_t area)
     return state->cull_mode & (setup->common.is_front ? VK_CULL_MODE_FRONT_BIT : VK_CULL_MODE_BACK_BIT);
 }
 
-void setup_plain_triangle(struct setup *setup)
+/* One that is filled, and needs neither clipping nor a bias. */
+static void setup_plain_triangle(struct setup *setup)
 {
     const struct corner a = projected_corner(setup, 0), b = projected_corner(setup, 1), c = projected_corner(setup, 2);
     int64_t area = turn(spot_of(&a), spot_of(&b), spot_of(&c));
@@ -238,7 +218,7 @@ void setup_plain_triangle(struct setup *setup)
         fill_triangle(setup, &a, &b, &c, area > 0);
 }
 
-void setup_polygon(struct setup *setup, const struct corner *corners, uint32_t count)
+static void setup_polygon(struct setup *setup, const struct corner *corners, uint32_t count)
 {
     const struct plan *plan = setup->draw->plan;
     int64_t area = 0;
@@ -260,4 +240,45 @@ void setup_polygon(struct setup *setup, const struct corner *corners, uint32_t c
         plan->state.has_depth_bias && first < setup->chunk->primitive_count ? depth_bias(setup, corners, count) : 0;
     for (uint32_t i = first; bias != 0 && i < setup->chunk->primitive_count; i++)
         ((struct primitive *)setup->chunk->primitives.data)[i].interpolants.depth.at_origin += bias;
+}
+
+void setup_primitive(struct setup *setup, const struct assembly *assembly, uint32_t index)
+{
+    const struct plan *plan = setup->draw->plan;
+    const struct stage_facts *facts = &plan->pipeline->stages[VERTEX_STAGE].facts;
+    struct interpolants *common = &setup->common;
+    const uint32_t vertex_count = assembly->corner_count, lanes = setup->batch->lanes;
+#pragma GCC unroll 3
+    for (uint32_t k = 0; k < 3; k++) {
+        size_t place = assembly->places[k][index];
+        common->vertices[k] = assembly->outputs + (place >> log2_floor(lanes)) * assembly->subgroup_B +
+                              (place & (lanes - 1)) * sizeof(uint32_t);
+    }
+    common->vertices[3] = common->vertices[assembly->provoking[index]];
+    const uint32_t outside[] = {vertex_word(setup, 0, PROJECTED_OUTSIDE), vertex_word(setup, 1, PROJECTED_OUTSIDE),
+                                vertex_word(setup, 2, PROJECTED_OUTSIDE)};
+    common->layer = facts->writes_layer ? vertex_word(setup, 3, VERTEX_LAYER) : 0;
+    common->viewport = facts->writes_viewport ? vertex_word(setup, 3, VERTEX_VIEWPORT) % MAX_VIEWPORTS : 0;
+    if ((outside[0] & outside[1] & outside[2] & ~OUTSIDE_GUARD) ||
+        (uint64_t)common->layer + common->view_index >= setup->batch->layer_count)
+        return;
+    setup->viewport = &plan->viewports[common->viewport];
+    bool is_filled = vertex_count == 3 && plan->fixed->polygon_mode == VK_POLYGON_MODE_FILL;
+    bool needs_clipping = common->viewport || ((outside[0] | outside[1] | outside[2]) &
+                                               (OUTSIDE_NEEDS_CLIPPING | (is_filled ? 0 : OUTSIDE_VIEW)));
+    if (is_filled && !needs_clipping && !plan->state.has_depth_bias) {
+        setup_plain_triangle(setup);
+        return;
+    }
+
+    struct corner corners[MAX_CORNERS];
+    uint32_t count = needs_clipping ? clip_primitive(setup, vertex_count, corners) : vertex_count;
+    for (uint32_t v = 0; !needs_clipping && v < vertex_count; v++)
+        corners[v] = projected_corner(setup, v);
+    if (count && vertex_count == 3)
+        setup_polygon(setup, corners, count);
+    else if (count && vertex_count == 2)
+        setup_line(setup, &corners[0], &corners[1]);
+    else if (count)
+        setup_point(setup, corners);
 }

@@ -199,9 +199,9 @@ void shader_view_init_image(struct shader_view *shader, struct view_level *level
     if (!shader->level_count)
         return;
 
-    shader->is_plain_rgba8 = view->type == VK_IMAGE_VIEW_TYPE_2D && !shader->is_corner_sampled && !slices &&
-                             levels[0].has_plain_tiles && levels[0].encoding == ENCODING_UNORM8 &&
-                             levels[0].block_log2 == 2 && format->chroma == CHROMA_NONE;
+    shader->is_plain = view->type == VK_IMAGE_VIEW_TYPE_2D && !shader->is_corner_sampled && !slices &&
+                       levels[0].has_plain_tiles && format->chroma == CHROMA_NONE;
+    shader->is_plain_rgba8 = shader->is_plain && levels[0].encoding == ENCODING_UNORM8 && levels[0].block_log2 == 2;
     if (levels[0].packing == PACKING_LUMA_PAIRS && format->chroma != CHROMA_NONE)
         describe_packed_chroma(shader, levels);
     if (slices)

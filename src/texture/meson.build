@@ -8,6 +8,7 @@ texture_kernel_sources = files(
   'kernels/filter_bytes.c',
   'kernels/filter_floats.c',
   'kernels/filter_interior.c',
+  'kernels/filter_quads.c',
   'kernels/observe.c',
   'kernels/sample.c',
   'kernels/unit.c',

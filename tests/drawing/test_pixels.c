@@ -147,6 +147,9 @@ static void check_random_coverage(struct scene *scene, int64_t reach)
     }
     uint64_t passed = draw_counting(scene, vertices, COUNT(vertices)), covered = 0;
     rgba *samples = samples_of(scene);
+    /* Without the query they take the rasterizer's plain way. */
+    draw_triangles(scene, vertices, COUNT(vertices));
+    assert_memory_equal(samples_of(scene), samples, sizeof(rgba) * sample_count * SIDE_PX * SIDE_PX);
     for (uint32_t at = 0; at < PIXEL_COUNT * sample_count; at++) {
         uint32_t expected = 0;
         for (int i = 0; i < TRIANGLE_COUNT; i++)
@@ -160,11 +163,47 @@ static void check_random_coverage(struct scene *scene, int64_t reach)
 
 static void triangles_cover_and_count_exactly_their_samples(void **state)
 {
-    static const int64_t reaches_px[] = {1, 3, 10, 40, 200, 4000};
+    static const int64_t reaches_px[] = {1, 3, 10, 40, 80, 200, 4000};
     for (uint32_t sample_count = 1; sample_count <= 4; sample_count *= 4) {
         struct scene scene = summing_scene(sample_count);
         for (size_t i = 0; i < COUNT(reaches_px); i++)
             check_random_coverage(&scene, reaches_px[i] * SUBPIXELS);
+    }
+}
+
+/* Only the first are set up in vectors. */
+static void triangles_in_one_draw_give_the_same_bits_as_in_many(void **state)
+{
+    struct vertex vertices[3 * 101];
+    for (uint32_t round = 0; round < 8; round++) {
+        for (size_t i = 0; i < COUNT(vertices); i += 3) {
+            struct point corners[3];
+            random_triangle(corners, (int64_t)SUBPIXELS << between(0, 7));
+            for (int k = 0; k < 3; k++)
+                vertices[i + k] = vertex_at(corners[k], (float)between(-20, 1020) / 1000,
+                                            (float)between(100, 900) / 300, (float)between(0, 999));
+        }
+        struct scene scene = cleared_scene(FORMAT(R32G32B32A32_SFLOAT), 1);
+        scene.depth.clearValue.depthStencil.depth = 1;
+        scene.drawing.depth_stencil.depthTestEnable = scene.drawing.depth_stencil.depthWriteEnable = true;
+        scene.drawing.depth_stencil.depthCompareOp = COMPARE(LESS);
+        scene.drawing.rasterization.cullMode = round % 3;
+        scene.drawing.rasterization.frontFace = round % 2;
+        draw_triangles(&scene, vertices, COUNT(vertices));
+        const float *colors = *samples_of(&scene), *depths = download(&scene.depth_image, DEPTH, sizeof(float));
+
+        VkCommandBuffer commands = scene_begin(&scene);
+        bind_vertices(commands, buffer_with(vertices, sizeof(vertices)).handle);
+        for (uint32_t i = 0; i < COUNT(vertices); i += 3)
+            vkCmdDraw(commands, 3, 1, i, 0);
+        scene_end(commands);
+        assert_memory_equal(samples_of(&scene), colors, sizeof(rgba) * SIDE_PX * SIDE_PX);
+        assert_memory_equal(download(&scene.depth_image, DEPTH, sizeof(float)), depths,
+                            sizeof(float) * SIDE_PX * SIDE_PX);
+        uint32_t drawn = 0;
+        for (uint32_t at = 0; at < PIXEL_COUNT; at++)
+            drawn += depths[at] < 1;
+        assert_true(drawn > PIXEL_COUNT / 20);
     }
 }
 
@@ -467,6 +506,7 @@ int main(void)
     static const char *const levels[] = {"portable", "avx2", "avx512"};
     const struct CMUnitTest tests[] = {
         ON_STRICT(triangles_cover_and_count_exactly_their_samples),
+        ON_STRICT(triangles_in_one_draw_give_the_same_bits_as_in_many),
         ON_STRICT(shared_edges_cover_each_sample_once),
         ON_STRICT(clipped_triangles_keep_their_shape_and_perspective),
         ON_STRICT(interpolation_follows_its_qualifier),

@@ -344,6 +344,47 @@ static void a_lanes_result_does_not_depend_on_the_others(void **state)
     }
 }
 
+static void quads_sample_as_their_gradients_do(void **state)
+{
+    for (int i = 0; i < 150; i++, release_objects(NULL)) {
+        VkImageCreateInfo image = image_info(i % 7 ? RGBA8 : VK_FORMAT_R16G16_UNORM, i % 2 ? 128 : 70, i % 3 ? 64 : 37);
+        image.mipLevels = one_in(4) ? 1 : 7;
+        VkImageViewCreateInfo info = view_info(random_image(&image), VK_IMAGE_VIEW_TYPE_2D);
+        info.components = random_swizzle();
+        VkSamplerCreateInfo sampler = bilinear;
+        sampler.mipmapMode = one_in(4) ? VK_SAMPLER_MIPMAP_MODE_NEAREST : VK_SAMPLER_MIPMAP_MODE_LINEAR;
+        sampler.maxLod = VK_LOD_CLAMP_NONE;
+        sampler.addressModeU = one_in(2) ? VK_SAMPLER_ADDRESS_MODE_REPEAT : random_word(&seeded) % 5;
+        sampler.addressModeV = one_in(2) ? VK_SAMPLER_ADDRESS_MODE_REPEAT : random_word(&seeded) % 5;
+        struct texture_request quads, graded;
+        init_request(&quads, new_view(&info), new_sampler(&sampler));
+        for (int round = 0; round < 20; round++) {
+            double reach = ldexp(1, -round % 10), warp = one_in(3) ? 0.2 : 0;
+            for (uint32_t axis = 0; axis < 2; axis++) {
+                uint32_t row = ROW_COORDINATES + axis;
+                double start = random_real(-1.5, 2), across = random_real(-reach, reach),
+                       down = random_real(-reach, reach);
+                for (uint32_t lane = 0; lane < lane_count; lane++) {
+                    double x = (lane >> 2 << 1) + (lane & 1), y = lane >> 1 & 1;
+                    set_float(&quads, row, lane, start + across * x * (1 + warp * x) + down * y);
+                }
+                for (uint32_t lane = 0; lane < lane_count; lane++) {
+                    uint32_t first = lane & ~3u;
+                    float at_first = get_float(&quads, row, first);
+                    set_float(&quads, ROW_GRADIENT_X + axis, lane, get_float(&quads, row, first + 1) - at_first);
+                    set_float(&quads, ROW_GRADIENT_Y + axis, lane, get_float(&quads, row, first + 2) - at_first);
+                }
+            }
+            graded = quads;
+            serve(&quads, TEXTURE_SAMPLE | TEXTURE_HAS_QUADS);
+            serve(&graded, TEXTURE_SAMPLE | TEXTURE_HAS_GRADIENTS);
+            for (uint32_t c = 0; c < 4; c++)
+                FOR_EACH_BIT (bit, quads.active_lanes)
+                    assert_int_equal(quads.rows[c][log2_floor(bit)], graded.rows[c][log2_floor(bit)]);
+        }
+    }
+}
+
 static void a_texel_without_weight_may_be_infinite(void **state)
 {
     const float texels[] = {3, INFINITY};
@@ -386,6 +427,7 @@ int main(void)
         TEXTURE_TEST(corner_sampled_texels_lie_on_whole_coordinates),
         TEXTURE_TEST(a_flat_colour_is_not_changed_by_filtering),
         TEXTURE_TEST(a_lanes_result_does_not_depend_on_the_others),
+        TEXTURE_TEST(quads_sample_as_their_gradients_do),
         TEXTURE_TEST(a_texel_without_weight_may_be_infinite),
         TEXTURE_TEST(distant_repeats_keep_their_fraction),
         TEXTURE_TEST(standard_borders_have_their_colours),

@@ -1,49 +1,6 @@
 #include "raster/kernels/color.h"
 
-/* By enum blend_operand. */
-struct operands {
-    vf32 values[OPERAND_COUNT];
-};
-
-ALWAYS_INLINE vf32 in_range(const struct blending *blending, vf32 value)
-{
-    return blending->is_clamped ? vclampf(value, blending->low, 1) : value;
-}
-
-ALWAYS_INLINE vf32 factor_of(const struct operands *in, const struct blend_factor *factor)
-{
-    return in->values[factor->operand] * factor->scale + factor->offset;
-}
-
-/* Sets all but the destination and what follows from it. */
-ALWAYS_INLINE void load_sources(struct operands *in, const struct color_output *output, const struct fragment_io *io)
-{
-#pragma GCC unroll 4
-    for (uint32_t c = 0; c < 4; c++)
-        in->values[OPERAND_SRC + c] = in_range(&output->blending, (vf32)vload(io->colors[output->location][c]));
-    for (uint32_t c = 0; output->blending.has_rare_operands && c < 4; c++)
-        in->values[OPERAND_SECOND + c] = in_range(&output->blending, (vf32)vload(io->colors[SECOND_SOURCE][c]));
-    in->values[OPERAND_ZERO] = vsplatf(0);
-}
-
-ALWAYS_INLINE void blend_channels(struct texels *out, struct operands *in, const struct blending *blending,
-                                  bool is_unorm)
-{
-    if (blending->has_rare_operands)
-        in->values[OPERAND_SATURATED] = vminf(in->values[OPERAND_SRC + 3], 1 - in->values[OPERAND_DST + 3]);
-#pragma GCC unroll 4
-    for (uint32_t c = 0; c < 4; c++) {
-        const struct blend_equation *equation = &blending->equations[c];
-        vf32 src = in->values[OPERAND_SRC + c], dst = in->values[OPERAND_DST + c];
-        vf32 src_factor = factor_of(in, &equation->src), dst_factor = factor_of(in, &equation->dst);
-        if (equation->op != VK_BLEND_OP_ADD)
-            out->rows[c] = (vu32)(equation->op == VK_BLEND_OP_MIN ? vminf(src, dst) : vmaxf(src, dst));
-        else if (is_unorm)
-            out->rows[c] = (vu32)(src * src_factor + dst * dst_factor);
-        else /* without weight, what was there has no say, even if it is not finite */
-            out->rows[c] = (vu32)(src * src_factor + vselectf(dst_factor == 0, vsplatf(0), dst * dst_factor));
-    }
-}
+#include "raster/kernels/rgba8.h"
 
 /* The channels of the attachment that a factor is made of. */
 static uint32_t channels_in_factor(const struct blend_factor *factor)
@@ -126,48 +83,6 @@ ALWAYS_INLINE void write_sample(const struct block *block, const struct color_ou
     store_pixels(rows, &words, lanes);
 }
 
-ALWAYS_INLINE struct texels given_color(const struct color_output *output, const struct fragment_io *io)
-{
-    const uint32_t(*color)[MAX_LANES] = io->colors[output->location];
-    return (struct texels){{vload(color[0]), vload(color[1]), vload(color[2]), vload(color[3])}};
-}
-
-ALWAYS_INLINE vu32 pack_rgba8(const struct color_output *output, struct texels channels)
-{
-    vu32 word = {0};
-#pragma GCC unroll 4
-    for (uint32_t c = 0; c < 4; c++)
-        word |= (vu32)encode_channel(channels.rows[c], (struct format_channel){NUMERIC_UNORM, 8}, 255)
-                << output->shifts[c];
-    return word;
-}
-
-/* The same bits as blend_rgba8(), without a way through memory. */
-ALWAYS_INLINE vu32 blend_rgba8_over(const struct color_output *output, const struct fragment_io *io, vu32 stored)
-{
-    struct texels channels = given_color(output, io);
-    vf32 alpha = vclampf((vf32)channels.rows[3], 0, 1), rest = 1 - alpha;
-#pragma GCC unroll 4
-    for (uint32_t c = 0; c < 4; c++) {
-        vf32 src = vclampf((vf32)channels.rows[c], 0, 1);
-        channels.rows[c] = (vu32)((output->blending.equations[c].src.operand == OPERAND_ZERO ? src : src * alpha) +
-                                  normalized_to_float((vi32)(stored >> output->shifts[c] & 255), 255) * rest);
-    }
-    return pack_rgba8(output, channels);
-}
-
-ALWAYS_INLINE vu32 blend_rgba8(const struct color_output *output, const struct fragment_io *io, vu32 stored)
-{
-    struct operands in;
-    struct texels channels;
-    load_sources(&in, output, io);
-#pragma GCC unroll 4
-    for (uint32_t c = 0; c < 4; c++)
-        in.values[OPERAND_DST + c] = normalized_to_float((vi32)(stored >> output->shifts[c] & 255), 255);
-    blend_channels(&channels, &in, &output->blending, true);
-    return pack_rgba8(output, channels);
-}
-
 __attribute__((noinline)) static void write_any_color(const struct block *block, const struct color_output *output,
                                                       const struct fragment_io *io, const uint32_t *covered,
                                                       uint32_t first, uint32_t count)
@@ -192,18 +107,9 @@ void write_color(const struct block *block, const struct color_output *output, c
                  const uint32_t *covered, uint32_t first, uint32_t count)
 {
     const struct target *target = &block->batch->targets[output->slot];
-    if (!output->is_rgba8 || !block->is_whole || target->is_observed) {
+    if (output->is_rgba8 && block->is_whole && !target->is_observed)
+        write_rgba8(texel_rows_of(block, output->slot, first), target->level.surface.layout.tiling.sample_B, output, io,
+                    covered, count);
+    else
         write_any_color(block, output, io, covered, first, count);
-        return;
-    }
-    struct texel_rows rows = texel_rows_of(block, output->slot, first);
-    const bool blends = output->blending.is_enabled;
-    const uint32_t sample_B = target->level.surface.layout.tiling.sample_B;
-    vu32 words = blends ? vsplat(0) : pack_rgba8(output, given_color(output, io));
-    for (uint32_t i = 0; i < count; i++, rows.top += sample_B, rows.bottom += sample_B) {
-        vu32 stored = load_32(&rows);
-        if (blends)
-            words = output->blending.is_over ? blend_rgba8_over(output, io, stored) : blend_rgba8(output, io, stored);
-        store_32(&rows, vselect_lanes(covered[i], words, stored));
-    }
 }

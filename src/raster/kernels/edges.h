@@ -14,6 +14,19 @@ static const uint8_t sample_locations[2 * MAX_SAMPLES - 1][2] = {
     {9, 5},   {7, 11}, {13, 9}, {5, 3},   {3, 13}, {1, 7}, {11, 15}, {15, 1}, /* 8 */
 };
 
+/* A point is inside where a * x + b * y + c is not negative, in subpixels. */
+struct edge {
+    int32_t a, b;
+    int64_t c;
+};
+
+/* A point on an edge belongs to the shape that has it at its top or on its left. */
+ALWAYS_INLINE struct edge edge_between(struct spot from, struct spot to)
+{
+    int32_t a = from.y - to.y, b = to.x - from.x;
+    return (struct edge){a, b, -(int64_t)a * from.x - (int64_t)b * from.y - (a < (b <= 0))};
+}
+
 /* The edges that cross a part of a tile, in whole pixels from its first block. */
 struct crossing {
     uint32_t count;
@@ -38,12 +51,13 @@ ALWAYS_INLINE bool find_crossing(struct crossing *crossing, const struct primiti
                                  uint32_t sample_count)
 {
     crossing->count = 0;
-    for (uint32_t i = 0; i < primitive->edge_count; i++) {
-        const struct edge *edge = &primitive->edges[i];
-        int64_t across = (int64_t)edge->a * (part.x1 - 1 - part.x0), down = (int64_t)edge->b * (part.y1 - 1 - part.y0);
+    for (uint32_t i = 0; i < primitive->corner_count; i++) {
+        const struct edge edge = edge_between((struct spot){primitive->xs[i], primitive->ys[i]},
+                                              (struct spot){primitive->xs[(i + 1) % 4], primitive->ys[(i + 1) % 4]});
+        int64_t across = (int64_t)edge.a * (part.x1 - 1 - part.x0), down = (int64_t)edge.b * (part.y1 - 1 - part.y0);
         int64_t least = INT64_MAX, most = INT64_MIN;
         for (uint32_t sample = 0; sample < sample_count; sample++) {
-            int64_t c = edge_at(edge, part.x0, part.y0,
+            int64_t c = edge_at(&edge, part.x0, part.y0,
                                 sample_locations[primitive->covers_whole_pixels ? 0 : sample_count - 1 + sample]);
             crossing->c[crossing->count][sample] = narrow_edge(c);
             least = MIN(least, c);
@@ -51,8 +65,8 @@ ALWAYS_INLINE bool find_crossing(struct crossing *crossing, const struct primiti
         }
         if (most + MAX(across, 0) + MAX(down, 0) < 0)
             return false;
-        crossing->a[crossing->count] = edge->a;
-        crossing->b[crossing->count] = edge->b;
+        crossing->a[crossing->count] = edge.a;
+        crossing->b[crossing->count] = edge.b;
         crossing->count += least + MIN(across, 0) + MIN(down, 0) < 0;
     }
     return true;

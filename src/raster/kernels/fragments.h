@@ -7,9 +7,10 @@
 #define QUAD_STARTS 0x1111u
 
 #define MAX_WAITING 64
+#define PREFETCH_DISTANCE 4 /* in waiting blocks */
 #define MAX_PLAIN_SAMPLES 4
 
-/* A block of a plain triangle, between its coverage and its depth test. */
+/* A block of a plain shape, between its coverage and its depth test. */
 struct waiting_block {
     const struct interpolants *primitive;
     uint32_t x_px, y_px;
@@ -38,25 +39,39 @@ ALWAYS_INLINE uint32_t any_sample(const uint32_t *covered, uint32_t count)
     return lanes;
 }
 
-ALWAYS_INLINE vf32 depth_at(const struct block *block, const float position[2])
+/* The plane of a primitive's depths, from the centres of a block's pixels. */
+struct block_depths {
+    vf32 centres;
+    float per_x, per_y;
+};
+
+ALWAYS_INLINE struct block_depths block_depths_of(const struct interpolants *primitive, uint32_t x_px, uint32_t y_px)
 {
-    const struct interpolants *primitive = block->primitive;
-    vf32 x = vto_float((vi32)(lane_columns() + block->x_px)) + (position[0] - primitive->origin_px[0]);
-    vf32 y = vto_float((vi32)(lane_rows() + block->y_px)) + (position[1] - primitive->origin_px[1]);
-    return y * primitive->depth.per_y + primitive->depth.at_origin + x * primitive->depth.per_x;
+    const struct plane plane = primitive->depth;
+    vf32 x = vto_float((vi32)(lane_columns() + x_px)) + (0.5f - primitive->origin_px[0]);
+    vf32 y = vto_float((vi32)(lane_rows() + y_px)) + (0.5f - primitive->origin_px[1]);
+    return (struct block_depths){y * plane.per_y + plane.at_origin + x * plane.per_x, plane.per_x, plane.per_y};
+}
+
+ALWAYS_INLINE vf32 depth_at(const struct block_depths *depths, const float position[2])
+{
+    if (position[0] == 0.5f && position[1] == 0.5f)
+        return depths->centres;
+    return depths->centres + ((position[0] - 0.5f) * depths->per_x + (position[1] - 0.5f) * depths->per_y);
 }
 
 ALWAYS_INLINE void test_samples(struct painter *painter, uint32_t *covered, uint32_t first, uint32_t count,
                                 bool is_final, bool has_own_depth)
 {
     const struct plan *plan = painter->plan;
+    const struct block_depths depths =
+        block_depths_of(painter->block.primitive, painter->block.x_px, painter->block.y_px);
     for (uint32_t i = 0; i < count && (plan->tests_depth || plan->tests_stencil || plan->tests_bounds); i++) {
         if (covered[i])
-            covered[i] =
-                test_sample(&painter->block, first + i,
-                            has_own_depth ? (vf32)vload(painter->io->depth)
-                                          : depth_at(&painter->block, painter->io->sample_positions[first + i]),
-                            covered[i], is_final);
+            covered[i] = test_sample(&painter->block, first + i,
+                                     has_own_depth ? (vf32)vload(painter->io->depth)
+                                                   : depth_at(&depths, painter->io->sample_positions[first + i]),
+                                     covered[i], is_final);
     }
     for (uint32_t i = 0; i < count && is_final && painter->block.draw->samples_passed; i++)
         painter->samples_passed += __builtin_popcount(covered[i]);

@@ -22,7 +22,7 @@
 struct block {
     const struct batch *batch;
     const struct draw *draw;
-    const struct interpolants *primitive;
+    const struct interpolants *primitive; /* unset on the plain way */
     uint32_t x_px, y_px;
     uint8_t *tile_starts[ATTACHMENT_SLOT_COUNT]; /* in the present layer */
     /* It lies within the render area, and its texels can be moved as rows, whichever lanes count. */
@@ -39,6 +39,19 @@ ALWAYS_INLINE vu32 lane_rows(void)
     return vlane_index() >> 1 & 1;
 }
 
+/* Of the block at (x_px, y_px). */
+ALWAYS_INLINE uint32_t lanes_in_rect(struct rect rect, int32_t x_px, int32_t y_px)
+{
+    return vlanes_below(lane_columns() + (uint32_t)(x_px - rect.x0), rect.x1 - rect.x0) &
+           vlanes_below(lane_rows() + (uint32_t)(y_px - rect.y0), rect.y1 - rect.y0);
+}
+
+/* Of a block, from the start of its tile. */
+ALWAYS_INLINE size_t target_offset_B(const struct target *target, uint32_t x_px, uint32_t y_px)
+{
+    return (size_t)target->columns_B[x_px % TILE_PX / 2] + target->rows_B[y_px % TILE_PX / 2];
+}
+
 /* One sample of a block. */
 struct texel_rows {
     uint8_t *top, *bottom;
@@ -52,8 +65,8 @@ ALWAYS_INLINE struct texel_rows texel_rows_of(const struct block *block, uint32_
 {
     const struct target *target = &block->batch->targets[slot];
     const struct tiling *tiling = &target->level.surface.layout.tiling;
-    uint8_t *top = block->tile_starts[slot] + target->columns_B[block->x_px % TILE_PX / 2] +
-                   target->rows_B[block->y_px % TILE_PX / 2] + (size_t)sample * tiling->sample_B;
+    uint8_t *top = block->tile_starts[slot] + target_offset_B(target, block->x_px, block->y_px) +
+                   (size_t)sample * tiling->sample_B;
     return (struct texel_rows){top,
                                top + target->row_step_B,
                                tiling->block_B,

@@ -1,79 +1,121 @@
-/* The commonest painting: triangles in whole blocks, with at most a depth test before the shader.
+/* The commonest painting: whole blocks, with at most a depth test before the shader.
  *
  * Blocks wait in a list, and each step runs over all of it. Those loops are predictable, and the processor overlaps
- * their turns. `sample_count` is a constant throughout. */
+ * their turns. They work on copies of the state, since a store to a texel could otherwise have changed any of it.
+ * `sample_count` is a constant throughout. */
 #pragma once
 
 #include "raster/kernels/edges.h"
 #include "raster/kernels/fragments.h"
+#include "raster/kernels/rgba8.h"
 
-#define TOP_LANES (0x3333u & ALL_LANES)
+/* An attachment within one tile. */
+struct tile_target {
+    uint8_t *start;
+    const struct target *target;
+    size_t row_step_B, sample_B;
+};
 
-ALWAYS_INLINE void enter_waiting(struct painter *painter, const struct waiting_block *waiting)
+ALWAYS_INLINE struct tile_target tile_target_of(const struct painter *painter, uint32_t slot)
 {
-    painter->block.primitive = waiting->primitive;
-    painter->block.x_px = waiting->x_px;
-    painter->block.y_px = waiting->y_px;
+    const struct target *target = &painter->block.batch->targets[slot];
+    return (struct tile_target){painter->block.tile_starts[slot], target, target->row_step_B,
+                                target->level.surface.layout.tiling.sample_B};
+}
+
+ALWAYS_INLINE struct texel_rows waiting_rows(const struct tile_target *tile, const struct waiting_block *waiting,
+                                             uint32_t sample, uint32_t texel_B)
+{
+    uint8_t *top = tile->start + target_offset_B(tile->target, waiting->x_px, waiting->y_px) + sample * tile->sample_B;
+    return (struct texel_rows){top, top + tile->row_step_B, texel_B, .is_whole = true};
+}
+
+ALWAYS_INLINE void prefetch_block(const struct tile_target *tile, const struct waiting_block *waiting,
+                                  uint32_t sample_count)
+{
+#pragma GCC unroll 4
+    for (uint32_t i = 0; i < sample_count; i++) {
+        struct texel_rows rows = waiting_rows(tile, waiting, i, 0);
+        __builtin_prefetch(rows.top, 1);
+        __builtin_prefetch(rows.bottom, 1);
+    }
 }
 
 /* Keeps the blocks that pass. `bits` is a constant. */
 ALWAYS_INLINE void test_waiting(struct painter *painter, uint32_t sample_count, uint32_t bits)
 {
     const struct plan *plan = painter->plan;
-    const uint32_t sample_B = painter->block.batch->targets[DEPTH_SLOT].level.surface.layout.tiling.sample_B;
+    const struct tile_target tile = tile_target_of(painter, DEPTH_SLOT);
     const VkCompareOp compare = plan->state.depth_compare;
     const bool writes = plan->writes_depth;
     struct waiting_block *kept = painter->waiting, *end = kept + painter->waiting_count;
     for (const struct waiting_block *next = kept; next < end; next++) {
-        struct waiting_block waiting = *next;
-        enter_waiting(painter, &waiting);
-        const float *range = plan->viewports[waiting.primitive->viewport].depth_range;
-        struct texel_rows rows = texel_rows_of(&painter->block, DEPTH_SLOT, 0);
-        rows.texel_B = bits == 16 ? 2 : 4;
-        rows.is_whole = true;
+        const struct interpolants *primitive = next->primitive;
+        const float *range = plan->viewports[primitive->viewport].depth_range, low = range[0], high = range[1];
+        const struct block_depths depths = block_depths_of(primitive, next->x_px, next->y_px);
+        struct texel_rows rows = waiting_rows(&tile, next, 0, bits == 16 ? 2 : 4);
+        prefetch_block(&tile, MIN(next + PREFETCH_DISTANCE, end - 1), sample_count);
+        kept->primitive = primitive;
+        kept->x_px = next->x_px;
+        kept->y_px = next->y_px;
+        uint32_t any_passed = 0;
 #pragma GCC unroll 4
         for (uint32_t i = 0; i < sample_count; i++) {
             const uint8_t *at = sample_locations[sample_count - 1 + i];
-            vf32 depth = depth_at(&painter->block, (float[]){(float)at[0] / 16, (float)at[1] / 16});
+            vf32 depth = depth_at(&depths, (float[]){(float)at[0] / 16, (float)at[1] / 16});
             struct depths stored = stored_depths(load_pixel_words(&rows, ALL_LANES), bits),
-                          given = encoded_depths(vclampf(depth, range[0], range[1]), bits);
-            waiting.covered[i] &= passing_lanes(compare, given.real, stored.real);
+                          given = encoded_depths(vclampf(depth, low, high), bits);
+            uint32_t passed = next->covered[i] & passing_lanes(compare, given.real, stored.real);
             if (writes)
-                store_pixel_words(&rows, vselect_lanes(waiting.covered[i], given.words, stored.words), ALL_LANES);
-            rows.top += sample_B;
-            rows.bottom += sample_B;
+                store_pixel_words(&rows, vselect_lanes(passed, given.words, stored.words), ALL_LANES);
+            any_passed |= kept->covered[i] = passed;
+            rows.top += tile.sample_B;
+            rows.bottom += tile.sample_B;
         }
-        *kept = waiting;
-        kept += any_sample(waiting.covered, sample_count) != 0;
+        kept += any_passed != 0;
     }
     painter->waiting_count = kept - painter->waiting;
+}
+
+/* `is_rgba8`, a constant, says that there is one attachment, for which write_rgba8() will do. */
+ALWAYS_INLINE void shade_waiting(struct painter *painter, uint32_t sample_count, bool is_rgba8)
+{
+    const struct plan *plan = painter->plan;
+    const struct tile_target first = tile_target_of(painter, is_rgba8 ? plan->outputs[0].slot : 0);
+    const struct waiting_block *end = painter->waiting + painter->waiting_count;
+    painter->block.is_whole = true;
+    for (const struct waiting_block *waiting = painter->waiting; waiting < end; waiting++) {
+        for (uint32_t i = 0; i < (is_rgba8 ? 1 : plan->output_count); i++) {
+            const struct tile_target tile = is_rgba8 ? first : tile_target_of(painter, plan->outputs[i].slot);
+            prefetch_block(&tile, MIN(waiting + PREFETCH_DISTANCE, end - 1), sample_count);
+        }
+        painter->io->primitive = waiting->primitive;
+        painter->block.x_px = waiting->x_px;
+        painter->block.y_px = waiting->y_px;
+        run_shader(painter, any_sample(waiting->covered, sample_count));
+        if (is_rgba8)
+            write_rgba8(waiting_rows(&first, waiting, 0, 4), first.sample_B, plan->outputs, painter->io,
+                        waiting->covered, sample_count);
+        for (uint32_t i = 0; !is_rgba8 && i < plan->output_count; i++)
+            write_color(&painter->block, &plan->outputs[i], painter->io, waiting->covered, 0, sample_count);
+    }
 }
 
 ALWAYS_INLINE void finish_waiting(struct painter *painter, uint32_t sample_count)
 {
     const struct plan *plan = painter->plan;
-    uint32_t bits =
-        plan->tests_depth ? painter->block.batch->targets[DEPTH_SLOT].level.texel_format->channels[0].bits : 0;
+    const struct target *targets = painter->block.batch->targets;
+    uint32_t bits = plan->tests_depth ? targets[DEPTH_SLOT].level.texel_format->channels[0].bits : 0;
     if (bits == 32)
         test_waiting(painter, sample_count, 32);
     else if (bits == 24)
         test_waiting(painter, sample_count, 24);
     else if (bits)
         test_waiting(painter, sample_count, 16);
-    painter->block.is_whole = true;
-    for (uint32_t k = 0; plan->has_shader && k < painter->waiting_count; k++) {
-        const struct waiting_block *waiting = &painter->waiting[k];
-        enter_waiting(painter, waiting);
-        painter->io->primitive = waiting->primitive;
-        for (uint32_t i = 0; i < plan->output_count; i++) {
-            struct texel_rows rows = texel_rows_of(&painter->block, plan->outputs[i].slot, 0);
-            __builtin_prefetch(rows.top, 1);
-            __builtin_prefetch(rows.bottom, 1);
-        }
-        run_shader(painter, any_sample(waiting->covered, sample_count));
-        for (uint32_t i = 0; i < plan->output_count; i++)
-            write_color(&painter->block, &plan->outputs[i], painter->io, waiting->covered, 0, sample_count);
-    }
+    if (plan->output_count == 1 && plan->outputs[0].is_rgba8 && !targets[plan->outputs[0].slot].is_observed)
+        shade_waiting(painter, sample_count, true);
+    else if (plan->has_shader)
+        shade_waiting(painter, sample_count, false);
     painter->waiting_count = 0;
 }
 
@@ -85,45 +127,66 @@ __attribute__((noinline)) static void paint_waiting(struct painter *painter)
         finish_waiting(painter, MAX_PLAIN_SAMPLES);
 }
 
-/* Adds the blocks that a triangle covers within `wanted`. */
-ALWAYS_INLINE void cover_plainly(struct painter *painter, const struct primitive *primitive, struct rect wanted,
+/* Returns the new length of the list, which stays in a register meanwhile. A block without samples is written over. */
+ALWAYS_INLINE uint32_t add_waiting(struct painter *painter, uint32_t count, const struct primitive *primitive,
+                                   struct spot at_px, const uint32_t *covered, uint32_t sample_count)
+{
+    if (__builtin_expect(count == MAX_WAITING, false)) {
+        painter->waiting_count = count;
+        paint_waiting(painter);
+        count = 0;
+    }
+    struct waiting_block *waiting = &painter->waiting[count];
+    waiting->primitive = &primitive->interpolants;
+    waiting->x_px = at_px.x;
+    waiting->y_px = at_px.y;
+#pragma GCC unroll 4
+    for (uint32_t i = 0; i < sample_count; i++)
+        waiting->covered[i] = covered[i];
+    return count + (any_sample(covered, sample_count) != 0);
+}
+
+ALWAYS_INLINE vu32 in_halves(vu32 high, vu32 low)
+{
+    return high << 16 | (low & 0xffff);
+}
+
+/* Adds the blocks that a compact triangle covers within `wanted`. All its distances fit 16 bits, so that one
+ * multiplication of pairs gives an edge's value. */
+ALWAYS_INLINE void cover_compact(struct painter *painter, const struct primitive *primitive, struct rect wanted,
                                  uint32_t sample_count)
 {
-    const int32_t left_px = wanted.x0 & -BLOCK_WIDTH_PX, top_px = wanted.y0 & -2;
-    const struct edge *edges = primitive->edges;
-    vu32 in_block[3];
-    uint32_t starts[3][MAX_PLAIN_SAMPLES];
+    /* The first three lanes are the edges, as edge_between() makes them. */
+    const uint8_t *xs = (const uint8_t *)primitive + offsetof(struct primitive, xs),
+                  *ys = (const uint8_t *)primitive + offsetof(struct primitive, ys);
+    vu32 a = vload(ys) - vload(ys + sizeof(int32_t)), b = vload(xs + sizeof(int32_t)) - vload(xs);
+    vu32 starts[3], normals[3], biases[3];
 #pragma GCC unroll 3
     for (uint32_t i = 0; i < 3; i++) {
-        in_block[i] = lane_columns() * (uint32_t)edges[i].a + (-lane_rows() & (uint32_t)edges[i].b);
-#pragma GCC unroll 4
-        for (uint32_t sample = 0; sample < sample_count; sample++)
-            starts[i][sample] =
-                (uint32_t)narrow_edge(edge_at(&edges[i], left_px, top_px, sample_locations[sample_count - 1 + sample]));
+        starts[i] = vsplat_lane(in_halves(vload(xs), vload(ys)), i);
+        normals[i] = vsplat_lane(in_halves(a, b), i);
+        biases[i] = vsplat_lane((vu32)((vi32)((a << 16) + b) >> 31), i);
     }
+    const vu32 in_block = in_halves(lane_columns() * SUBPIXEL_ONE, lane_rows() * SUBPIXEL_ONE);
+    const int32_t left_px = wanted.x0 & -BLOCK_WIDTH_PX;
+    uint32_t count = painter->waiting_count;
     /* One loop, since each of two would end at an unpredictable turn. */
-    for (int32_t x = left_px, y = top_px; y < wanted.y1;) {
-        uint32_t inside = vlanes_below(lane_columns() + (uint32_t)(x - wanted.x0), wanted.x1 - wanted.x0) &
-                          ((y >= wanted.y0) * TOP_LANES | (y + 1 < wanted.y1) * (TOP_LANES << 2));
-        struct waiting_block *waiting = &painter->waiting[painter->waiting_count];
-        uint32_t covered[MAX_PLAIN_SAMPLES];
+    for (int32_t x = left_px, y = wanted.y0 & -2; y < wanted.y1;) {
+        vu32 pixels = in_block + ((uint32_t)x << 24 | (uint16_t)(y << SUBPIXEL_BITS));
+        uint32_t inside = lanes_in_rect(wanted, x, y), covered[MAX_PLAIN_SAMPLES];
 #pragma GCC unroll 4
         for (uint32_t sample = 0; sample < sample_count; sample++) {
-            vu32 signs = {0};
+            const uint8_t *at = sample_locations[sample_count - 1 + sample];
+            vu32 points = pixels + (at[0] << 16 | at[1]) * (SUBPIXEL_ONE / 16), signs = {0};
 #pragma GCC unroll 3
             for (uint32_t i = 0; i < 3; i++)
-                signs |= in_block[i] +
-                         (starts[i][sample] + (uint32_t)(edges[i].a * (x - left_px) + edges[i].b * (y - top_px)));
-            waiting->covered[sample] = covered[sample] = inside & vlanes_below(signs, UINT32_C(1) << 31);
+                signs |= vdot_halves((vu32)((vu16)points - (vu16)starts[i]), normals[i]) + biases[i];
+            covered[sample] = inside & ~vlane_bits((vi32)signs);
         }
-        waiting->primitive = &primitive->interpolants;
-        waiting->x_px = x;
-        waiting->y_px = y;
-        painter->waiting_count += any_sample(covered, sample_count) != 0;
-        if (painter->waiting_count == MAX_WAITING)
-            paint_waiting(painter);
+        count = add_waiting(painter, count, primitive, (struct spot){x, y}, covered, sample_count);
         int32_t ends_row = x + BLOCK_WIDTH_PX >= wanted.x1;
         x += BLOCK_WIDTH_PX - (-ends_row & (x + BLOCK_WIDTH_PX - left_px));
         y += 2 * ends_row;
     }
+    painter->waiting_count = count;
 }

@@ -1,8 +1,9 @@
 /* Which samples of a tile each primitive covers. */
 #include "raster/kernels/plain.h"
 
+/* `is_plain` is a constant. */
 ALWAYS_INLINE void paint_part(struct painter *painter, const struct primitive *primitive, struct rect wanted,
-                              uint32_t sample_count)
+                              uint32_t sample_count, bool is_plain)
 {
     const struct rect area = painter->block.batch->area,
                       part = {wanted.x0 & -BLOCK_WIDTH_PX, wanted.y0 & -2, wanted.x1, wanted.y1};
@@ -12,13 +13,12 @@ ALWAYS_INLINE void paint_part(struct painter *painter, const struct primitive *p
     vu32 in_block[4];
     for (uint32_t i = 0; i < crossing.count; i++)
         in_block[i] = lane_columns() * (uint32_t)crossing.a[i] + lane_rows() * (uint32_t)crossing.b[i];
-    uint32_t sample_mask = painter->plan->fixed->sample_mask;
+    uint32_t sample_mask = is_plain ? UINT32_MAX : painter->plan->fixed->sample_mask,
+             waiting_count = painter->waiting_count;
 
     for (int32_t y = part.y0; y < part.y1; y += 2) {
-        uint32_t rows = vlanes_below(lane_rows() + (uint32_t)(y - wanted.y0), wanted.y1 - wanted.y0);
         for (int32_t x = part.x0; x < part.x1; x += BLOCK_WIDTH_PX) {
-            uint32_t inside = rows & vlanes_below(lane_columns() + (uint32_t)(x - wanted.x0), wanted.x1 - wanted.x0),
-                     covered[MAX_SAMPLES];
+            uint32_t inside = lanes_in_rect(wanted, x, y), covered[MAX_SAMPLES];
             for (uint32_t sample = 0; sample < sample_count; sample++)
                 covered[sample] = sample_mask >> sample & 1 ? inside : 0;
             for (uint32_t i = 0; i < crossing.count; i++) {
@@ -26,7 +26,10 @@ ALWAYS_INLINE void paint_part(struct painter *painter, const struct primitive *p
                 for (uint32_t sample = 0; sample < sample_count; sample++)
                     covered[sample] &= vlanes_below(values + (uint32_t)crossing.c[i][sample], UINT32_C(1) << 31);
             }
-            if (!any_sample(covered, sample_count))
+            if (is_plain)
+                waiting_count =
+                    add_waiting(painter, waiting_count, primitive, (struct spot){x, y}, covered, sample_count);
+            if (is_plain || !any_sample(covered, sample_count))
                 continue;
             painter->block.x_px = x;
             painter->block.y_px = y;
@@ -35,6 +38,7 @@ ALWAYS_INLINE void paint_part(struct painter *painter, const struct primitive *p
             paint_block(painter, covered, sample_count);
         }
     }
+    painter->waiting_count = waiting_count;
 }
 
 __attribute__((noinline)) static void paint_any_part(struct painter *painter, const struct primitive *primitive,
@@ -45,28 +49,32 @@ __attribute__((noinline)) static void paint_any_part(struct painter *painter, co
         paint_waiting(painter);
     painter->io->primitive = painter->block.primitive = &primitive->interpolants;
     if (sample_count == 1)
-        paint_part(painter, primitive, *wanted, 1);
+        paint_part(painter, primitive, *wanted, 1, false);
     else
-        paint_part(painter, primitive, *wanted, CLAMP(sample_count, 2, MAX_SAMPLES));
+        paint_part(painter, primitive, *wanted, CLAMP(sample_count, 2, MAX_SAMPLES), false);
+}
+
+__attribute__((noinline)) static void paint_plain_part(struct painter *painter, const struct primitive *primitive,
+                                                       const struct rect *wanted)
+{
+    if (painter->plan->fixed->sample_count == 1)
+        paint_part(painter, primitive, *wanted, 1, true);
+    else
+        paint_part(painter, primitive, *wanted, MAX_PLAIN_SAMPLES, true);
 }
 
 ALWAYS_INLINE void paint_primitive(struct painter *painter, const struct primitive *primitive, struct rect wanted,
                                    struct rect whole_blocks)
 {
-    uint32_t sample_count = painter->plan->fixed->sample_count;
-    if (!painter->is_plain || primitive->edge_count != 3 || wanted.x0 < whole_blocks.x0 ||
-        wanted.y0 < whole_blocks.y0 || wanted.x1 > whole_blocks.x1 || wanted.y1 > whole_blocks.y1) {
+    if (!painter->is_plain || wanted.x0 < whole_blocks.x0 || wanted.y0 < whole_blocks.y0 ||
+        wanted.x1 > whole_blocks.x1 || wanted.y1 > whole_blocks.y1)
         paint_any_part(painter, primitive, &(struct rect){wanted.x0, wanted.y0, wanted.x1, wanted.y1});
-        return;
-    }
-    /* A large triangle misses half of the tiles that its bounds reach. */
-    if ((wanted.x1 - wanted.x0) * (wanted.y1 - wanted.y0) > TILE_PX * TILE_PX / 4 &&
-        !find_crossing(&(struct crossing){0}, primitive, wanted, sample_count))
-        return;
-    if (sample_count == 1)
-        cover_plainly(painter, primitive, wanted, 1);
+    else if (!primitive->is_compact)
+        paint_plain_part(painter, primitive, &(struct rect){wanted.x0, wanted.y0, wanted.x1, wanted.y1});
+    else if (painter->plan->fixed->sample_count == 1)
+        cover_compact(painter, primitive, wanted, 1);
     else
-        cover_plainly(painter, primitive, wanted, MAX_PLAIN_SAMPLES);
+        cover_compact(painter, primitive, wanted, MAX_PLAIN_SAMPLES);
 }
 
 static void enter_layer(struct painter *painter, struct rect tile, uint32_t layer)
@@ -152,4 +160,4 @@ static void paint_tile(struct batch *batch, struct worker *worker, int32_t tile_
     end_draw(&painter);
 }
 
-const struct raster_kernels AT_THIS_LEVEL(raster_kernels) = {shade_vertices, paint_tile};
+const struct raster_kernels AT_THIS_LEVEL(raster_kernels) = {shade_vertices, set_up_triangles, paint_tile};

@@ -56,22 +56,36 @@ __attribute__((noinline)) static void read_any_view(struct texture_request *requ
     return_swizzled(request, view, &result);
 }
 
+/* `block_log2` is a constant, from 2 on. */
+ALWAYS_INLINE void read_plain_level(struct texture_request *request, const struct shader_view *view,
+                                    uint32_t block_log2)
+{
+    const struct view_level level = with_constant_tiling(view->levels, block_log2);
+    vu32 x_px = request_row(request, ROW_COORDINATES), y_px = request_row(request, ROW_COORDINATES + 1);
+    uint32_t lanes =
+        request->active_lanes & vlanes_below(x_px, level.extent_px[0]) & vlanes_below(y_px, level.extent_px[1]);
+    struct texels words, texels;
+    clear_texels(&words);
+    load_words(words.rows, 1u << (block_log2 - 2), &level,
+               (vu32[]){column_offsets_B(&level, x_px) + row_offsets_B(&level, y_px)}, 1, lanes);
+#pragma GCC unroll 2
+    for (uint32_t word = 0; word < 1u << (block_log2 - 2); word++)
+        words.rows[word] = vselect_lanes(lanes, words.rows[word], vsplat(0));
+    unpack_texels(&texels, view->levels, &words);
+    return_swizzled(request, view, &texels);
+}
+
 void read_texels(struct texture_request *request, uint32_t key, const struct shader_view *view)
 {
-    uint32_t lanes = request->active_lanes;
-    bool is_first_level =
-        !(key & TEXTURE_HAS_LOD) || has_all(vlanes_equal(request_row(request, ROW_LOD), vsplat(0)), lanes);
-    if (!view->is_plain_rgba8 || !is_first_level || view->min_lod >= 1 || (key & NEEDS_ANY_VIEW)) {
+    bool is_first_level = !(key & TEXTURE_HAS_LOD) ||
+                          has_all(vlanes_equal(request_row(request, ROW_LOD), vsplat(0)), request->active_lanes);
+    bool is_plain = view->is_plain && is_first_level && view->min_lod < 1 && !(key & NEEDS_ANY_VIEW);
+    if (is_plain && view->levels[0].block_log2 == 2)
+        read_plain_level(request, view, 2);
+    else if (is_plain && view->levels[0].block_log2 == 3)
+        read_plain_level(request, view, 3);
+    else
         read_any_view(request, key, view);
-        return;
-    }
-    const struct view_level level = with_constant_tiling(view->levels, 2);
-    vu32 x_px = request_row(request, ROW_COORDINATES), y_px = request_row(request, ROW_COORDINATES + 1), word;
-    lanes &= vlanes_below(x_px, level.extent_px[0]) & vlanes_below(y_px, level.extent_px[1]);
-    load_words(&word, 1, &level, (vu32[]){column_offsets_B(&level, x_px) + row_offsets_B(&level, y_px)}, 1, lanes);
-    struct texels texels;
-    unpack_bytes(&texels, view->levels, vselect_lanes(lanes, word, vsplat(0)));
-    return_swizzled(request, view, &texels);
 }
 
 /* Stores the lanes of a row of texels that would begin at `to`. False where the processor cannot mask this size. */
@@ -113,26 +127,15 @@ ALWAYS_INLINE void store_small_texels(uint8_t *data, vu32 offsets_B, vu32 words,
     }
 }
 
-ALWAYS_INLINE void interleave(vu32 out[2], vu32 even, vu32 odd)
-{
-    vu32 indices = (vlane_index() >> 1) + (vlane_index() & 1) * LANES;
-    out[0] = vpermute2(even, odd, indices);
-    out[1] = vpermute2(even, odd, indices + LANES / 2);
-}
-
 /* Turns the rows of words into whole texels first, so that each takes one store. */
 ALWAYS_INLINE void store_large_texels(uint8_t *data, vu32 offsets_B, const struct texels *words, uint32_t block_B,
                                       uint32_t lanes)
 {
-    vu32 texels[4], even[2], odd[2];
-    if (block_B == 8) {
-        interleave(texels, words->rows[0], words->rows[1]);
-    } else {
-        interleave(even, words->rows[0], words->rows[2]);
-        interleave(odd, words->rows[1], words->rows[3]);
-        interleave(texels, even[0], odd[0]);
-        interleave(texels + 2, even[1], odd[1]);
-    }
+    vu32 texels[4];
+    if (block_B == 8)
+        vinterleave(texels, words->rows[0], words->rows[1]);
+    else
+        vinterleave4(texels, words->rows);
     FOR_EACH_BIT (bit, lanes) {
         uint32_t lane = first_lane(bit);
         memcpy(data + offsets_B[lane], (const uint8_t *)texels + (size_t)lane * block_B, block_B);

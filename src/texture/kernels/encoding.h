@@ -9,6 +9,9 @@ ALWAYS_INLINE vu32 half_to_float(vu32 word)
 {
 #if VECTOR_B == 64
     return (vu32)_mm512_cvtph_ps(_mm512_cvtepi32_epi16((__m512i)word));
+#elif VECTOR_B == 32
+    __m256i halves = (__m256i)(word & 0xffff);
+    return (vu32)_mm256_cvtph_ps(_mm_packus_epi32(_mm256_castsi256_si128(halves), _mm256_extracti128_si256(halves, 1)));
 #else
     return unpack_channel(word, (struct format_channel){NUMERIC_SFLOAT, 16});
 #endif
@@ -18,6 +21,8 @@ ALWAYS_INLINE vu32 float_to_half(vu32 value)
 {
 #if VECTOR_B == 64
     return (vu32)_mm512_cvtepu16_epi32(_mm512_cvtps_ph((vf32)value, _MM_FROUND_TO_NEAREST_INT));
+#elif VECTOR_B == 32
+    return (vu32)_mm256_cvtepu16_epi32(_mm256_cvtps_ph((vf32)value, _MM_FROUND_TO_NEAREST_INT));
 #else
     return pack_channel(value, (struct format_channel){NUMERIC_SFLOAT, 16});
 #endif

@@ -34,7 +34,7 @@ struct axis_taps {
 #define filter_bytes AT_THIS_LEVEL(filter_bytes)
 #define filter_interior AT_THIS_LEVEL(filter_interior)
 #define sample_rgba8_interior AT_THIS_LEVEL(sample_rgba8_interior)
-#define filter_rgba8_levels AT_THIS_LEVEL(filter_rgba8_levels)
+#define sample_rgba8_quads AT_THIS_LEVEL(sample_rgba8_quads)
 #define fetch_quad AT_THIS_LEVEL(fetch_quad)
 #define observe_filter AT_THIS_LEVEL(observe_filter)
 #define observe_gather AT_THIS_LEVEL(observe_gather)
@@ -48,8 +48,8 @@ void filter_bytes(struct texels *out, const struct probe *probe, const struct vi
 bool filter_interior(struct texels *out, const struct probe *probe, const struct view_level *level, uint32_t lanes);
 /* The same for a whole request, with a plain bilinear sampler and the first level of a plain RGBA8 view. */
 bool sample_rgba8_interior(struct texture_request *request, const struct shader_view *view);
-/* And for two neighbouring levels of such a view. `weight` is that of the second. */
-bool filter_rgba8_levels(struct texels *out, const struct probe *probe, const struct view_level levels[2], vu32 weight);
+/* And for any of its levels, where the request has quads. */
+bool sample_rgba8_quads(struct texture_request *request, uint32_t key, const struct shader_view *view);
 
 /* The four texels of a 2D linear filter, row by row. */
 void fetch_quad(struct texels taps[4], const struct probe *probe, const struct view_level *level, uint32_t lanes);

@@ -36,25 +36,16 @@ ALWAYS_INLINE uint32_t least_cell(vu32 cells, uint32_t lanes)
     return cells[0];
 }
 
-/* The box around the upper left texels. */
-struct cell_box {
-    uint32_t least, most;
-};
-
-ALWAYS_INLINE struct cell_box box_around(vu32 cells, uint32_t lanes)
-{
-    return (struct cell_box){least_cell(cells, lanes), ~least_cell(~cells, lanes)};
-}
-
 /* `cells` are the upper left texels. False where they lie too far apart. */
 ALWAYS_INLINE bool load_quads(struct texels quad[4], const struct view_level *level, uint32_t slice, vu32 cells,
-                              uint32_t block_log2, struct cell_box box)
+                              uint32_t block_log2, uint32_t lanes)
 {
     const struct view_level tiled = with_constant_tiling(level, block_log2);
     const struct surface_layout *layout = &tiled.surface.layout;
-    const uint32_t vector_px = VECTOR_B >> block_log2, first = box.least & -vector_px;
-    const uint32_t left_px = (uint16_t)first, right_px = (uint16_t)box.most + 1, top_px = first >> CELL_BITS,
-                   bottom_px = (box.most >> CELL_BITS) + 1;
+    const uint32_t vector_px = VECTOR_B >> block_log2, first = least_cell(cells, lanes) & -vector_px,
+                   last = ~least_cell(~cells, lanes);
+    const uint32_t left_px = (uint16_t)first, right_px = (uint16_t)last + 1, top_px = first >> CELL_BITS,
+                   bottom_px = (last >> CELL_BITS) + 1;
     if (((right_px - left_px) / (2 * vector_px) + 1) * (bottom_px - top_px + 1) > MAX_WINDOWS)
         return false;
     /* A permutation ignores the high bits, which name the window. */
@@ -99,7 +90,7 @@ ALWAYS_INLINE bool filter_in_fixed_point(struct texels *out, const struct view_l
                                          uint32_t block_log2, uint32_t lanes)
 {
     struct texels quad[4];
-    if (!load_quads(quad, level, at->slice, at->cells, block_log2, box_around(at->cells, lanes)))
+    if (!load_quads(quad, level, at->slice, at->cells, block_log2, lanes))
         return false;
     mix_byte_quad(out, level, (vu32[]){quad[0].rows[0], quad[1].rows[0], quad[2].rows[0], quad[3].rows[0]},
                   at->x_weight, at->y_weight);
@@ -110,12 +101,11 @@ static bool filter_in_floats(struct texels *out, const struct view_level *level,
                              uint32_t lanes)
 {
     struct texels words[4], taps[4];
-    struct cell_box box = box_around(at->cells, lanes);
-    bool is_loaded = level->block_log2 == 0   ? load_quads(words, level, at->slice, at->cells, 0, box)
-                     : level->block_log2 == 1 ? load_quads(words, level, at->slice, at->cells, 1, box)
-                     : level->block_log2 == 2 ? load_quads(words, level, at->slice, at->cells, 2, box)
-                     : level->block_log2 == 3 ? load_quads(words, level, at->slice, at->cells, 3, box)
-                                              : load_quads(words, level, at->slice, at->cells, 4, box);
+    bool is_loaded = level->block_log2 == 0   ? load_quads(words, level, at->slice, at->cells, 0, lanes)
+                     : level->block_log2 == 1 ? load_quads(words, level, at->slice, at->cells, 1, lanes)
+                     : level->block_log2 == 2 ? load_quads(words, level, at->slice, at->cells, 2, lanes)
+                     : level->block_log2 == 3 ? load_quads(words, level, at->slice, at->cells, 3, lanes)
+                                              : load_quads(words, level, at->slice, at->cells, 4, lanes);
     if (!is_loaded)
         return false;
     for (uint32_t tap = 0; tap < 4; tap++)
@@ -164,32 +154,6 @@ bool sample_rgba8_interior(struct texture_request *request, const struct shader_
         !filter_in_fixed_point(&texels, level, &at, 2, lanes))
         return false;
     return_swizzled(request, view, &texels);
-    return true;
-}
-
-/* Each step is taken for both levels before the next, so that the processor overlaps their long chains. */
-bool filter_rgba8_levels(struct texels *out, const struct probe *probe, const struct view_level levels[2], vu32 weight)
-{
-    uint32_t lanes = probe->request->active_lanes;
-    struct interior at[2];
-    struct cell_box boxes[2];
-    struct texels quads[2][4], next;
-    uint32_t inside = levels[1].has_plain_tiles ? ALL_LANES : 0;
-#pragma GCC unroll 2
-    for (uint32_t i = 0; i < 2; i++) {
-        inside &= place_interior(&at[i], &levels[i], interior_position(probe, &levels[i], 0),
-                                 interior_position(probe, &levels[i], 1));
-        boxes[i] = box_around(at[i].cells, lanes);
-    }
-    if ((lanes & ~inside) || !load_quads(quads[0], &levels[0], 0, at[0].cells, 2, boxes[0]) ||
-        !load_quads(quads[1], &levels[1], 0, at[1].cells, 2, boxes[1]))
-        return false;
-#pragma GCC unroll 2
-    for (uint32_t i = 0; i < 2; i++)
-        mix_byte_quad(i ? &next : out, &levels[0],
-                      (vu32[]){quads[i][0].rows[0], quads[i][1].rows[0], quads[i][2].rows[0], quads[i][3].rows[0]},
-                      at[i].x_weight, at[i].y_weight);
-    reduce(out, &next, weight_to_float(weight), VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE, 4);
     return true;
 }
 

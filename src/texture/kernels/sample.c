@@ -214,7 +214,7 @@ __attribute__((noinline)) static void sample_any_view(struct texture_request *re
         convert_ycbcr(request, &sampler->ycbcr);
 }
 
-/* What a fragment shader mostly asks for, with the same bits as sample_any_view(). */
+/* The same bits as sample_any_view(), for a plain bilinear sampler and a plain 2D view. */
 __attribute__((noinline)) static void sample_plain_quads(struct texture_request *request, uint32_t key,
                                                          const struct shader_view *view)
 {
@@ -222,21 +222,8 @@ __attribute__((noinline)) static void sample_plain_quads(struct texture_request 
     init_probe(&probe, request, key, view);
     probe.linear_lanes = ALL_LANES;
     struct level_choice choice = choose_levels_by_quads(&probe);
-    uint32_t lanes = request->active_lanes, others = lanes, level;
-    uint32_t between_levels = lanes & ~vlanes_equal(choice.weight, vsplat(0));
-    struct texels texels, next;
-    take_equal_lanes(&others, choice.first, &level);
-    if (others) {
-        filter_mipmap(&texels, &probe, &choice, lanes);
-    } else if (!HAS_INTERIOR_FILTER || !view->is_plain_rgba8 || !between_levels ||
-               !filter_rgba8_levels(&texels, &probe, &view->levels[level], choice.weight)) {
-        filter_level(&texels, &probe, &view->levels[level], lanes);
-        if (between_levels) {
-            filter_level(&next, &probe, &view->levels[level + 1], between_levels);
-            reduce(&texels, &next, weight_to_float(choice.weight), VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE,
-                   view->levels[0].channel_count);
-        }
-    }
+    struct texels texels;
+    filter_mipmap(&texels, &probe, &choice, request->active_lanes);
     return_swizzled(request, view, &texels);
 }
 
@@ -263,6 +250,8 @@ void sample_texels(struct texture_request *request, uint32_t key, const struct s
                     (sampler->max_anisotropy == 1 || !(key & TEXTURE_HAS_QUADS));
     if (HAS_INTERIOR_FILTER && is_plain && view->is_plain_rgba8 && takes_only_first_level(request, key, view) &&
         sample_rgba8_interior(request, view))
+        return;
+    if (is_plain && view->is_plain_rgba8 && (key & TEXTURE_HAS_QUADS) && sample_rgba8_quads(request, key, view))
         return;
     bool is_plain_2d = view->dimensions == 2 && !(view->is_cube | view->is_corner_sampled | view->is_integer) &&
                        view->plane_count == 1;
