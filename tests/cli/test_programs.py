@@ -56,9 +56,9 @@ def test_ffmpeg_gets_its_frames_back(name, bits, width, height):
 
 
 @needs_plain_build
-def test_ffmpeg_on_strict_needs_only_coherent_memory():
+def test_ffmpeg_on_strict_copies_to_and_from_its_own_pages():
     frames = random.Random(2).randbytes(322 * 242 * 4)
-    assert clean_output_of_ffmpeg(["--device", "strict", "--checks", "off"], "rgba", "322x242", frames) == frames
+    assert clean_output_of_ffmpeg(["--device", "strict"], "rgba", "322x242", frames) == frames
 
 
 @needs_plain_build
@@ -83,10 +83,10 @@ def test_ffmpeg_filters_a_ramp(effect, checks, width, expected):
 
 
 @needs_plain_build
-@pytest.mark.parametrize("effect", ["null", SCALE, FLIP])
-def test_ffmpeg_does_not_invalidate_its_download_buffer(effect):
-    result, ids = through_ffmpeg(["--device", "strict"], "rgba", "64x64", RAMP, effect)
-    assert (result.returncode, ids) == (0, ["missing-invalidate"]), result.stderr
+def test_ffmpeg_copies_from_any_offset_on_a_transfer_queue():
+    frames = random.Random(3).randbytes(63 * 61 + 2 * 32 * 31)
+    result, ids = through_ffmpeg(["--device", "strict"], "yuv420p", "63x61", frames)
+    assert (result.stdout, ids) == (frames, ["VUID-vkCmdCopyBufferToImage-commandBuffer-07737"]), result.stderr
 
 
 @needs_plain_build
