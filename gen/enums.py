@@ -5,18 +5,32 @@ from collections.abc import Sequence
 from registry import Api, header, source
 from vulkan_object.vulkan_object import EnumField, Flag
 
-ENUMS = ["VkFormat", "VkImageLayout", "VkImageTiling", "VkImageType", "VkImageViewType", "VkResult", "VkSharingMode"]
+ENUMS = [
+    "VkFormat",
+    "VkImageLayout",
+    "VkImageTiling",
+    "VkImageType",
+    "VkImageViewType",
+    "VkPhysicalDeviceType",
+    "VkResult",
+    "VkSharingMode",
+]
 BITMASKS = [
     "VkBufferCreateFlagBits",
     "VkBufferUsageFlagBits",
     "VkBufferUsageFlagBits2",
     "VkImageAspectFlagBits",
     "VkExternalMemoryHandleTypeFlagBits",
+    "VkFormatFeatureFlagBits2",
     "VkImageCreateFlagBits",
     "VkImageUsageFlagBits",
     "VkMemoryHeapFlagBits",
     "VkMemoryPropertyFlagBits",
     "VkQueueFlagBits",
+    "VkResolveModeFlagBits",
+    "VkSampleCountFlagBits",
+    "VkShaderStageFlagBits",
+    "VkSubgroupFeatureFlagBits",
     "VkTensorUsageFlagBitsARM",
 ]
 

@@ -7,6 +7,7 @@ import capabilities
 import dispatch
 import enums
 import formats
+import gpu_tables
 import implicit
 import spirv
 from registry import Api
@@ -15,7 +16,7 @@ from registry import Api
 def main(extension_list: Path, spirv_grammar: Path, folder: Path) -> None:
     api = Api(extension_list)
     files = capabilities.generate(api) | enums.generate(api) | formats.generate(api)
-    files |= dispatch.generate(api) | implicit.generate(api)
+    files |= dispatch.generate(api) | implicit.generate(api) | gpu_tables.generate(api)
     files |= spirv.generate(api, spirv_grammar, files["capability_structs.h"])
     for name, text in files.items():
         (folder / name).write_text(text)

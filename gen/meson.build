@@ -6,17 +6,17 @@ generated = custom_target(
   output: [
     'capability_tables.c', 'enum_tables.c', 'format_table.c', 'entry_point_table.c',
     'capability_structs.h', 'enum_tables.h', 'format_count.h', 'entry_points.h', 'command_list.inc',
-    'spirv_capabilities.c', 'implicit_tables.c', 'implicit_tables.h',
+    'spirv_capabilities.c', 'implicit_tables.c', 'implicit_tables.h', 'gpu_tables.c', 'limit_count.h',
   ],
   command: [python, '-B', '@INPUT@', '@OUTDIR@'],
-  depend_files: [registry_pin, files('capabilities.py', 'dispatch.py', 'enums.py', 'formats.py', 'implicit.py', 'registry.py', 'spirv.py')],
+  depend_files: [registry_pin, files('capabilities.py', 'dispatch.py', 'enums.py', 'formats.py', 'gpu_tables.py', 'implicit.py', 'registry.py', 'spirv.py')],
 )
-generated_tables = [generated[0], generated[1], generated[2], generated[10]]
+generated_tables = [generated[0], generated[1], generated[2], generated[10], generated[12]]
 generated_capabilities = generated[9]
 generated_dispatch = generated[3]
 
 registry = declare_dependency(
-  sources: [vulkan_core_h, generated[4], generated[5], generated[6], generated[7], generated[8], generated[11]],
+  sources: [vulkan_core_h, generated[4], generated[5], generated[6], generated[7], generated[8], generated[11], generated[13]],
   include_directories: '.',
 )
 
@@ -34,3 +34,5 @@ finding_pages = custom_target(
   output: 'finding_pages.inc',
   command: [python, '-B', files('pages.py'), '@OUTPUT@', '@INPUT@'],
 )
+
+embed_script = files('embed.py')

@@ -15,7 +15,9 @@ core_sources = files(
   'base/pool.c',
   'base/replayable_pages.c',
   'base/shared_file.c',
+  'base/short_names.c',
   'base/text.c',
+  'base/text_file.c',
   'base/thread.c',
   'format/decode.c',
   'format/decode_astc.c',
@@ -111,9 +113,9 @@ core_sources = files(
   'check/state/ownership.c',
   'check/state/region.c',
   'check/state/storage.c',
+  'check/state/structures.c',
   'check/state/tensors.c',
   'check/state/tile_memory.c',
-  'check/state/structures.c',
   'transfer/blit.c',
   'transfer/blit_shortcuts.c',
   'transfer/block_cache.c',
@@ -164,8 +166,8 @@ api_sources = files(
   'api/cmd_sync.c',
   'api/command_buffer.c',
   'api/debug_utils.c',
-  'api/descriptor_buffer.c',
   'api/deferred_operation.c',
+  'api/descriptor_buffer.c',
   'api/descriptor_layout.c',
   'api/descriptor_pool.c',
   'api/descriptor_update.c',
@@ -214,11 +216,10 @@ cli_sources = files(
   'cli/options.c',
   'cli/output_file.c',
   'cli/run.c',
-  'cli/short_names.c',
   'cli/suppression_file.c',
-  'cli/text_file.c',
 )
 
+subdir('device/gpu')
 subdir('texture')
 subdir('accel')
 subdir('shader')
@@ -244,7 +245,7 @@ endforeach
 
 libraries = [headers, libm, threads, jansson, libdw, xxhash]
 core = declare_dependency(
-  link_with: static_library('core', core_sources, texture_sources, generated_tables, dependencies: libraries, link_whole: kernels),
+  link_with: static_library('core', core_sources, gpu_sources, texture_sources, generated_tables, dependencies: libraries, link_whole: kernels),
   dependencies: libraries,
 )
 

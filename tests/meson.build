@@ -24,7 +24,7 @@ foreach name : ['decode', 'decode_astc', 'decode_bc', 'decode_bptc', 'decode_etc
   test(name, executable('test_' + name, 'unit/test_@0@.c'.format(name), dependencies: [core, cmocka]), timeout: 300)
 endforeach
 
-foreach name : ['attachments', 'barrier_rules', 'bind_rules', 'blits', 'copies', 'create_rules', 'descriptor_rules', 'device', 'implicit_rules', 'memory', 'resources', 'sync', 'transfer_rules', 'view_rules']
+foreach name : ['attachments', 'barrier_rules', 'bind_rules', 'blits', 'copies', 'create_rules', 'descriptor_rules', 'device', 'gpus', 'implicit_rules', 'memory', 'resources', 'sync', 'transfer_rules', 'view_rules']
   test(
     name,
     executable('test_' + name, 'driver/test_@0@.c'.format(name), dependencies: [gpu_support, cmocka]),

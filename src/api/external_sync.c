@@ -58,11 +58,17 @@ static struct handle_support support_for(enum sync_kind kind, uint32_t type)
     return (struct handle_support){all, type == class->sync_type ? all : type};
 }
 
+static struct handle_support device_support_for(VkPhysicalDevice physical, enum sync_kind kind, uint32_t type)
+{
+    enum extension needed = kind == SYNC_FENCE ? EXTENSION_KHR_external_fence_fd : EXTENSION_KHR_external_semaphore_fd;
+    return support_for(kind, physical_device_from_handle(physical)->description.extensions[needed] ? type : 0);
+}
+
 void tuff_GetPhysicalDeviceExternalFenceProperties(VkPhysicalDevice physicalDevice,
                                                    const VkPhysicalDeviceExternalFenceInfo *pExternalFenceInfo,
                                                    VkExternalFenceProperties *pExternalFenceProperties)
 {
-    struct handle_support support = support_for(SYNC_FENCE, pExternalFenceInfo->handleType);
+    struct handle_support support = device_support_for(physicalDevice, SYNC_FENCE, pExternalFenceInfo->handleType);
     VkExternalFenceProperties *out = pExternalFenceProperties;
     out->compatibleHandleTypes = support.compatible_types;
     out->exportFromImportedHandleTypes = support.reexported_types;
@@ -75,8 +81,8 @@ void tuff_GetPhysicalDeviceExternalSemaphoreProperties(
     VkPhysicalDevice physicalDevice, const VkPhysicalDeviceExternalSemaphoreInfo *pExternalSemaphoreInfo,
     VkExternalSemaphoreProperties *pExternalSemaphoreProperties)
 {
-    struct handle_support support =
-        support_for(semaphore_kind(pExternalSemaphoreInfo->pNext), pExternalSemaphoreInfo->handleType);
+    struct handle_support support = device_support_for(physicalDevice, semaphore_kind(pExternalSemaphoreInfo->pNext),
+                                                       pExternalSemaphoreInfo->handleType);
     VkExternalSemaphoreProperties *out = pExternalSemaphoreProperties;
     out->compatibleHandleTypes = support.compatible_types;
     out->exportFromImportedHandleTypes = support.reexported_types;

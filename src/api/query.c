@@ -10,6 +10,7 @@
 struct query_range {
     struct query_pool *pool;
     uint32_t first, count;
+    uint32_t timestamp_bits; /* of the queue family */
 };
 
 struct query_copy {
@@ -106,6 +107,12 @@ static void replay_begin(struct replay *replay, const void *arguments)
     *replay->graphics.samples_passed = 0;
 }
 
+static uint64_t timestamp(const struct device *device, uint32_t valid_bits)
+{
+    uint64_t ticks = (uint64_t)((long double)now_ns() / device->description->properties.limits.timestampPeriod);
+    return valid_bits < 64 ? ticks & ((UINT64_C(1) << valid_bits) - 1) : ticks;
+}
+
 /* With multiview a query takes an entry for each view. The first has the whole result. */
 static void replay_end(struct replay *replay, const void *arguments)
 {
@@ -114,7 +121,7 @@ static void replay_end(struct replay *replay, const void *arguments)
     uint32_t view_count = replay->rendering ? __builtin_popcount(replay->rendering->view_mask) : 0;
     rasterizer_flush(replay->rasterizer);
     if (range->pool->type == VK_QUERY_TYPE_TIMESTAMP)
-        queries[0].value = now_ns();
+        queries[0].value = timestamp(replay->device, range->timestamp_bits);
     else
         replay->graphics.samples_passed = NULL;
     for (uint32_t i = 0; i < MAX(view_count, 1) && range->first + i < range->pool->count; i++) {
@@ -133,8 +140,9 @@ void tuff_CmdResetQueryPool(VkCommandBuffer commandBuffer, VkQueryPool queryPool
 
 static void record_query(VkCommandBuffer handle, command_function *function, VkQueryPool pool, uint32_t query)
 {
-    struct query_range range = {query_pool_from_handle(pool), query, 1};
-    RECORD(command_buffer_from_handle(handle), function, &range);
+    struct command_buffer *commands = command_buffer_from_handle(handle);
+    struct query_range range = {query_pool_from_handle(pool), query, 1, commands->family->timestampValidBits};
+    RECORD(commands, function, &range);
 }
 
 /* The query is recorded all the same, since the program may wait for its result. */

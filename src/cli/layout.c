@@ -4,10 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/short_names.h"
 #include "base/text.h"
 #include "check/rules.h"
 #include "cli/cli.h"
-#include "cli/short_names.h"
 #include "device/image_support.h"
 #include "resource/image.h"
 
@@ -23,7 +23,7 @@ static const char help[] = "Usage: tuff layout --format FORMAT --extent W[xH[xD]
                            "  --tiling TILING      optimal or linear (default: optimal)\n"
                            "  --usage A,B...       such as sampled,transfer-dst (default: transfer-dst)\n"
                            "  --flags A,B...       such as cube-compatible or disjoint (default: none)\n"
-                           "  --device NAME        see 'tuff devices' (default: " DEFAULT_DEVICE ")\n";
+                           "  --device NAME|FILE   see 'tuff devices' (default: " DEFAULT_DEVICE ")\n";
 
 struct request {
     const char *device;

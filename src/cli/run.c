@@ -10,7 +10,7 @@
 #include "cli/gather.h"
 #include "cli/output_file.h"
 #include "cli/suppression_file.h"
-#include "device/description.h"
+#include "device/gpu/load.h"
 #include "device/settings.h"
 
 #define REPORT_VERSION 1
@@ -43,10 +43,9 @@ static bool parse_option(struct run *run, int option)
 {
     static const char *const thresholds[] = {
         [SEVERITY_WARNING] = "warning", [SEVERITY_ERROR] = "error", [FAIL_NEVER] = "never"};
-    struct device_description description;
     switch (option) {
     case 'd':
-        return description_load(&description, optarg) && setenv(DEVICE_VARIABLE, optarg, 1) == 0;
+        return pass_on_device(optarg) && setenv(DEVICE_VARIABLE, optarg, 1) == 0;
     case 'c':
         return option_choice("--checks", check_level_names, CHECK_LEVEL_COUNT) >= 0 &&
                setenv(CHECKS_VARIABLE, optarg, 1) == 0;
@@ -99,12 +98,11 @@ static bool select_driver(void)
 
 static bool prepare(struct run *run)
 {
-    struct device_description description;
     if (!run->program[0]) {
         log_line("no program given; the usage is 'tuff run [OPTION...] -- PROGRAM [ARG...]'");
         return false;
     }
-    return settings_read(&run->settings) && description_load(&description, run->settings.device) &&
+    return settings_read(&run->settings) && pass_on_device_once(run->settings.device) &&
            (!run->json_path || output_file_probe(run->json_path)) && suppressions_export(run->suppressions) &&
            select_driver();
 }

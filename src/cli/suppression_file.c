@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "base/text_file.h"
 #include "check/suppressions.h"
-#include "cli/text_file.h"
 
 #define FORMAT_VERSION "1"
 #define MAX_FILE_B (1 << 20)
@@ -70,7 +70,8 @@ static bool read_field(struct parser *parser, json_t *entry)
         return REFUSE(parser, "'%s' would be a second %s; a pattern with spaces needs quotation marks", pattern, key);
     if (strcmp(key, "id") == 0 && !is_id_pattern(pattern))
         return REFUSE(parser, "'%s' matches no id: those have only ASCII letters, digits, '-' and '_'", pattern);
-    return json_object_set_new(entry, key, json_string(pattern)) == 0 || REFUSE(parser, "the text is not UTF-8");
+    return json_object_set_new(entry, key, json_string(pattern)) == 0 ||
+           REFUSE(parser, "this is not text in UTF-8 or UTF-16; save the file as UTF-8");
 }
 
 static bool read_line(struct parser *parser, json_t *entries)

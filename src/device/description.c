@@ -7,8 +7,6 @@
 #include <xxhash.h>
 
 #include "base/build_id.h"
-#include "base/dma_buf.h"
-#include "base/text.h"
 #include "device/engine_support.h"
 #include "format/sparse_block.h"
 
@@ -17,25 +15,24 @@
 #define COHERENT VK_MEMORY_PROPERTY_HOST_COHERENT_BIT
 #define CACHED VK_MEMORY_PROPERTY_HOST_CACHED_BIT
 #define LAZY VK_MEMORY_PROPERTY_LAZILY_ALLOCATED_BIT
-#define LINEAR_RESOURCES (RESOURCE_BUFFER | RESOURCE_LINEAR_IMAGE)
-#define ALL_RESOURCES (LINEAR_RESOURCES | RESOURCE_OPTIMAL_IMAGE | RESOURCE_TRANSIENT_IMAGE)
 #define LOCAL_TO_EACH (VK_MEMORY_HEAP_DEVICE_LOCAL_BIT | VK_MEMORY_HEAP_MULTI_INSTANCE_BIT)
 #define TRANSFER_QUEUE (VK_QUEUE_TRANSFER_BIT | VK_QUEUE_SPARSE_BINDING_BIT)
 #define COMPUTE_QUEUE (VK_QUEUE_COMPUTE_BIT | TRANSFER_QUEUE)
 #define UNIVERSAL_QUEUE (VK_QUEUE_GRAPHICS_BIT | COMPUTE_QUEUE)
 
-/* What sets a built-in device apart. The rest of its description is what the engines support. */
-struct builtin_device {
+/* What sets an invented device apart. The rest of its description is what the engines support. */
+struct invented_device {
     const char *name, *summary;
     uint32_t peer_count; /* the other members of its group */
     struct memory_model memory;
     struct layout_rules layout;
+    uint32_t offset_alignment_B; /* of descriptors */
     struct queue_model queues;
     VkFormat missing_formats[4];
     bool lacks_scaled_images; /* USCALED and SSCALED are then formats of buffers alone, as on most GPUs */
 };
 
-static const struct builtin_device strict = {
+static const struct invented_device strict = {
     .name = "strict",
     .summary = "as unforgiving as the specification allows",
     .memory.heap_count = 3,
@@ -43,7 +40,7 @@ static const struct builtin_device strict = {
                      {8 * GIB, 0},
                      {256 * MIB, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT}},
     .memory.type_count = 7,
-    .memory.types = {{DEVICE_LOCAL, 0, ALL_RESOURCES},
+    .memory.types = {{DEVICE_LOCAL, 0, UNPROTECTED_RESOURCES},
                      {VISIBLE | CACHED, 1, LINEAR_RESOURCES},
                      {VISIBLE | COHERENT, 1, LINEAR_RESOURCES},
                      {VISIBLE | COHERENT | CACHED, 1, LINEAR_RESOURCES},
@@ -57,7 +54,7 @@ static const struct builtin_device strict = {
     .layout.buffer_alignment_B = 256,
     .layout.linear_alignment_B = 256,
     .layout.optimal_alignment_B = 4096,
-    .layout.descriptor_offset_alignment_B = 256,
+    .offset_alignment_B = 256,
     .layout.row_alignment_B = 256,
     .layout.always_pads_rows = true,
     .queues.family_count = 3,
@@ -69,13 +66,13 @@ static const struct builtin_device strict = {
     .lacks_scaled_images = true,
 };
 
-static const struct builtin_device plain = {
+static const struct invented_device plain = {
     .name = "plain",
     .summary = "one heap, coherent memory, one queue family, every format",
     .memory.heap_count = 1,
     .memory.heaps = {{16 * GIB, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT}},
     .memory.type_count = 1,
-    .memory.types = {{DEVICE_LOCAL | VISIBLE | COHERENT | CACHED, 0, ALL_RESOURCES}},
+    .memory.types = {{DEVICE_LOCAL | VISIBLE | COHERENT | CACHED, 0, UNPROTECTED_RESOURCES}},
     .memory.max_resource_B = 16 * GIB,
     .memory.max_allocation_count = UINT32_MAX,
     .memory.buffer_image_granularity_B = 1,
@@ -83,13 +80,13 @@ static const struct builtin_device plain = {
     .layout.buffer_alignment_B = 64,
     .layout.linear_alignment_B = 64,
     .layout.optimal_alignment_B = 64,
-    .layout.descriptor_offset_alignment_B = 16,
+    .offset_alignment_B = 16,
     .layout.row_alignment_B = 64,
     .queues.family_count = 1,
     .queues.families = {{UNIVERSAL_QUEUE, 4, 64, {1, 1, 1}}},
 };
 
-static const struct builtin_device pair = {
+static const struct invented_device pair = {
     .name = "pair",
     .summary = "a group of two devices with multi-instance heaps, and tile memory",
     .peer_count = 1,
@@ -99,8 +96,8 @@ static const struct builtin_device pair = {
                      {256 * MIB, LOCAL_TO_EACH},
                      {16 * MIB, LOCAL_TO_EACH | VK_MEMORY_HEAP_TILE_MEMORY_BIT_QCOM}},
     .memory.type_count = 6,
-    .memory.types = {{DEVICE_LOCAL, 0, ALL_RESOURCES},
-                     {DEVICE_LOCAL, 3, ALL_RESOURCES},
+    .memory.types = {{DEVICE_LOCAL, 0, UNPROTECTED_RESOURCES},
+                     {DEVICE_LOCAL, 3, UNPROTECTED_RESOURCES},
                      {VISIBLE | COHERENT, 1, LINEAR_RESOURCES},
                      {VISIBLE | CACHED, 1, LINEAR_RESOURCES},
                      {VISIBLE | COHERENT | CACHED, 1, LINEAR_RESOURCES},
@@ -112,7 +109,7 @@ static const struct builtin_device pair = {
     .layout.buffer_alignment_B = 256,
     .layout.linear_alignment_B = 256,
     .layout.optimal_alignment_B = 4096,
-    .layout.descriptor_offset_alignment_B = 64,
+    .offset_alignment_B = 64,
     .layout.row_alignment_B = 256,
     .queues.family_count = 3,
     .queues.families = {{UNIVERSAL_QUEUE, 2, 64, {1, 1, 1}},
@@ -120,11 +117,11 @@ static const struct builtin_device pair = {
                         {TRANSFER_QUEUE, 1, 64, {1, 1, 1}}},
 };
 
-static const struct builtin_device *const builtin_devices[] = {&strict, &plain, &pair};
+static const struct invented_device *const invented_devices[INVENTED_DEVICE_COUNT] = {&strict, &plain, &pair};
 
-const char *builtin_device_name(size_t index)
+const char *invented_device_name(size_t index)
 {
-    return index < ARRAY_LEN(builtin_devices) ? builtin_devices[index]->name : NULL;
+    return invented_devices[index]->name;
 }
 
 static void write_uuid(uint8_t uuid[VK_UUID_SIZE], const char *text)
@@ -134,13 +131,9 @@ static void write_uuid(uint8_t uuid[VK_UUID_SIZE], const char *text)
     memcpy(uuid, hash.digest, VK_UUID_SIZE);
 }
 
-/* Repeats the memory model and the layout rules where Vulkan reports them. */
-static void derive_properties(struct device_description *description)
+void description_derive(struct device_description *description)
 {
     struct properties *properties = &description->properties;
-    VkPhysicalDeviceLimits *limits = &properties->limits;
-    uint32_t offset_alignment_B = description->layout.descriptor_offset_alignment_B;
-
     snprintf(properties->deviceName, sizeof(properties->deviceName), "Tuff (%s)", description->name);
     write_uuid(properties->deviceUUID, properties->deviceName);
     write_uuid(properties->driverUUID, "Tuff " TUFF_VERSION);
@@ -152,6 +145,14 @@ static void derive_properties(struct device_description *description)
          MIN(description->layout.linear_alignment_B, description->layout.optimal_alignment_B)) |
         SPARSE_BLOCK_B;
     properties->minImportedHostPointerAlignment = (uint64_t)getpagesize();
+    properties->tileBufferTransfers = description->features.tileMemoryHeap;
+}
+
+/* Repeats the memory model and the alignments where Vulkan reports them. */
+static void derive_limits(struct device_description *description, uint32_t offset_alignment_B)
+{
+    struct properties *properties = &description->properties;
+    VkPhysicalDeviceLimits *limits = &properties->limits;
     properties->maxMemoryAllocationSize = description->memory.max_resource_B;
     properties->storageTexelBufferOffsetAlignmentBytes = offset_alignment_B;
     properties->uniformTexelBufferOffsetAlignmentBytes = offset_alignment_B;
@@ -180,49 +181,34 @@ static void choose_extensions(struct device_description *description)
 {
     for (size_t i = 0; i < EXTENSION_COUNT; i++)
         description->extensions[i] = !extension_table[i].is_instance_extension;
-    description->extensions[EXTENSION_EXT_external_memory_dma_buf] = dma_buf_is_available();
     description->features.tileMemoryHeap = description->extensions[EXTENSION_QCOM_tile_memory_heap] =
         description_tile_memory_types(description) != 0;
-    description->properties.tileBufferTransfers = description->features.tileMemoryHeap;
 }
 
-static void describe_builtin(struct device_description *description, const struct builtin_device *builtin)
+void describe_invented_device(struct device_description *description, size_t index)
 {
+    const struct invented_device *invented = invented_devices[index];
     *description = (struct device_description){
-        .name = builtin->name,
-        .summary = builtin->summary,
-        .group_size = 1 + builtin->peer_count,
-        .memory = builtin->memory,
-        .layout = builtin->layout,
-        .queues = builtin->queues,
+        .group_size = 1 + invented->peer_count,
+        .memory = invented->memory,
+        .layout = invented->layout,
+        .queues = invented->queues,
         .features = engine_features,
         .properties = engine_properties,
     };
+    snprintf(description->name, sizeof(description->name), "%s", invented->name);
+    snprintf(description->summary, sizeof(description->summary), "%s", invented->summary);
     for (size_t i = 0; i < FORMAT_COUNT; i++) {
         description->formats[i] = engine_format_features(&format_table[i]);
-        if (builtin->lacks_scaled_images && format_is_scaled(&format_table[i]))
+        if (invented->lacks_scaled_images && format_is_scaled(&format_table[i]))
             description->formats[i].linear = description->formats[i].optimal = 0;
     }
-    for (size_t i = 0; i < ARRAY_LEN(builtin->missing_formats) && builtin->missing_formats[i]; i++)
-        description->formats[format_index(format_get(builtin->missing_formats[i]))] = (struct format_features){0};
+    for (size_t i = 0; i < ARRAY_LEN(invented->missing_formats) && invented->missing_formats[i]; i++)
+        description->formats[format_index(format_get(invented->missing_formats[i]))] = (struct format_features){0};
     offer_protection(description);
-    derive_properties(description);
     choose_extensions(description);
-}
-
-bool description_load(struct device_description *description, const char *name)
-{
-    char known[256] = "";
-    for (size_t i = 0; i < ARRAY_LEN(builtin_devices); i++) {
-        if (strcmp(name, builtin_devices[i]->name) == 0) {
-            describe_builtin(description, builtin_devices[i]);
-            return true;
-        }
-        size_t length = strlen(known);
-        snprintf(known + length, sizeof(known) - length, "%s%s", i ? ", " : "", builtin_devices[i]->name);
-    }
-    log_line("unknown device '%s'; the devices are %s", name, known);
-    return false;
+    derive_limits(description, invented->offset_alignment_B);
+    description_derive(description);
 }
 
 void description_set_subgroup_size(struct device_description *description, uint32_t lanes)

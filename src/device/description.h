@@ -5,17 +5,24 @@
 #include "format/format.h"
 
 #define DEFAULT_DEVICE "strict"
-#define MAX_QUEUE_FAMILIES 8
+#define INVENTED_DEVICE_COUNT 3
+#define MAX_DEVICE_NAME_B 128
+#define MAX_QUEUE_FAMILIES 16
 #define MAX_GROUP_SIZE 2
 
 /* What a memory type can hold. */
 enum resource_kind {
     RESOURCE_BUFFER = 1 << 0,
     RESOURCE_LINEAR_IMAGE = 1 << 1,
-    RESOURCE_OPTIMAL_IMAGE = 1 << 2,
-    RESOURCE_TRANSIENT_IMAGE = 1 << 3, /* optimal, with VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT */
-    RESOURCE_PROTECTED = 1 << 4,       /* any that is protected, which is then of no other kind */
+    RESOURCE_OPTIMAL_IMAGE = 1 << 2,   /* of colour */
+    RESOURCE_DEPTH_IMAGE = 1 << 3,     /* optimal, of depth or stencil */
+    RESOURCE_TRANSIENT_IMAGE = 1 << 4, /* any optimal one with VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT */
+    RESOURCE_PROTECTED = 1 << 5,       /* any that is protected, which is then of no other kind */
 };
+
+#define LINEAR_RESOURCES (RESOURCE_BUFFER | RESOURCE_LINEAR_IMAGE)
+#define UNPROTECTED_RESOURCES \
+    (LINEAR_RESOURCES | RESOURCE_OPTIMAL_IMAGE | RESOURCE_DEPTH_IMAGE | RESOURCE_TRANSIENT_IMAGE)
 
 struct memory_type {
     VkMemoryPropertyFlags flags;
@@ -27,16 +34,16 @@ struct memory_model {
     uint32_t heap_count, type_count;
     VkMemoryHeap heaps[VK_MAX_MEMORY_HEAPS];
     struct memory_type types[VK_MAX_MEMORY_TYPES];
-    uint64_t max_resource_B; /* of one allocation, or of a resource that is not sparse */
+    uint64_t max_resource_B; /* of one that is not sparse */
     uint32_t max_allocation_count;
     uint32_t buffer_image_granularity_B, non_coherent_atom_B;
 };
 
-/* Alignments are powers of two, from 16 to 4096. */
+/* Alignments are powers of two, from 16 to 4096. That of buffers covers those of descriptors' offsets. */
 struct layout_rules {
     uint32_t buffer_alignment_B, linear_alignment_B, optimal_alignment_B;
-    uint32_t descriptor_offset_alignment_B; /* at most buffer_alignment_B */
-    uint32_t row_alignment_B;               /* of linear images */
+
+    uint32_t row_alignment_B; /* of linear images */
     bool always_pads_rows;
 };
 
@@ -53,7 +60,7 @@ struct format_features {
 };
 
 struct device_description {
-    const char *name, *summary;
+    char name[MAX_DEVICE_NAME_B], summary[MAX_DEVICE_NAME_B];
     uint32_t group_size; /* of the group of alike physical devices */
     bool extensions[EXTENSION_COUNT];
     struct memory_model memory;
@@ -67,8 +74,15 @@ struct device_description {
 /* The name of a built-in device, or NULL past the last. */
 const char *builtin_device_name(size_t index);
 
-/* False, with a line on stderr, where there is no such device. */
+/* Takes the name of a built-in device or of a file. False, with a line on stderr, where there is no such device. */
 bool description_load(struct device_description *description, const char *name);
+
+/* The first built-in devices model no GPU, and offer whatever the engines support. */
+const char *invented_device_name(size_t index);
+void describe_invented_device(struct device_description *description, size_t index);
+
+/* Sets the properties that follow from the name, the layout rules and the features. */
+void description_derive(struct device_description *description);
 
 /* Subgroups are as wide as the host's vectors, whatever the device. */
 void description_set_subgroup_size(struct device_description *description, uint32_t lanes);
@@ -92,7 +106,14 @@ uint32_t description_tile_memory_types(const struct device_description *descript
 uint32_t description_shareable_memory_types(const struct device_description *description);
 uint32_t description_host_pointer_types(const struct device_description *description);
 
-/* A bit for each memory type that can hold the kind. */
+static inline enum resource_kind image_resource_kind(const struct format *format, VkImageTiling tiling)
+{
+    return tiling != VK_IMAGE_TILING_OPTIMAL              ? RESOURCE_LINEAR_IMAGE
+           : format && format_is_depth_or_stencil(format) ? RESOURCE_DEPTH_IMAGE
+                                                          : RESOURCE_OPTIMAL_IMAGE;
+}
+
+/* A bit for each memory type that can hold any of the kinds. */
 uint32_t description_memory_types(const struct device_description *description, enum resource_kind kind);
 
 /* All zero for a format that the device lacks. */

@@ -14,7 +14,7 @@
 #define BOX_FLAGS (VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT | VK_IMAGE_CREATE_SPLIT_INSTANCE_BIND_REGIONS_BIT)
 #define BLOCK_FLAGS (VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_SPARSE_ALIASED_BIT | BOX_FLAGS)
 
-static const VkImageCreateFlags supported_flags =
+static const VkImageCreateFlags engine_flags =
     VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT | VK_IMAGE_CREATE_CUBE_COMPATIBLE_BIT | VK_IMAGE_CREATE_ALIAS_BIT |
     VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT | VK_IMAGE_CREATE_BLOCK_TEXEL_VIEW_COMPATIBLE_BIT |
     VK_IMAGE_CREATE_EXTENDED_USAGE_BIT | VK_IMAGE_CREATE_DISJOINT_BIT | VK_IMAGE_CREATE_2D_VIEW_COMPATIBLE_BIT_EXT |
@@ -39,6 +39,16 @@ static const struct {
     /* The specification ties this to no feature, and Zink sets it on every texture. */
     {VK_IMAGE_USAGE_ATTACHMENT_FEEDBACK_LOOP_BIT_EXT, UINT64_MAX},
 };
+
+static VkImageCreateFlags supported_flags(const struct device_description *description, VkImageType type)
+{
+    const struct features *features = &description->features;
+    bool has_residency = type == VK_IMAGE_TYPE_3D ? features->sparseResidencyImage3D : features->sparseResidencyImage2D;
+    return engine_flags & ~((features->sparseBinding ? 0 : VK_IMAGE_CREATE_SPARSE_BINDING_BIT) |
+                            (has_residency ? 0 : VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT) |
+                            (features->sparseResidencyAliased ? 0 : VK_IMAGE_CREATE_SPARSE_ALIASED_BIT) |
+                            (features->cornerSampledImage ? 0 : VK_IMAGE_CREATE_CORNER_SAMPLED_BIT_NV));
+}
 
 static void read_chain(struct image_query *query, const void *chain)
 {
@@ -83,7 +93,9 @@ VkFormatFeatureFlags2 image_format_features(const struct device_description *des
 {
     struct format_features features = description_format_features(description, format);
     if (tiling == VK_IMAGE_TILING_DRM_FORMAT_MODIFIER_EXT)
-        return modifier_get(0, format_get(format)) ? features.linear : 0;
+        return description->extensions[EXTENSION_EXT_image_drm_format_modifier] && modifier_get(0, format_get(format))
+                   ? features.linear
+                   : 0;
     return tiling == VK_IMAGE_TILING_OPTIMAL  ? features.optimal
            : tiling == VK_IMAGE_TILING_LINEAR ? features.linear
                                               : 0;
@@ -126,13 +138,15 @@ static VkExternalMemoryProperties external_support(const struct device_descripti
                                                    VkExternalMemoryHandleTypeFlags type, enum resource_kind kind,
                                                    bool is_sparse)
 {
-    VkExternalMemoryHandleTypeFlags descriptors = VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT;
+    VkExternalMemoryHandleTypeFlags descriptors =
+        description->extensions[EXTENSION_KHR_external_memory_fd] ? VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT : 0;
     if (description->extensions[EXTENSION_EXT_external_memory_dma_buf] && !is_sparse)
         descriptors |= VK_EXTERNAL_MEMORY_HANDLE_TYPE_DMA_BUF_BIT_EXT;
     if (type & descriptors)
         return (VkExternalMemoryProperties){
             VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT, type, descriptors};
     if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT && !is_sparse &&
+        description->extensions[EXTENSION_EXT_external_memory_host] &&
         (description_memory_types(description, kind) & description_host_pointer_types(description)))
         return (VkExternalMemoryProperties){VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT, 0, type};
     return (VkExternalMemoryProperties){0};
@@ -148,8 +162,7 @@ VkExternalMemoryProperties external_image_support(const struct device_descriptio
                                                   const struct image_query *query)
 {
     return external_support(description, query->handle_types & -query->handle_types,
-                            query->tiling == VK_IMAGE_TILING_OPTIMAL ? RESOURCE_OPTIMAL_IMAGE : RESOURCE_LINEAR_IMAGE,
-                            query->flags & BLOCK_FLAGS);
+                            image_resource_kind(format_get(query->format), query->tiling), query->flags & BLOCK_FLAGS);
 }
 
 static bool accepts_blocks(const struct device_description *description, const struct image_query *query,
@@ -211,9 +224,9 @@ static bool accepts(const struct device_description *description, const struct i
     if ((query->flags & VK_IMAGE_CREATE_PROTECTED_BIT) &&
         ((query->usage | query->stencil_usage) & VK_IMAGE_USAGE_HOST_TRANSFER_BIT))
         return refuse(support, "the host cannot copy protected images");
-    if (query->flags & ~supported_flags)
-        return refuse(support, "it lacks %s",
-                      flags_text(&VkImageCreateFlagBits_names, query->flags & ~supported_flags).text);
+    VkImageCreateFlags lacked = query->flags & ~supported_flags(description, query->type);
+    if (lacked)
+        return refuse(support, "it lacks %s", flags_text(&VkImageCreateFlagBits_names, lacked).text);
     if (!accepts_memory(description, query, support))
         return false;
 
@@ -235,6 +248,13 @@ static VkExtent3D max_extent_px(const VkPhysicalDeviceLimits *limits, const stru
     return (VkExtent3D){limits->maxImageDimension2D, limits->maxImageDimension2D, 1};
 }
 
+static VkSampleCountFlags sparse_sample_counts(const struct features *features)
+{
+    return VK_SAMPLE_COUNT_1_BIT | (features->sparseResidency2Samples ? VK_SAMPLE_COUNT_2_BIT : 0) |
+           (features->sparseResidency4Samples ? VK_SAMPLE_COUNT_4_BIT : 0) |
+           (features->sparseResidency8Samples ? VK_SAMPLE_COUNT_8_BIT : 0);
+}
+
 static VkSampleCountFlags sample_counts(const struct device_description *description, const struct image_query *query,
                                         const struct format *format)
 {
@@ -244,8 +264,17 @@ static VkSampleCountFlags sample_counts(const struct device_description *descrip
         !(image_format_features(description, format->id, query->tiling) & ATTACHMENT_FEATURES))
         return VK_SAMPLE_COUNT_1_BIT;
 
-    VkSampleCountFlags counts = format_is_depth_or_stencil(format) ? limits->framebufferDepthSampleCounts
-                                                                   : limits->framebufferColorSampleCounts;
+    /* Each limit is a promise for one usage, and an image may have more. */
+    VkSampleCountFlags counts = 0;
+    if (format->aspects & VK_IMAGE_ASPECT_COLOR_BIT)
+        counts |= limits->framebufferColorSampleCounts | limits->sampledImageColorSampleCounts |
+                  limits->sampledImageIntegerSampleCounts;
+    if (format->aspects & VK_IMAGE_ASPECT_DEPTH_BIT)
+        counts |= limits->framebufferDepthSampleCounts | limits->sampledImageDepthSampleCounts;
+    if (format->aspects == VK_IMAGE_ASPECT_STENCIL_BIT)
+        counts |= limits->framebufferStencilSampleCounts | limits->sampledImageStencilSampleCounts;
+    if (query->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT)
+        counts &= sparse_sample_counts(&description->features);
     if ((query->usage | query->stencil_usage) & VK_IMAGE_USAGE_STORAGE_BIT)
         counts &= limits->storageImageSampleCounts;
     return counts;

@@ -85,6 +85,16 @@ static void *queue_main(void *argument)
     return NULL;
 }
 
+/* Counts the first queues of all families before their second ones. Only a few queues have clocks of their own, and a
+ * program that creates every queue of a GPU mostly uses the first of each family. */
+static uint32_t queue_rank(const VkDeviceCreateInfo *info, uint32_t entry, uint32_t index)
+{
+    uint32_t rank = 0;
+    for (uint32_t i = 0; i < info->queueCreateInfoCount; i++)
+        rank += MIN(info->pQueueCreateInfos[i].queueCount, index + (i < entry));
+    return rank;
+}
+
 VkResult scheduler_create(struct device *device, const VkDeviceCreateInfo *info)
 {
     size_t count = 0;
@@ -106,7 +116,7 @@ VkResult scheduler_create(struct device *device, const VkDeviceCreateInfo *info)
                                     .index = index,
                                     .end = &queue->first};
             object_init(&queue->base, VK_OBJECT_TYPE_QUEUE);
-            tracker_init(&queue->tracker, device->checker, queue->family, scheduler->queue_count - 1);
+            tracker_init(&queue->tracker, device->checker, queue->family, queue_rank(info, i, index));
             pthread_cond_init(&queue->has_work, NULL);
         }
     }

@@ -147,10 +147,11 @@ void rasterizer_flush(struct rasterizer *rasterizer)
 static void begin_batch(struct batch *batch, const struct rendering *rendering)
 {
     VkRect2D area = rendering->area;
-    int64_t limit_px = batch->device->description->properties.limits.maxFramebufferWidth;
-    batch->area = (struct rect){MAX(area.offset.x, 0), MAX(area.offset.y, 0),
-                                (int32_t)MIN((int64_t)area.offset.x + area.extent.width, limit_px),
-                                (int32_t)MIN((int64_t)area.offset.y + area.extent.height, limit_px)};
+    const VkPhysicalDeviceLimits *limits = &batch->device->description->properties.limits;
+    batch->area =
+        (struct rect){MAX(area.offset.x, 0), MAX(area.offset.y, 0),
+                      (int32_t)MIN((int64_t)area.offset.x + area.extent.width, limits->maxFramebufferWidth),
+                      (int32_t)MIN((int64_t)area.offset.y + area.extent.height, limits->maxFramebufferHeight)};
     batch->layer_count = rendering->view_mask ? log2_floor(rendering->view_mask) + 1 : rendering->layer_count;
     batch->goes_by_lane = false;
     for (uint32_t slot = 0; slot < ATTACHMENT_SLOT_COUNT; slot++) {

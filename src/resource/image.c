@@ -118,10 +118,11 @@ static uint64_t binding_size_B(const struct image *image, VkImageAspectFlags pla
 VkMemoryRequirements image_memory_requirements(const struct image *image, const struct device_description *description,
                                                VkImageAspectFlags plane_aspect)
 {
-    enum resource_kind kind = (image->flags & VK_IMAGE_CREATE_PROTECTED_BIT)             ? RESOURCE_PROTECTED
-                              : image->layout.shape.tiling != VK_IMAGE_TILING_OPTIMAL    ? RESOURCE_LINEAR_IMAGE
-                              : (image->usage & VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT) ? RESOURCE_TRANSIENT_IMAGE
-                                                                                         : RESOURCE_OPTIMAL_IMAGE;
+    enum resource_kind kind = image_resource_kind(image->layout.shape.format, image->layout.shape.tiling);
+    if (image->flags & VK_IMAGE_CREATE_PROTECTED_BIT)
+        kind = RESOURCE_PROTECTED;
+    else if (kind != RESOURCE_LINEAR_IMAGE && (image->usage & VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT))
+        kind |= RESOURCE_TRANSIENT_IMAGE;
     return (VkMemoryRequirements){
         .size = binding_size_B(image, plane_aspect),
         .alignment = image->layout.alignment_B,

@@ -19,7 +19,8 @@ def test_a_wrong_command_gets_one_line():
 
 
 def test_devices_are_listed_and_described():
-    assert [line.split()[0] for line in tuff("devices").stdout.splitlines()] == ["strict", "plain", "pair"]
+    names = [line.split()[0] for line in tuff("devices").stdout.splitlines()]
+    assert names == ["strict", "plain", "pair", "nvidia", "amd", "intel", "mali", "adreno", "apple", "pi"]
     strict = tuff("devices", "strict").stdout
     for fact in ["256 MiB", "16x16x8", "65536", "lazily-allocated", "VK_FORMAT_D24_UNORM_S8_UINT"]:
         assert fact in strict

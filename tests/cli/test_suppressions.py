@@ -52,7 +52,7 @@ def test_files_add_up_and_may_be_pipes(tmp_path):
     assert tuff("run", *options, "--", SUBJECT, *BUGS, input=UNMAP).returncode == 0
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32"])
 @pytest.mark.parametrize("end", ["\r\n", "\r"])
 def test_a_file_reads_the_same_as_editors_save_it(tmp_path, encoding, end):
     text = ("\ufeff" if encoding == "utf-16-be" else "") + end.join(
@@ -72,7 +72,7 @@ def test_a_file_reads_the_same_as_editors_save_it(tmp_path, encoding, end):
         ("object=", "a pattern must have 1 to 1024 bytes"),
         (f"{EMPTY}:", "matches no id"),
         ("#\nobject=größe".encode("cp1252"), "known.txt:2: this is not text in UTF-8"),
-        (EMPTY.encode("utf-16-le"), "known.txt:1: this is not text in UTF-8"),
+        pytest.param(b"#" * 200 + b"\n" + EMPTY.encode("utf-16"), "known.txt:2: this is not text", id="mixed"),
         pytest.param("#" * (2**20 + 1), "is larger than 1 MiB", id="large"),
         pytest.param(f"{EMPTY}\n" * 5000, "the suppressions take more than 120 KiB", id="many"),
     ],
