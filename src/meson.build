@@ -17,7 +17,9 @@ core_sources = files(
   'base/pool.c',
   'base/replayable_pages.c',
   'base/shared_file.c',
+  'base/short_names.c',
   'base/text.c',
+  'base/text_file.c',
   'base/thread.c',
   'format/decode.c',
   'format/decode_astc.c',
@@ -216,11 +218,10 @@ cli_sources = files(
   'cli/options.c',
   'cli/output_file.c',
   'cli/run.c',
-  'cli/short_names.c',
   'cli/suppression_file.c',
-  'cli/text_file.c',
 )
 
+subdir('device/gpu')
 subdir('texture')
 subdir('accel')
 subdir('shader')
@@ -246,7 +247,7 @@ endforeach
 
 libraries = [headers, libm, threads, jansson, libdw, xxhash]
 core = declare_dependency(
-  link_with: static_library('core', core_sources, texture_sources, generated_tables, dependencies: libraries, link_whole: kernels),
+  link_with: static_library('core', core_sources, gpu_sources, texture_sources, generated_tables, dependencies: libraries, link_whole: kernels),
   dependencies: libraries,
 )
 
