@@ -37,6 +37,7 @@ threads = dependency('threads')
 jansson = dependency('jansson')
 libdw = dependency('libdw')
 xxhash = dependency('libxxhash')
+libpng = dependency('libpng')
 loader = dependency('vulkan')
 # Meson's own search for LLVM does not know version 19.
 llvm_config = find_program('llvm-config-19', 'llvm-config', version: ['>= 19', '< 20'])
@@ -70,7 +71,7 @@ driver = shared_library(
   install: true,
   install_dir: get_option('libdir') / 'tuff',
 )
-tuff = executable('tuff', cli_sources, finding_pages, dependencies: core, install: true)
+tuff = executable('tuff', cli_sources, finding_pages, dependencies: [core, libpng], install: true)
 manifest = configure_file(
   input: 'src/api/manifest.json.in',
   output: 'tuff_icd.json',

@@ -58,13 +58,16 @@ core_sources = files(
   'resource/stored_descriptor.c',
   'resource/tensor.c',
   'check/access.c',
+  'check/allocation_fault.c',
   'check/call_site.c',
   'check/checker.c',
   'check/finding.c',
   'check/image_region.c',
   'check/implicit.c',
   'check/journal.c',
+  'check/ledger.c',
   'check/origin.c',
+  'check/picture.c',
   'check/range.c',
   'check/report.c',
   'check/rules_barrier.c',
@@ -208,17 +211,21 @@ cli_sources = files(
   'cli/child.c',
   'cli/devices.c',
   'cli/explain.c',
+  'cli/finding_pages.c',
   'cli/gather.c',
   'cli/layout.c',
   'cli/main.c',
+  'cli/merge.c',
   'cli/options.c',
   'cli/output_file.c',
+  'cli/outputs.c',
   'cli/run.c',
   'cli/short_names.c',
   'cli/suppression_file.c',
   'cli/text_file.c',
 )
 
+subdir('cli/report')
 subdir('texture')
 subdir('accel')
 subdir('shader')

@@ -3,6 +3,7 @@
 #include "api/api.h"
 #include "base/text.h"
 #include "check/checker.h"
+#include "check/ledger.h"
 #include "exec/replay.h"
 #include "exec/scheduler.h"
 
@@ -70,6 +71,7 @@ VkResult tuff_SetDebugUtilsObjectNameEXT(VkDevice device, const VkDebugUtilsObje
         pthread_mutex_lock(&checker->mutex);
     free(object->name);
     object->name = name;
+    ledger_rename(object);
     if (checker)
         pthread_mutex_unlock(&checker->mutex);
     return VK_SUCCESS;

@@ -1,4 +1,5 @@
 #include "api/api.h"
+#include "check/allocation_fault.h"
 #include "check/checker.h"
 #include "check/rules_protected.h"
 #include "exec/scheduler.h"
@@ -81,6 +82,7 @@ static VkResult device_init(struct device *device, struct physical_device *physi
         return result;
     }
     report_milestone(MILESTONE_DEVICE);
+    allocation_fault_arm(device);
     if (device->checker)
         check_protected_queues(&(struct call){device, "vkCreateDevice"}, info);
     pool_init(&device->pool, settings->thread_count);

@@ -5,6 +5,7 @@
 #include "api/descriptor_buffer.h"
 #include "base/text.h"
 #include "check/access.h"
+#include "check/ledger.h"
 #include "check/rules.h"
 #include "device/image_support.h"
 #include "wsi/rules.h"
@@ -167,6 +168,7 @@ static VkResult bind_split(const struct call *call, struct image *image, const s
         result = block_binds_prepare(&list, call->device);
     if (result == VK_SUCCESS) {
         image_stand_in(image);
+        ledger_bind_blocks(&list);
         result = storage_bind_image(call, image);
     }
     if (result == VK_SUCCESS)

@@ -3,6 +3,8 @@
 #include <inttypes.h>
 
 #include "api/api.h"
+#include "check/allocation_fault.h"
+#include "check/ledger.h"
 #include "check/rules.h"
 #include "check/state/mapping.h"
 #include "check/state/storage.h"
@@ -53,6 +55,8 @@ VkResult tuff_AllocateMemory(VkDevice device, const VkMemoryAllocateInfo *pAlloc
 {
     if (is_checked(device))
         check_memory_allocate_info(CALL(device, "vkAllocateMemory"), pAllocateInfo);
+    if (allocation_is_to_fail(CALL(device, "vkAllocateMemory"), pAllocateInfo->allocationSize))
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     struct memory *memory = NEW_RESOURCE(device, pAllocator, memory, DEVICE_MEMORY, 0);
     if (!memory)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
@@ -64,10 +68,12 @@ VkResult tuff_AllocateMemory(VkDevice device, const VkMemoryAllocateInfo *pAlloc
         if (memory->import_type && memory->file)
             memory->file->fd = -1;
     }
-    if (result == VK_SUCCESS)
+    if (result == VK_SUCCESS) {
+        ledger_add_memory(device_from_handle(device), memory);
         *pMemory = memory_handle(memory);
-    else
+    } else {
         resource_destroy(CALL(device, "vkAllocateMemory"), pAllocator, memory);
+    }
     return result;
 }
 

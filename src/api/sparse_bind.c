@@ -3,6 +3,7 @@
 
 #include "api/api.h"
 #include "check/checker.h"
+#include "check/ledger.h"
 #include "check/rules.h"
 #include "exec/replay.h"
 #include "exec/scheduler.h"
@@ -73,6 +74,7 @@ static VkResult list_binds(struct block_binds *list, struct device *device, cons
     }
     for (uint32_t i = 0; result == VK_SUCCESS && i < info->imageBindCount; i++)
         result = add_boxes(list, device, target, &info->pImageBinds[i]);
+    ledger_bind_blocks(list);
     return result == VK_SUCCESS ? block_binds_prepare(list, device) : result;
 }
 

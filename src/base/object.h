@@ -19,6 +19,7 @@ struct object {
     atomic_uint generation;             /* of its place, in check/state/lifetime.h */
     atomic_bool is_destroyed;           /* likewise */
     bool has_own_allocator;             /* the program gave callbacks when it created the object */
+    uint32_t ledger_slot;               /* from check/ledger.h, or 0 */
     const struct device *device;        /* of the objects of check/state/lifetime.h, while checks are on */
     uint64_t descriptor_id;             /* from resource/descriptor_table.h, or 0 */
     char *name;                         /* from VK_EXT_debug_utils; malloc'ed */

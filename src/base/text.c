@@ -4,6 +4,13 @@
 #include <stdio.h>
 #include <string.h>
 
+/* Marks of direction, and separators of lines and paragraphs. */
+static bool rearranges_text(uint32_t code)
+{
+    return code == 0x61c || code == 0x200e || code == 0x200f || (code >= 0x2028 && code <= 0x202e) ||
+           (code >= 0x2066 && code <= 0x2069);
+}
+
 /* The length of the printable UTF-8 character at `text`, or 0. */
 static size_t printable_length(const unsigned char *text)
 {
@@ -21,7 +28,7 @@ static size_t printable_length(const unsigned char *text)
         code = code << 6 | (text[i] & 0x3f);
     }
     bool is_surrogate = code >= 0xd800 && code <= 0xdfff;
-    return code >= first_printable[length] && code <= 0x10ffff && !is_surrogate ? length : 0;
+    return code >= first_printable[length] && code <= 0x10ffff && !is_surrogate && !rearranges_text(code) ? length : 0;
 }
 
 void text_sanitize(char *text)

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "base/text.h"
+#include "check/finding.h"
 
 static pthread_mutex_t known_mutex = PTHREAD_MUTEX_INITIALIZER;
 static json_t *known_addresses; /* the locations of each, since a suppressed finding may come in every frame */
@@ -48,26 +49,20 @@ static Dwarf_Die *find_unit(Dwfl_Module *module, Dwarf_Addr address, Dwarf_Addr 
 }
 
 struct location {
-    const char *function, *file, *module;
+    const char *function, *file, *directory, *module;
     int line;
     uint64_t offset;
 };
 
-static json_t *clean_string(const char *text)
-{
-    char copy[1024];
-    snprintf(copy, sizeof(copy), "%s", text ? text : "");
-    text_sanitize(copy);
-    return *copy ? json_string(copy) : NULL;
-}
-
 static void add_location(json_t *locations, const struct location *at)
 {
+    bool is_relative = at->line && at->file && at->file[0] != '/';
     /* With a line, the address would only keep the repeats of an unrolled loop apart. */
     json_array_append_new(locations,
-                          json_pack("{s:o*, s:o*, s:o*, s:o*, s:o*}", "function", clean_string(at->function), "file",
-                                    at->line ? clean_string(at->file) : NULL, "line",
-                                    at->line ? json_integer(at->line) : NULL, "module", clean_string(at->module),
+                          json_pack("{s:o*, s:o*, s:o*, s:o*, s:o*, s:o*}", "function", json_clean_string(at->function),
+                                    "file", at->line ? json_clean_string(at->file) : NULL, "directory",
+                                    is_relative ? json_clean_string(at->directory) : NULL, "line",
+                                    at->line ? json_integer(at->line) : NULL, "module", json_clean_string(at->module),
                                     "offset", at->line ? NULL : json_integer((json_int_t)at->offset)));
 }
 
@@ -112,8 +107,10 @@ static void resolve(json_t *locations, Dwfl_Module *module, Dwarf_Addr address)
     Dwarf_Line *row = unit ? dwarf_getsrc_die(unit, address - bias) : NULL;
     if (row && dwarf_lineno(row, &at.line) == 0)
         at.file = dwarf_linesrc(row, NULL, NULL);
-    if (unit)
+    if (unit) {
+        at.directory = dwarf_formstring(dwarf_attr(unit, DW_AT_comp_dir, &(Dwarf_Attribute){0}));
         add_functions(locations, at, unit, address - bias);
+    }
     if (!json_array_size(locations)) {
         at.function = dwfl_module_addrname(module, address);
         add_location(locations, &at);

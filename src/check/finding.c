@@ -18,7 +18,7 @@ static void add_labels(json_t *names, const struct debug_label *label)
         json_array_insert_new(names, 0, json_string(label->name));
 }
 
-static void add_origin(json_t *json, const struct origin *origin)
+void origin_to_json(json_t *json, const struct origin *origin)
 {
     json_t *stack = call_stack_to_json(origin->stack), *labels = json_array();
     add_labels(labels, origin->label);
@@ -34,7 +34,7 @@ json_t *finding_to_json(const struct finding *finding)
 {
     json_t *json = json_pack("{s:s, s:s, s:s}", "id", finding->id, "severity", severity_names[finding->severity],
                              "message", finding->message);
-    add_origin(json, &finding->at);
+    origin_to_json(json, &finding->at);
     json_t *names = json_array();
     for (size_t i = 0; i < ARRAY_LEN(finding->objects); i++)
         if (finding->objects[i] && finding->objects[i]->name)
@@ -42,7 +42,7 @@ json_t *finding_to_json(const struct finding *finding)
     json_object_set_new(json, "objects", names);
     if (finding->cause.kind) {
         json_t *cause = json_pack("{s:s, s:s*}", "kind", finding->cause.kind, "reason", finding->cause.reason);
-        add_origin(cause, &finding->cause.at);
+        origin_to_json(cause, &finding->cause.at);
         json_object_set_new(json, "cause", cause);
     }
     if (finding->fix)
@@ -71,6 +71,27 @@ const char *json_text(const json_t *object, const char *key)
     return text ? text : "";
 }
 
+uint64_t json_number(const json_t *object, const char *key)
+{
+    return (uint64_t)json_integer_value(json_object_get(object, key));
+}
+
+void json_set_number(json_t *object, const char *key, uint64_t value)
+{
+    json_object_set_new(object, key, json_integer((json_int_t)MIN(value, MAX_JSON_NUMBER)));
+}
+
+json_t *json_clean_string(const char *text)
+{
+    char *copy = text && *text ? strdup(text) : NULL;
+    if (!copy)
+        return NULL;
+    text_sanitize(copy);
+    json_t *string = json_string(copy);
+    free(copy);
+    return string;
+}
+
 /* Prints a text between two others, unless it is empty. */
 static void put(FILE *stream, const char *before, const char *text, const char *after)
 {
@@ -81,7 +102,7 @@ static void put(FILE *stream, const char *before, const char *text, const char *
         fprintf(stream, "%s%s%s", before, clean, after);
 }
 
-static void put_location(FILE *stream, const char *before_function, const json_t *location)
+void location_print(FILE *stream, const char *before_function, const json_t *location)
 {
     json_int_t line = json_integer_value(json_object_get(location, "line"));
     char end[32];
@@ -101,7 +122,7 @@ static void put_origin(FILE *stream, const char *kind, const json_t *origin)
     text_sanitize(heading);
     fprintf(stream, "  %-12s", heading);
     put(stream, "", *json_text(origin, "command") ? json_text(origin, "command") : "an unknown call", "");
-    put_location(stream, " in ", json_object_get(origin, "location"));
+    location_print(stream, " in ", json_object_get(origin, "location"));
     for (size_t i = 0; i < json_array_size(labels); i++) {
         fputs(i ? "/" : ", label \"", stream);
         put(stream, "", json_string_value(json_array_get(labels, i)), "");
@@ -111,7 +132,7 @@ static void put_origin(FILE *stream, const char *kind, const json_t *origin)
     fputc('\n', stream);
     for (size_t i = 1; i < json_array_size(stack) && i <= MAX_PRINTED_CALLERS; i++) {
         fprintf(stream, "%16sfrom", "");
-        put_location(stream, " ", json_array_get(stack, i));
+        location_print(stream, " ", json_array_get(stack, i));
         fputc('\n', stream);
     }
 }
@@ -137,4 +158,11 @@ void finding_print(FILE *stream, const json_t *finding)
     if (fclose(whole) == 0)
         fputs(text, stream);
     free(text);
+}
+
+void failed_allocation_print(FILE *stream, uint64_t number, const json_t *call)
+{
+    fprintf(stream, "note: allocation %" PRIu64 ", of %s, gets VK_ERROR_OUT_OF_DEVICE_MEMORY\n", number,
+            size_text(json_number(call, "size")).text);
+    put_origin(stream, "called", call);
 }

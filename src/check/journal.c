@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -46,18 +47,21 @@ off_t journal_append(const json_t *record)
     return is_written ? position : -1;
 }
 
-void journal_count_repeat(off_t position)
+uint64_t journal_count_repeat(off_t position)
 {
     int fd = open_locked();
     if (fd < 0)
-        return;
+        return 0;
     char digits[COUNT_DIGITS + 1] = "";
+    uint64_t count = 0;
     if (pread(fd, digits, COUNT_DIGITS, position) == COUNT_DIGITS) {
-        snprintf(digits, sizeof(digits), "%0*llu", COUNT_DIGITS, strtoull(digits, NULL, 10) + 1);
+        count = strtoull(digits, NULL, 10) + 1;
+        snprintf(digits, sizeof(digits), "%0*" PRIu64, COUNT_DIGITS, count);
         while (pwrite(fd, digits, COUNT_DIGITS, position) < 0 && errno == EINTR)
             continue;
     }
     close_unlocked(fd);
+    return count;
 }
 
 off_t journal_read(const char *path, off_t position, journal_visitor *visit, void *context)
@@ -78,4 +82,27 @@ off_t journal_read(const char *path, off_t position, journal_visitor *visit, voi
     free(line);
     fclose(file);
     return position;
+}
+
+static char details_folder[PATH_MAX / 2];
+
+static void read_details_folder(void)
+{
+    const char *folder = secure_getenv(DETAILS_VARIABLE);
+    snprintf(details_folder, sizeof(details_folder), "%s", folder ? folder : "");
+}
+
+bool details_are_wanted(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, read_details_folder);
+    return *details_folder;
+}
+
+int details_create_file(const char *prefix, char path[PATH_MAX])
+{
+    if (!details_are_wanted())
+        return -1;
+    snprintf(path, PATH_MAX, "%s/%sXXXXXX", details_folder, prefix);
+    return mkostemp(path, O_CLOEXEC);
 }

@@ -7,6 +7,7 @@
 
 #include "base/text.h"
 #include "check/checker.h"
+#include "check/picture.h"
 #include "check/suppressions.h"
 #include "device/messages.h"
 
@@ -44,6 +45,8 @@ static const void *place_of(const struct origin *origin)
 static off_t publish(const struct finding *finding)
 {
     json_t *record = finding_to_json(finding);
+    if (record && finding->picture)
+        json_object_set_new(record, "picture", picture_take(finding->picture));
     off_t position = record ? journal_append(record) : -1;
     if (record && position < 0)
         finding_print(stderr, record);

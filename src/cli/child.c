@@ -19,6 +19,8 @@ struct inherited_signals {
     struct sigaction on_child;
 };
 
+static int interruption; /* the first signal that asked tuff to end */
+
 static void take_signals(sigset_t *taken, struct inherited_signals *inherited)
 {
     /* Job control reaches the whole process group, and tuff must stop with it for the shell to notice. */
@@ -71,11 +73,35 @@ static bool should_pass_on(const siginfo_t *info, pid_t program)
     return info->si_code <= 0 && info->si_pid != program && info->si_pid != getpid();
 }
 
+static const int interrupts[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT};
+
+/* A blocked signal arrives even where it is ignored, as under nohup. */
+static void note_signal(int signal)
+{
+    struct sigaction action;
+    for (size_t i = 0; i < ARRAY_LEN(interrupts) && !interruption; i++)
+        if (signal == interrupts[i] && sigaction(signal, NULL, &action) == 0 && action.sa_handler != SIG_IGN)
+            interruption = signal;
+}
+
+int child_interruption(void)
+{
+    sigset_t pending;
+    sigpending(&pending);
+    for (size_t i = 0; i < ARRAY_LEN(interrupts); i++)
+        if (sigismember(&pending, interrupts[i]))
+            note_signal(interrupts[i]);
+    return interruption;
+}
+
 struct child_result child_run(char **argv, void (*poll)(void *context), void *context)
 {
-    sigset_t taken;
-    struct inherited_signals inherited;
-    take_signals(&taken, &inherited);
+    static sigset_t taken;
+    static struct inherited_signals inherited;
+    static bool has_taken_signals;
+    if (!has_taken_signals)
+        take_signals(&taken, &inherited);
+    has_taken_signals = true;
     int error, status = 0;
     pid_t pid = start(argv, &inherited, &error);
     if (pid < 0) {
@@ -85,11 +111,16 @@ struct child_result child_run(char **argv, void (*poll)(void *context), void *co
 
     while (waitpid(pid, &status, WNOHANG) == 0) {
         siginfo_t info;
-        if (sigtimedwait(&taken, &info, &(struct timespec){.tv_nsec = POLL_INTERVAL_NS}) > 0 &&
-            should_pass_on(&info, pid))
-            kill(pid, info.si_signo);
+        if (sigtimedwait(&taken, &info, &(struct timespec){.tv_nsec = POLL_INTERVAL_NS}) > 0) {
+            note_signal(info.si_signo);
+            if (should_pass_on(&info, pid))
+                kill(pid, info.si_signo);
+        }
         poll(context);
     }
     int signal = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
+    /* As a shell does: the program may have had the terminal to itself. */
+    if (signal == SIGINT)
+        note_signal(signal);
     return (struct child_result){true, signal ? EXIT_SIGNAL_BASE + signal : WEXITSTATUS(status), signal};
 }

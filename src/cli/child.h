@@ -12,3 +12,6 @@ struct child_result {
 /* Passes signals on to the program, and calls `poll` a few times a second until it ends. Those signals stay blocked
  * afterwards, so that the caller gets to finish its report. */
 struct child_result child_run(char **argv, void (*poll)(void *context), void *context);
+
+/* The signal that has asked tuff to end since the first program began, or 0. */
+int child_interruption(void);

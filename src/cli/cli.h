@@ -18,6 +18,7 @@ int run_command(int argc, char **argv);
 int devices_command(int argc, char **argv);
 int explain_command(int argc, char **argv);
 int layout_command(int argc, char **argv);
+int report_command(int argc, char **argv);
 
 #define OPTION_END (-1)
 #define OPTION_WRONG '?'

@@ -5,8 +5,8 @@
 
 #include "base/text.h"
 #include "cli/cli.h"
+#include "cli/finding_pages.h"
 
-#define RULE_PREFIX "VUID-"
 #define LONGEST_COMPARED_ID 64
 
 static const char help[] = "Usage: tuff explain [ID]\n"
@@ -14,45 +14,17 @@ static const char help[] = "Usage: tuff explain [ID]\n"
                            "Says what a finding means, how it is usually fixed, and what Tuff does not see.\n"
                            "Without an id, lists the ids.\n";
 
-/* Those of docs/findings. */
-static const struct page {
-    const char *id, *summary, *text;
-} pages[] = {
-#include "finding_pages.inc"
-};
-
 static void list_ids(void)
 {
-    for (size_t i = 0; i < ARRAY_LEN(pages); i++)
-        printf("%-27s %s\n", pages[i].id, pages[i].summary);
-    printf("%-27s %s\n", RULE_PREFIX "...", "Error: a call breaks a valid-usage rule of the specification.");
-}
-
-static bool is_rule_id(const char *id)
-{
-    if (strncmp(id, RULE_PREFIX, strlen(RULE_PREFIX)) != 0)
-        return false;
-    const char *rest = id + strlen(RULE_PREFIX), *end = rest;
-    while (isalnum((unsigned char)*end) || (*end && strchr("-_:", *end)))
-        end++;
-    return end > rest && isalnum((unsigned char)end[-1]) && !*end;
+    for (size_t i = 0; i < finding_page_count; i++)
+        printf("%-27s %s\n", finding_pages[i].id, finding_pages[i].summary);
+    printf("%-27s %s\n", RULE_PREFIX "...", RULE_SUMMARY);
 }
 
 static void explain_rule(const char *id)
 {
-    printf("# %s\n"
-           "\n"
-           "Error: a call breaks a valid-usage rule of the specification.\n"
-           "\n"
-           "The id is the specification's. It names the command or structure, and usually the parameter or member.\n"
-           "Tuff's message gives the values that break the rule. What such a call does is undefined, even where one\n"
-           "driver forgives it. Tuff goes on where that is safe; else the call is skipped, or returns\n"
-           "VK_ERROR_VALIDATION_FAILED.\n"
-           "\n"
-           "If the id exists, its rule is at\n"
-           "\n"
-           "    https://registry.khronos.org/vulkan/specs/latest/html/vkspec.html#%s\n",
-           id, id);
+    printf("# %s\n\n" RULE_SUMMARY "\n\n" RULE_HELP "\nIf the id exists, its rule is at\n\n    " RULE_URL "%s\n", id,
+           id);
 }
 
 /* Levenshtein's, without regard to case. */
@@ -75,14 +47,14 @@ static size_t edit_distance(const char *given, const char *id)
 /* An id that holds the word, as "missing-flush" holds "flush", is nearer than any that does not. */
 static const char *nearest_id(const char *given)
 {
-    const char *nearest = pages[0].id;
+    const char *nearest = finding_pages[0].id;
     size_t least = SIZE_MAX;
-    for (size_t i = 0; i < ARRAY_LEN(pages); i++) {
-        size_t distance =
-            edit_distance(given, pages[i].id) + (strcasestr(pages[i].id, given) ? 0 : LONGEST_COMPARED_ID);
+    for (size_t i = 0; i < finding_page_count; i++) {
+        size_t distance = edit_distance(given, finding_pages[i].id) +
+                          (strcasestr(finding_pages[i].id, given) ? 0 : LONGEST_COMPARED_ID);
         if (distance < least) {
             least = distance;
-            nearest = pages[i].id;
+            nearest = finding_pages[i].id;
         }
     }
     return nearest;
@@ -90,9 +62,8 @@ static const char *nearest_id(const char *given)
 
 static int explain(const char *id)
 {
-    for (size_t i = 0; i < ARRAY_LEN(pages); i++)
-        if (strcmp(id, pages[i].id) == 0)
-            return fputs(pages[i].text, stdout) == EOF ? EXIT_OWN_ERROR : 0;
+    if (finding_page(id))
+        return fputs(finding_page(id)->text, stdout) == EOF ? EXIT_OWN_ERROR : 0;
     if (is_rule_id(id)) {
         explain_rule(id);
         return 0;

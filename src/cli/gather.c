@@ -1,42 +1,88 @@
 #include "cli/gather.h"
 
+#include <dirent.h>
 #include <errno.h>
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "base/text.h"
 #include "check/journal.h"
+#include "check/picture.h"
+#include "cli/report/memory_map.h"
+#include "cli/report/pictures.h"
+
+static void remove_temporary_files(const struct gathering *gathering)
+{
+    /* A process that outlives the run then prints its own findings. */
+    unlink(gathering->journal_path);
+    DIR *listing = gathering->wants_details ? opendir(gathering->details_path) : NULL;
+    if (!listing)
+        return;
+    for (const struct dirent *entry; (entry = readdir(listing));)
+        unlinkat(dirfd(listing), entry->d_name, 0);
+    closedir(listing);
+    rmdir(gathering->details_path);
+}
+
+static bool start_counting_allocations(void)
+{
+    json_t *counter = json_pack("{s:b}", "allocations", true);
+    off_t position = journal_append(counter);
+    json_decref(counter);
+    char text[32];
+    snprintf(text, sizeof(text), "%jd", (intmax_t)position);
+    return position >= 0 && setenv(ALLOCATION_COUNTER_VARIABLE, text, 1) == 0;
+}
+
+static bool make_temporary_files(struct gathering *gathering)
+{
+    int fd = mkstemp(gathering->journal_path);
+    if (fd < 0)
+        return false;
+    close(fd);
+    return setenv(JOURNAL_VARIABLE, gathering->journal_path, 1) == 0 &&
+           (!gathering->wants_details ||
+            (mkdtemp(gathering->details_path) && setenv(DETAILS_VARIABLE, gathering->details_path, 1) == 0)) &&
+           (!json_object_get(gathering->run, "fail_allocation") || start_counting_allocations());
+}
 
 bool gathering_begin(struct gathering *gathering)
 {
     /* The program may change its folder, so the path must be absolute. */
     const char *wanted = getenv("TMPDIR");
     const char *folder = wanted && wanted[0] == '/' && access(wanted, W_OK) == 0 ? wanted : "/tmp";
-    *gathering = (struct gathering){0};
     snprintf(gathering->journal_path, sizeof(gathering->journal_path), "%s/tuff-XXXXXX", folder);
-    int fd = mkstemp(gathering->journal_path);
-    if (fd < 0) {
-        log_line("cannot make a temporary file in %s: %s", folder, strerror(errno));
-        return false;
-    }
-    close(fd);
-    gathering->findings = json_array();
-    gathering->by_place = json_object();
-    setenv(JOURNAL_VARIABLE, gathering->journal_path, 1);
-    return true;
+    snprintf(gathering->details_path, sizeof(gathering->details_path), "%s/tuff-XXXXXX", folder);
+    /* These may be those of a tuff that runs this one. */
+    unsetenv(DETAILS_VARIABLE);
+    unsetenv(ALLOCATION_COUNTER_VARIABLE);
+    if (make_temporary_files(gathering))
+        return true;
+    log_line("cannot make a temporary file in %s: %s", folder, strerror(errno));
+    remove_temporary_files(gathering);
+    return false;
 }
 
-static void add_place(char *key, size_t size, const json_t *origin, const char *more)
+/* Removes the picture's file either way, since a thousand processes may raise the same finding. */
+static void take_picture(struct gathering *gathering, json_t *finding, bool is_new)
 {
-    const json_t *location = json_object_get(origin, "location");
-    json_int_t line = json_integer_value(json_object_get(location, "line"));
-    size_t length = strlen(key);
-    snprintf(key + length, size - length, " %s %s %" JSON_INTEGER_FORMAT " %s", json_text(origin, "command"),
-             json_text(location, line ? "file" : "module"),
-             line ? line : json_integer_value(json_object_get(location, "offset")), more);
-    text_sanitize(key);
+    json_t *picture = json_object_get(finding, "picture"), *png = NULL;
+    if (picture && gathering->wants_details) {
+        char path[2 * PATH_MAX];
+        snprintf(path, sizeof(path), "%s/%s", gathering->details_path, path_base_name(json_text(picture, "file")));
+        png = is_new && gathering->picture_count++ < MAX_PICTURES ? picture_develop(path) : NULL;
+        unlink(path);
+    }
+    json_object_del(picture, "file");
+    if (json_object_set_new(picture, "png", png) != 0)
+        json_object_del(finding, "picture");
+}
+
+static void annotate(const struct gathering *gathering, json_t *origin)
+{
+    if (gathering->sources)
+        sources_annotate(gathering->sources, origin);
 }
 
 /* The report's element for a record, which is added and printed where it is new. NULL where it is no finding. */
@@ -44,39 +90,51 @@ static json_t *fold(struct gathering *gathering, json_t *record)
 {
     if (!*json_text(record, "id") || find_word(json_text(record, "severity"), severity_names, SEVERITY_COUNT) < 0)
         return NULL;
-    char place[4096];
-    snprintf(place, sizeof(place), "%s", json_text(record, "id"));
-    add_place(place, sizeof(place), record, "");
-    if (json_object_get(record, "fix"))
-        add_place(place, sizeof(place), json_object_get(record, "cause"),
-                  name_stem(json_string_value(json_array_get(json_object_get(record, "objects"), 0))).text);
-    json_t *element = json_object_get(gathering->by_place, place);
-    if (!element) {
+    json_t *known = report_find(gathering->report, record);
+    if (!known)
         finding_print(stderr, record);
-        element = json_incref(record);
-        json_object_set_new(element, "count", json_integer(0));
-        json_object_set(gathering->by_place, place, element);
-        json_array_append_new(gathering->findings, element);
+    take_picture(gathering, record, !known);
+    if (known)
+        return known;
+    annotate(gathering, record);
+    annotate(gathering, json_object_get(record, "cause"));
+    json_set_number(record, "count", 0);
+    json_object_set_new(record, "devices", json_object());
+    report_add_finding(gathering->report, record);
+    return record;
+}
+
+static json_t *take_record(struct gathering *gathering, json_t *record)
+{
+    json_t *call = json_object_get(record, "failed_allocation");
+    json_t *wish = json_object_get(gathering->run, "fail_allocation");
+    if (call && wish && !json_object_get(wish, "call")) {
+        failed_allocation_print(stderr, json_number(wish, "number"), call);
+        annotate(gathering, call);
+        json_object_set(wish, "call", call);
     }
-    return element;
+    return fold(gathering, record);
 }
 
 static void print_record(void *gathering, json_t *record, uint64_t count)
 {
-    fold(gathering, record);
+    take_record(gathering, record);
 }
 
 static void count_record(void *context, json_t *record, uint64_t count)
 {
     struct gathering *gathering = context;
-    json_t *total = json_object_get(fold(gathering, record), "count");
-    if (total)
-        json_integer_set(total, json_integer_value(total) + (json_int_t)count);
+    json_t *finding = take_record(gathering, record), *run = gathering->run;
+    if (finding)
+        finding_add_count(finding, json_text(run, "device"), count);
     if (json_object_get(record, "suppressed"))
-        gathering->suppressed_count += count;
-    json_int_t milestone = json_integer_value(json_object_get(record, "milestone"));
-    gathering->process_count += milestone == MILESTONE_INSTANCE;
-    gathering->has_device |= milestone == MILESTONE_DEVICE;
+        json_set_number(run, "suppressed", json_number(run, "suppressed") + count);
+    if (json_object_get(record, "allocations"))
+        json_set_number(json_object_get(run, "fail_allocation"), "allocations", count - 1);
+    if (json_number(record, "milestone") == MILESTONE_INSTANCE)
+        json_set_number(run, "processes", json_number(run, "processes") + 1);
+    if (json_number(record, "milestone") == MILESTONE_DEVICE)
+        json_object_set_new(run, "created_device", json_true());
 }
 
 void gathering_poll(struct gathering *gathering)
@@ -86,26 +144,11 @@ void gathering_poll(struct gathering *gathering)
 
 void gathering_end(struct gathering *gathering)
 {
+    json_object_update_new(gathering->run,
+                           json_pack("{s:i, s:b, s:i}", "processes", 0, "created_device", false, "suppressed", 0));
+    json_set_number(json_object_get(gathering->run, "fail_allocation"), "allocations", 0);
     journal_read(gathering->journal_path, 0, count_record, gathering);
-    /* A process that outlives the run then prints its own findings. */
-    unlink(gathering->journal_path);
-}
-
-void gathering_release(struct gathering *gathering)
-{
-    json_decref(gathering->findings);
-    json_decref(gathering->by_place);
-}
-
-struct tally gathering_tally(const struct gathering *gathering, enum severity severity)
-{
-    struct tally tally = {0};
-    for (size_t i = 0; i < json_array_size(gathering->findings); i++) {
-        json_t *finding = json_array_get(gathering->findings, i);
-        if (strcmp(json_string_value(json_object_get(finding, "severity")), severity_names[severity]) == 0) {
-            tally.places++;
-            tally.repeats += (uint64_t)json_integer_value(json_object_get(finding, "count"));
-        }
-    }
-    return tally;
+    if (gathering->wants_details)
+        memory_maps_add(gathering->report, gathering->details_path, json_text(gathering->run, "device"));
+    remove_temporary_files(gathering);
 }

@@ -1,31 +1,27 @@
-/* Gathers the findings of a run from its journal, and folds the repeats of one place. */
+/* Gathers what the processes of one run hand over into a report. */
 #pragma once
 
 #include <limits.h>
 #include <sys/types.h>
 
-#include "check/finding.h"
+#include "cli/report/report.h"
+#include "cli/report/sources.h"
 
 struct gathering {
-    char journal_path[PATH_MAX];
+    /* The caller sets these. */
+    struct report *report;
+    json_t *run;             /* with its "device", and any "fail_allocation" with its "number"; gets the counts */
+    struct sources *sources; /* NULL where no report wants them */
+    bool wants_details;      /* pictures and memory maps */
+
+    char journal_path[PATH_MAX], details_path[PATH_MAX];
     off_t read_to;
-    json_t *findings;       /* an array in the order of arrival, as a report holds it */
-    json_t *by_place;       /* the same elements, by id and place */
-    uint32_t process_count; /* of those that opened Tuff */
-    uint64_t suppressed_count;
-    bool has_device; /* one of them created a device */
+    uint32_t picture_count;
 };
 
 /* Makes the journal, and names it in the environment. False, with a line on stderr, where that fails. */
 bool gathering_begin(struct gathering *gathering);
-/* Prints the findings that are new. */
+/* Prints the findings that are new to the report. */
 void gathering_poll(struct gathering *gathering);
-/* Takes the last findings and the final counts, and removes the journal. */
+/* Takes the last findings, the final counts and the maps, and removes the temporary files. */
 void gathering_end(struct gathering *gathering);
-void gathering_release(struct gathering *gathering);
-
-struct tally {
-    uint64_t places, repeats;
-};
-
-struct tally gathering_tally(const struct gathering *gathering, enum severity severity);

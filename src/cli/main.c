@@ -13,6 +13,7 @@ static const char help[] = "Usage: tuff COMMAND [OPTION...]\n"
                            "  devices [NAME]                        list the devices, or describe one\n"
                            "  explain [ID]                          say what a finding means, and how to fix it\n"
                            "  layout OPTION...                      show how an image lies in memory\n"
+                           "  report [OPTION...] FILE.json...       merge reports, and render them again\n"
                            "\n"
                            "  -h, --help      show this, or after a command its options\n"
                            "      --version   show the version\n";
@@ -22,8 +23,11 @@ static int dispatch(int argc, char **argv)
     static const struct {
         const char *name;
         int (*run)(int argc, char **argv);
-    } commands[] = {
-        {"run", run_command}, {"devices", devices_command}, {"explain", explain_command}, {"layout", layout_command}};
+    } commands[] = {{"run", run_command},
+                    {"devices", devices_command},
+                    {"explain", explain_command},
+                    {"layout", layout_command},
+                    {"report", report_command}};
 
     if (argc == 0) {
         log_line("no command given; see 'tuff --help'");

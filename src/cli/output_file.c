@@ -2,7 +2,9 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <libgen.h>
 #include <limits.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -65,6 +67,24 @@ bool output_file_probe(const char *path)
     return true;
 }
 
+/* For a file that need not exist, in a folder that does. */
+static void resolve(const char *path, char real[2 * PATH_MAX])
+{
+    char copy[PATH_MAX], folder[PATH_MAX];
+    snprintf(copy, sizeof(copy), "%s", path);
+    if (!realpath(path, real))
+        snprintf(real, 2 * (size_t)PATH_MAX, "%s/%s", realpath(dirname(copy), folder) ? folder : "",
+                 path_base_name(path));
+}
+
+bool output_files_collide(const char *first, const char *second)
+{
+    char real[2][2 * PATH_MAX];
+    resolve(first, real[0]);
+    resolve(second, real[1]);
+    return !is_stream(first) && strcmp(real[0], real[1]) == 0;
+}
+
 static bool write_and_close(int fd, const char *text)
 {
     bool is_written = fd >= 0 && dprintf(fd, "%s\n", text) >= 0;
@@ -75,11 +95,9 @@ static bool write_and_close(int fd, const char *text)
     return is_written;
 }
 
-bool output_file_write(const char *path, const char *text)
+static bool replace(const char *path, const char *text)
 {
     struct output output;
-    if (is_stream(path))
-        return write_and_close(open(path, O_WRONLY | O_APPEND | O_CLOEXEC), text) || fail(path);
     if (!open_temporary(&output, path))
         return fail(path);
     if (write_and_close(output.fd, text) && rename(output.temporary, output.target) == 0)
@@ -87,4 +105,20 @@ bool output_file_write(const char *path, const char *text)
     fail(path);
     unlink(output.temporary);
     return false;
+}
+
+bool output_file_write(const char *path, const char *text)
+{
+    /* Both come with an error, which can be reported. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    if (is_stream(path))
+        return write_and_close(open(path, O_WRONLY | O_APPEND | O_CLOEXEC), text) || fail(path);
+    /* Any other would leave the temporary file behind. */
+    sigset_t all, before;
+    sigfillset(&all);
+    sigprocmask(SIG_BLOCK, &all, &before);
+    bool is_written = replace(path, text);
+    sigprocmask(SIG_SETMASK, &before, NULL);
+    return is_written;
 }

@@ -1,4 +1,3 @@
-#include <inttypes.h>
 #include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,58 +7,57 @@
 #include "cli/child.h"
 #include "cli/cli.h"
 #include "cli/gather.h"
-#include "cli/output_file.h"
+#include "cli/outputs.h"
 #include "cli/suppression_file.h"
 #include "device/description.h"
 #include "device/settings.h"
 
-#define REPORT_VERSION 1
-#define FAIL_NEVER SEVERITY_COUNT
+#define ALL_DEVICES "all"
 
 static const char help[] =
     "Usage: tuff run [OPTION...] -- PROGRAM [ARG...]\n"
     "\n"
     "Runs a Vulkan program, and all its child processes, on Tuff. Findings go to standard error.\n"
     "\n"
-    "  --device NAME                    see 'tuff devices' (default: " DEFAULT_DEVICE ")\n"
+    "  --device NAME|FILE|all           see 'tuff devices'; all runs it on each built-in one (default: " DEFAULT_DEVICE
+    ")\n"
     "  --checks off|rules|all           what to check (default: all)\n"
-    "  --fail-on warning|error|never    the least finding that fails the run (default: warning)\n"
     "  --suppress FILE                  leave out the findings that FILE lists; may be given again\n"
-    "  --json FILE                      write the findings to FILE too\n"
-    "\n"
+    "  --fail-allocation N              fail the Nth allocation of device memory\n" OUTPUT_HELP "\n"
     "The exit status is the program's where that is not 0, else 66 where a finding fails the run.\n"
     "125 is an error of tuff's own; 126 and 127 say that the program could not be run or found.\n";
 
 struct run {
-    const char *json_path;
+    struct outputs outputs;
     json_t *suppressions;
-    int fail_on; /* enum severity, or FAIL_NEVER */
     struct settings settings;
     char **program;
+    struct sources sources;
+    struct report report;
 };
+
+static bool is_device(const char *name)
+{
+    struct device_description description;
+    return strcmp(name, ALL_DEVICES) == 0 || description_load(&description, name);
+}
 
 /* The options of the driver go through the environment, where they override what was there. */
 static bool parse_option(struct run *run, int option)
 {
-    static const char *const thresholds[] = {
-        [SEVERITY_WARNING] = "warning", [SEVERITY_ERROR] = "error", [FAIL_NEVER] = "never"};
-    struct device_description description;
     switch (option) {
     case 'd':
-        return description_load(&description, optarg) && setenv(DEVICE_VARIABLE, optarg, 1) == 0;
+        return is_device(optarg) && setenv(DEVICE_VARIABLE, optarg, 1) == 0;
     case 'c':
         return option_choice("--checks", check_level_names, CHECK_LEVEL_COUNT) >= 0 &&
                setenv(CHECKS_VARIABLE, optarg, 1) == 0;
-    case 'f':
-        run->fail_on = option_choice("--fail-on", thresholds, ARRAY_LEN(thresholds));
-        return run->fail_on >= 0;
+    case 'a':
+        return parse_setting_count("--fail-allocation", optarg, UINT32_MAX) &&
+               setenv(FAIL_ALLOCATION_VARIABLE, optarg, 1) == 0;
     case 's':
         return suppression_file_read(run->suppressions, optarg);
-    case 'j':
-        run->json_path = optarg;
-        return true;
     default:
-        return false;
+        return outputs_parse_option(&run->outputs, option);
     }
 }
 
@@ -99,78 +97,12 @@ static bool select_driver(void)
 
 static bool prepare(struct run *run)
 {
-    struct device_description description;
     if (!run->program[0]) {
         log_line("no program given; the usage is 'tuff run [OPTION...] -- PROGRAM [ARG...]'");
         return false;
     }
-    return settings_read(&run->settings) && description_load(&description, run->settings.device) &&
-           (!run->json_path || output_file_probe(run->json_path)) && suppressions_export(run->suppressions) &&
-           select_driver();
-}
-
-static const char *plural(uint64_t count)
-{
-    return count == 1 ? "" : "s";
-}
-
-static void print_summary(const struct run *run, const struct gathering *gathering, const struct child_result *child)
-{
-    struct tally errors = gathering_tally(gathering, SEVERITY_ERROR);
-    struct tally warnings = gathering_tally(gathering, SEVERITY_WARNING);
-    uint64_t places = errors.places + warnings.places, repeats = errors.repeats + warnings.repeats;
-    char found[128] = "no findings", times[64] = "", suppressed[64] = "", death[128] = "";
-    if (places)
-        snprintf(found, sizeof(found), "%" PRIu64 " error%s and %" PRIu64 " warning%s", errors.places,
-                 plural(errors.places), warnings.places, plural(warnings.places));
-    if (repeats > places)
-        snprintf(times, sizeof(times), ", raised %" PRIu64 " times", repeats);
-    if (gathering->suppressed_count)
-        snprintf(suppressed, sizeof(suppressed), "; %" PRIu64 " suppressed", gathering->suppressed_count);
-    if (child->signal)
-        snprintf(death, sizeof(death), "; the program was killed by signal %d (%s)", child->signal,
-                 strsignal(child->signal));
-
-    if (!gathering->process_count)
-        log_line("no process opened Tuff, so nothing was checked%s", death);
-    else if (!gathering->has_device)
-        log_line("no process created a device on Tuff, so nothing was checked%s", death);
-    else if (run->settings.checks == CHECKS_OFF && !places)
-        log_line("checks were off, so nothing was checked (device %s)%s", run->settings.device, death);
-    else
-        log_line("%s%s%s (device %s)%s", found, times, suppressed, run->settings.device, death);
-}
-
-static bool write_report(const struct run *run, const struct gathering *gathering, const struct child_result *child)
-{
-    json_t *report =
-        json_pack("{s:i, s:s, s:s, s:s, s:i, s:i, s:I, s:O}", "version", REPORT_VERSION, "tuff_version", TUFF_VERSION,
-                  "device", run->settings.device, "checks", check_level_names[run->settings.checks], "program_status",
-                  child->status, "processes", (int)gathering->process_count, "suppressed",
-                  (json_int_t)gathering->suppressed_count, "findings", gathering->findings);
-    char *text = json_dumps(report, JSON_INDENT(2));
-    if (!text)
-        log_line("cannot write '%s': out of memory", run->json_path);
-    bool is_written = text && output_file_write(run->json_path, text);
-    free(text);
-    json_decref(report);
-    return is_written;
-}
-
-static int conclude(const struct run *run, const struct gathering *gathering, const struct child_result *child)
-{
-    if (!child->has_started)
-        return child->status;
-    print_summary(run, gathering, child);
-    bool is_reported = !run->json_path || write_report(run, gathering, child);
-    if (child->status != 0)
-        return child->status;
-    if (!is_reported)
-        return EXIT_OWN_ERROR;
-    for (int severity = run->fail_on; severity < SEVERITY_COUNT; severity++)
-        if (gathering_tally(gathering, severity).places)
-            return EXIT_FINDINGS;
-    return 0;
+    return settings_read(&run->settings) && is_device(run->settings.device) && outputs_probe(&run->outputs) &&
+           suppressions_export(run->suppressions) && select_driver();
 }
 
 static void poll_findings(void *gathering)
@@ -178,14 +110,77 @@ static void poll_findings(void *gathering)
     gathering_poll(gathering);
 }
 
+/* The program's arguments are left out, since they may hold secrets. */
+static json_t *describe_run(const struct run *run, const char *device)
+{
+    json_int_t failing = run->settings.failing_allocation;
+    return json_pack("{s:o, s:s, s:o*, s:o*}", "device", json_clean_string(device), "checks",
+                     check_level_names[run->settings.checks], "program",
+                     json_clean_string(path_base_name(run->program[0])), "fail_allocation",
+                     failing ? json_pack("{s:I}", "number", failing) : NULL);
+}
+
+/* Returns 0 where the program has run, whatever its own status. */
+static int run_on(struct run *run, const char *device)
+{
+    const char *const *paths = run->outputs.paths;
+    bool wants_details = paths[OUTPUT_JSON] || paths[OUTPUT_HTML];
+    struct gathering gathering = {&run->report, describe_run(run, device),
+                                  wants_details || paths[OUTPUT_SARIF] ? &run->sources : NULL, wants_details};
+    struct child_result child = {.status = EXIT_OWN_ERROR};
+    if (gathering_begin(&gathering)) {
+        child = child_run(run->program, poll_findings, &gathering);
+        gathering_end(&gathering);
+    }
+    json_set_number(gathering.run, "program_status", child.status);
+    if (child.signal)
+        json_set_number(gathering.run, "signal", child.signal);
+    if (child.has_started)
+        json_array_append(run->report.runs, gathering.run);
+    json_decref(gathering.run);
+    return child.has_started ? 0 : child.status;
+}
+
+/* Returns 0 where the series has come to its end. */
+static int run_on_all(struct run *run)
+{
+    off_t input_position = lseek(STDIN_FILENO, 0, SEEK_CUR);
+    int status = 0;
+    for (size_t i = 0; status == 0 && builtin_device_name(i); i++) {
+        const char *device = builtin_device_name(i);
+        if (child_interruption()) {
+            log_line("stopped before device %s by signal %d (%s)", device, child_interruption(),
+                     strsignal(child_interruption()));
+            return EXIT_SIGNAL_BASE + child_interruption();
+        }
+        log_line("running on device %s", device);
+        if (input_position >= 0)
+            lseek(STDIN_FILENO, input_position, SEEK_SET);
+        status = setenv(DEVICE_VARIABLE, device, 1) == 0 ? run_on(run, device) : EXIT_OWN_ERROR;
+    }
+    return status;
+}
+
+static int run_and_report(struct run *run)
+{
+    int status = strcmp(run->settings.device, ALL_DEVICES) == 0 ? run_on_all(run) : run_on(run, run->settings.device);
+    if (!json_array_size(run->report.runs))
+        return status;
+    report_print_table(&run->report);
+    report_print_summary(&run->report);
+    bool is_reported = outputs_write(&run->outputs, &run->report);
+    status = status ? status : (int)runs_status(run->report.runs);
+    return status ? status : is_reported ? outputs_verdict(&run->outputs, &run->report) : EXIT_OWN_ERROR;
+}
+
 static int run_program(struct run *run, int argc, char **argv)
 {
     static const struct option options[] = {
         {"device", required_argument, NULL, 'd'},
         {"checks", required_argument, NULL, 'c'},
-        {"fail-on", required_argument, NULL, 'f'},
-        {"json", required_argument, NULL, 'j'},
         {"suppress", required_argument, NULL, 's'},
+        {"fail-allocation", required_argument, NULL, 'a'},
+        OUTPUT_OPTIONS,
         {"help", no_argument, NULL, OPTION_HELP},
         {0},
     };
@@ -196,21 +191,17 @@ static int run_program(struct run *run, int argc, char **argv)
             return EXIT_OWN_ERROR;
     }
     run->program = argv + optind;
-
-    struct gathering gathering;
-    if (!prepare(run) || !gathering_begin(&gathering))
-        return EXIT_OWN_ERROR;
-    struct child_result child = child_run(run->program, poll_findings, &gathering);
-    gathering_end(&gathering);
-    int status = conclude(run, &gathering, &child);
-    gathering_release(&gathering);
-    return status;
+    return prepare(run) ? run_and_report(run) : EXIT_OWN_ERROR;
 }
 
 int run_command(int argc, char **argv)
 {
-    struct run run = {.fail_on = SEVERITY_WARNING, .suppressions = json_array()};
+    struct run run = {.suppressions = json_array()};
+    sources_init(&run.sources);
+    report_init(&run.report);
     int status = run_program(&run, argc, argv);
+    report_finish(&run.report);
+    sources_finish(&run.sources);
     json_decref(run.suppressions);
     return status;
 }

@@ -24,16 +24,13 @@ static int read_choice(const char *name, const char *const words[3])
     return index;
 }
 
-static uint32_t read_thread_count(void)
+uint32_t parse_setting_count(const char *name, const char *value, uint32_t most)
 {
-    const char *value = variable_or("TUFF_THREADS", NULL);
-    if (!value)
-        return cpu_count();
     char *end;
-    long count = strtol(value, &end, 10);
-    if (!*end && count >= 1 && count <= POOL_MAX_THREADS)
+    long long count = strtoll(value, &end, 10);
+    if (!*end && count >= 1 && count <= most)
         return (uint32_t)count;
-    log_line("TUFF_THREADS is '%s', but must be a number from 1 to %d", value, POOL_MAX_THREADS);
+    log_line("%s is '%s', but must be a number from 1 to %u", name, value, most);
     return 0;
 }
 
@@ -41,11 +38,13 @@ bool settings_read(struct settings *settings)
 {
     int checks = read_choice(CHECKS_VARIABLE, check_level_names);
     int simd = read_choice("TUFF_SIMD", simd_level_names);
+    const char *threads = variable_or("TUFF_THREADS", NULL), *failing = variable_or(FAIL_ALLOCATION_VARIABLE, NULL);
     *settings = (struct settings){
         .device = variable_or(DEVICE_VARIABLE, DEFAULT_DEVICE),
         .checks = checks,
         .simd = MIN(simd, (int)cpu_simd_level()),
-        .thread_count = read_thread_count(),
+        .thread_count = threads ? parse_setting_count("TUFF_THREADS", threads, POOL_MAX_THREADS) : cpu_count(),
+        .failing_allocation = failing ? parse_setting_count(FAIL_ALLOCATION_VARIABLE, failing, UINT32_MAX) : 0,
     };
-    return checks >= 0 && simd >= 0 && settings->thread_count;
+    return checks >= 0 && simd >= 0 && settings->thread_count && (!failing || settings->failing_allocation);
 }

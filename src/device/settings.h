@@ -6,6 +6,7 @@
 
 #define DEVICE_VARIABLE "TUFF_DEVICE"
 #define CHECKS_VARIABLE "TUFF_CHECKS"
+#define FAIL_ALLOCATION_VARIABLE "TUFF_FAIL_ALLOCATION"
 
 enum check_level {
     CHECKS_OFF,
@@ -21,7 +22,10 @@ struct settings {
     enum check_level checks;
     enum simd_level simd;
     uint32_t thread_count;
+    uint32_t failing_allocation; /* counted from 1; 0 for none */
 };
 
 /* False, with a line on stderr, where a variable has a wrong value. */
 bool settings_read(struct settings *settings);
+/* For the value of an option or a variable called `name`. 0, with a line on stderr, unless it is from 1 to `most`. */
+uint32_t parse_setting_count(const char *name, const char *value, uint32_t most);

@@ -3,6 +3,8 @@
 #include <stdio.h>
 
 #include "base/chain.h"
+#include "check/allocation_fault.h"
+#include "check/ledger.h"
 #include "check/state/storage.h"
 #include "device/messages.h"
 #include "exec/scheduler.h"
@@ -42,11 +44,13 @@ static VkResult allocate_memory(const struct call *call, struct swapchain_image 
                                 const VkAllocationCallbacks *allocator)
 {
     struct device *device = call->device;
+    VkMemoryRequirements needs = image_memory_requirements(slot->image, device->description, 0);
+    if (allocation_is_to_fail(call, needs.size))
+        return VK_ERROR_OUT_OF_DEVICE_MEMORY;
     struct memory *memory = new_part(device, allocator, VK_OBJECT_TYPE_DEVICE_MEMORY, sizeof(*memory));
     if (!memory)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     memory->is_of_swapchain = true;
-    VkMemoryRequirements needs = image_memory_requirements(slot->image, device->description, 0);
     VkResult result =
         needs.memoryTypeBits
             ? memory_init(memory, device, &(struct memory_request){__builtin_ctz(needs.memoryTypeBits), needs.size})
@@ -56,6 +60,7 @@ static VkResult allocate_memory(const struct call *call, struct swapchain_image 
         return result;
     }
     slot->memory = memory;
+    ledger_add_memory(device, memory);
     return shadow_create(device, memory);
 }
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "check/ledger.h"
 #include "check/state/mapping.h"
 #include "check/state/storage.h"
 #include "check/state/tile_memory.h"
@@ -178,6 +179,8 @@ void resource_destroy(const struct call *call, const VkAllocationCallbacks *allo
     struct device *device = call->device;
     struct checker *checker = device->checker;
     struct object *object = handle;
+    if (object)
+        ledger_remove(object);
     if (object && !object->is_destroyed)
         descriptor_table_remove(device, object);
     if (object && !object->is_destroyed && bindings_of(object))

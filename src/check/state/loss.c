@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "check/picture.h"
 #include "check/state/tensors.h"
 #include "check/wording.h"
 
@@ -134,6 +135,8 @@ void loss_report(struct tracker *tracker, const struct loss *loss, struct storag
     struct part part = part_at(storage, at_B);
     const struct surface *surface = &part.level->surface;
     VkOffset3D at_px = texel_at(surface, storage->shadow->memory->data + at_B - surface->data);
+    struct picture_subject subject = {storage, part.level, at_px};
+    finding.picture = &subject;
     char z[16] = "";
     if (storage->shape.type == VK_IMAGE_TYPE_3D)
         snprintf(z, sizeof(z), ", %d", at_px.z);

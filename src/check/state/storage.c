@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "check/ledger.h"
 #include "check/state/blocks.h"
 #include "check/state/loss.h"
 #include "check/state/tensors.h"
@@ -117,6 +118,7 @@ VkResult storage_bind_buffer(const struct call *call, struct buffer *buffer)
 {
     struct checker *checker = call->device->checker;
     struct storage *storages[MAX_GROUP_SIZE];
+    ledger_bind(call->device, &buffer->base);
     if (!checker)
         return VK_SUCCESS;
     if (!new_storages(call, &buffer->base, &buffer->binding, buffer->size_B, storages))
@@ -140,6 +142,7 @@ VkResult storage_bind_tensor(const struct call *call, struct tensor *tensor)
 {
     struct checker *checker = call->device->checker;
     struct storage *storages[MAX_GROUP_SIZE];
+    ledger_bind(call->device, &tensor->base);
     if (!checker)
         return VK_SUCCESS;
     if (!new_storages(call, &tensor->base, &tensor->binding, tensor->layout.size_B, storages))
@@ -214,6 +217,7 @@ VkResult storage_bind_image(const struct call *call, struct image *image)
 {
     struct checker *checker = call->device->checker;
     const struct image_layout *layout = &image->layout;
+    ledger_bind(call->device, &image->base);
     for (uint32_t plane = 0; checker && plane < layout->shape.format->plane_count; plane++) {
         struct binding *binding = &image->bindings[plane];
         if (plane && !layout->shape.is_disjoint)

@@ -77,7 +77,7 @@ struct storage {
     struct storage_level *levels; /* from the first use on */
 };
 
-/* These four take the mutex, and do nothing while checks are off. */
+/* These four take the mutex. While checks are off, the binds only tell check/ledger.h. */
 VkResult shadow_create(struct device *device, struct memory *memory);
 VkResult storage_bind_buffer(const struct call *call, struct buffer *buffer);
 VkResult storage_bind_image(const struct call *call, struct image *image);
