@@ -35,3 +35,5 @@ executable(
   link_with: example_support,
   dependencies: [registry, loader, libm],
 )
+
+executable('terrain', 'terrain.c', link_with: example_support, dependencies: [registry, loader, libm], override_options: as_written)

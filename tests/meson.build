@@ -61,6 +61,7 @@ test(
 )
 
 executable('subject', 'cli/subject.c', dependencies: gpu_support)
+executable('scripted', 'cli/scripted.c', glsl.process('cli/shaders/fetch.comp'), dependencies: gpu_support)
 shared_module('frozen_clock', 'cli/frozen_clock.c', name_prefix: '')
 executable('run_kernels', 'cli/run_kernels.c', dependencies: gpu_support)
 

@@ -58,5 +58,5 @@ def assert_refused(result, *words, status=125):
 
 @pytest.fixture(autouse=True)
 def clean_environment(monkeypatch):
-    for name in ["TUFF_DEVICE", "TUFF_CHECKS", "TUFF_JOURNAL", "NO_COLOR"]:
+    for name in ["TUFF_DEVICE", "TUFF_CHECKS", "TUFF_JOURNAL", "TUFF_FAIL_ALLOCATION", "NO_COLOR"]:
         monkeypatch.delenv(name, raising=False)
