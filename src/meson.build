@@ -15,7 +15,9 @@ core_sources = files(
   'base/pool.c',
   'base/replayable_pages.c',
   'base/shared_file.c',
+  'base/short_names.c',
   'base/text.c',
+  'base/text_file.c',
   'base/thread.c',
   'format/decode.c',
   'format/decode_astc.c',
@@ -114,9 +116,9 @@ core_sources = files(
   'check/state/ownership.c',
   'check/state/region.c',
   'check/state/storage.c',
+  'check/state/structures.c',
   'check/state/tensors.c',
   'check/state/tile_memory.c',
-  'check/state/structures.c',
   'transfer/blit.c',
   'transfer/blit_shortcuts.c',
   'transfer/block_cache.c',
@@ -167,8 +169,8 @@ api_sources = files(
   'api/cmd_sync.c',
   'api/command_buffer.c',
   'api/debug_utils.c',
-  'api/descriptor_buffer.c',
   'api/deferred_operation.c',
+  'api/descriptor_buffer.c',
   'api/descriptor_layout.c',
   'api/descriptor_pool.c',
   'api/descriptor_update.c',
@@ -220,12 +222,11 @@ cli_sources = files(
   'cli/output_file.c',
   'cli/outputs.c',
   'cli/run.c',
-  'cli/short_names.c',
   'cli/suppression_file.c',
-  'cli/text_file.c',
 )
 
 subdir('cli/report')
+subdir('device/gpu')
 subdir('texture')
 subdir('accel')
 subdir('shader')
@@ -251,7 +252,7 @@ endforeach
 
 libraries = [headers, libm, threads, jansson, libdw, xxhash]
 core = declare_dependency(
-  link_with: static_library('core', core_sources, texture_sources, generated_tables, dependencies: libraries, link_whole: kernels),
+  link_with: static_library('core', core_sources, gpu_sources, texture_sources, generated_tables, dependencies: libraries, link_whole: kernels),
   dependencies: libraries,
 )
 

@@ -9,7 +9,7 @@
 #include "cli/gather.h"
 #include "cli/outputs.h"
 #include "cli/suppression_file.h"
-#include "device/description.h"
+#include "device/gpu/load.h"
 #include "device/settings.h"
 
 #define ALL_DEVICES "all"
@@ -36,10 +36,9 @@ struct run {
     struct report report;
 };
 
-static bool is_device(const char *name)
+static bool is_all(const char *device)
 {
-    struct device_description description;
-    return strcmp(name, ALL_DEVICES) == 0 || description_load(&description, name);
+    return strcmp(device, ALL_DEVICES) == 0;
 }
 
 /* The options of the driver go through the environment, where they override what was there. */
@@ -47,7 +46,7 @@ static bool parse_option(struct run *run, int option)
 {
     switch (option) {
     case 'd':
-        return is_device(optarg) && setenv(DEVICE_VARIABLE, optarg, 1) == 0;
+        return (is_all(optarg) || pass_on_device(optarg)) && setenv(DEVICE_VARIABLE, optarg, 1) == 0;
     case 'c':
         return option_choice("--checks", check_level_names, CHECK_LEVEL_COUNT) >= 0 &&
                setenv(CHECKS_VARIABLE, optarg, 1) == 0;
@@ -101,8 +100,9 @@ static bool prepare(struct run *run)
         log_line("no program given; the usage is 'tuff run [OPTION...] -- PROGRAM [ARG...]'");
         return false;
     }
-    return settings_read(&run->settings) && is_device(run->settings.device) && outputs_probe(&run->outputs) &&
-           suppressions_export(run->suppressions) && select_driver();
+    return settings_read(&run->settings) &&
+           (is_all(run->settings.device) || pass_on_device_once(run->settings.device)) &&
+           outputs_probe(&run->outputs) && suppressions_export(run->suppressions) && select_driver();
 }
 
 static void poll_findings(void *gathering)
@@ -163,7 +163,7 @@ static int run_on_all(struct run *run)
 
 static int run_and_report(struct run *run)
 {
-    int status = strcmp(run->settings.device, ALL_DEVICES) == 0 ? run_on_all(run) : run_on(run, run->settings.device);
+    int status = is_all(run->settings.device) ? run_on_all(run) : run_on(run, run->settings.device);
     if (!json_array_size(run->report.runs))
         return status;
     report_print_table(&run->report);

@@ -6,8 +6,8 @@
 #include <string.h>
 
 #include "base/checked.h"
+#include "base/short_names.h"
 #include "check/ledger_file.h"
-#include "cli/short_names.h"
 #include "format/format.h"
 
 /* Each byte of an allocation is one of these. */

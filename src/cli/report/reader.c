@@ -6,8 +6,8 @@
 #include <sys/stat.h>
 
 #include "base/text.h"
+#include "base/text_file.h"
 #include "cli/report/schema.h"
-#include "cli/text_file.h"
 
 #define NO_REPORT "'%s' is not a report of 'tuff run --json'"
 
