@@ -1,8 +1,9 @@
 PREFIX ?= /usr/local
+FUZZ_SECONDS ?= 60
 PYTHON := $(CURDIR)/.venv/bin/python
 C_FILES = $(shell find src tests bench examples -name '*.[ch]')
 
-.PHONY: all demo test lint format bench install clean
+.PHONY: all demo test fuzz lint format bench install clean
 .NOTPARALLEL:
 
 all:
@@ -24,6 +25,13 @@ test: all
 	meson test -C build/sanitize --print-errorlogs
 	TUFF_BUILD=build/sanitize $(PYTHON) -m pytest -q
 	$(PYTHON) -m pytest -q
+
+fuzz:
+	@tools/setup.sh fuzz
+	@test -f build/fuzz/build.ninja || CC=clang meson setup build/fuzz -Dpython=$(PYTHON) -Dlibfuzzer=true -Dsimd=false \
+		-Db_sanitize=address,undefined -Db_lundef=false -Doptimization=1
+	@ninja -C build/fuzz fuzzers
+	@tools/fuzz.sh build/fuzz $(FUZZ_SECONDS) $(FUZZ_TARGETS)
 
 lint: all
 	@tools/setup.sh lint

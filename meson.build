@@ -31,6 +31,13 @@ add_project_arguments(
 if get_option('b_sanitize') != 'none'
   add_project_arguments('-fno-sanitize-recover=all', language: 'c')
 endif
+if get_option('libfuzzer')
+  add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
+endif
+has_x86_kernels = get_option('simd') and host_machine.cpu_family() == 'x86_64'
+if not has_x86_kernels
+  add_project_arguments('-DPORTABLE_KERNELS_ONLY', language: 'c')
+endif
 
 libm = cc.find_library('m')
 threads = dependency('threads')

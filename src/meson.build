@@ -228,7 +228,7 @@ subdir('wsi')
 headers = declare_dependency(include_directories: '.', dependencies: registry)
 
 simd_levels = {'portable': []}
-if host_machine.cpu_family() == 'x86_64'
+if has_x86_kernels
   simd_levels += {
     'avx2': ['-DSIMD_TARGET_AVX2', '-mavx2'],
     'avx512': ['-DSIMD_TARGET_AVX512', '-mavx512f', '-mavx512bw', '-mavx512dq', '-mavx512vl'],

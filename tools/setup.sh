@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs what a make target needs and the machine lacks. Usage: tools/setup.sh build|test|lint|bench
+# Installs what a make target needs and the machine lacks. Usage: tools/setup.sh build|test|fuzz|lint|bench
 # System packages are installed only on Debian 12. Elsewhere the missing ones are named.
 set -eu
 cd "$(dirname "$0")/.."
@@ -34,6 +34,7 @@ is_present() {
     glmark2-x11) command -v glmark2 ;;
     libgl1-mesa-dri) find /usr/lib* -maxdepth 3 -name zink_dri.so | grep . ;;
     gfxreconstruct) command -v gfxrecon-replay ;;
+    libclang-rt-dev) ls "$(clang -print-runtime-dir)"/libclang_rt.fuzzer* ;;
     xvfb) command -v Xvfb ;;
     lib*-dev) module=${1%-dev} && { pkg-config --exists "$module" || pkg-config --exists "${module#lib}"; } ;;
     *) command -v "$1" ;;

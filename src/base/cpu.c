@@ -7,7 +7,7 @@ const char *const simd_level_names[SIMD_LEVEL_COUNT] = {"portable", "avx2", "avx
 
 enum simd_level cpu_simd_level(void)
 {
-#ifdef __x86_64__
+#ifndef PORTABLE_KERNELS_ONLY
     if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
         __builtin_cpu_supports("avx512vl"))
         return SIMD_AVX512;

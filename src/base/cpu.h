@@ -15,7 +15,7 @@ extern const char *const simd_level_names[SIMD_LEVEL_COUNT];
 enum simd_level cpu_simd_level(void);
 
 /* Of a name that is defined once for each level. */
-#ifdef __x86_64__
+#ifndef PORTABLE_KERNELS_ONLY
 #define AT_SIMD_LEVEL(name, level) \
     ((level) == SIMD_AVX512 ? name##_avx512 : (level) == SIMD_AVX2 ? name##_avx2 : name##_portable)
 #else
