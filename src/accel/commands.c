@@ -60,7 +60,7 @@ VkResult accel_execute(struct device *device, struct tracker *tracker, const str
     VkResult result = command->run(&run, command);
     if (tracker)
         shader_run_end(&checks);
-    return result;
+    return tracker && checks.lacked_memory ? VK_ERROR_OUT_OF_HOST_MEMORY : result;
 }
 
 static bool check_room(const struct call *whole, struct object_ref ref, uint64_t size_B, const char *id)

@@ -167,15 +167,15 @@ static struct known_address *know_address(struct shader_run *run, uint64_t addre
     struct object_ref ref = structures_find(checker, address, &is_sure);
     bool is_there = ref.object && object_is_alive(ref);
     pthread_mutex_unlock(&checker->mutex);
-    struct known_address *known = is_use || is_there ? malloc(sizeof(*known)) : NULL;
-    if (!known)
+    if (!is_use && !is_there)
         return NULL;
-    *known = (struct known_address){address, .ref = ref, .condition = IS_GONE};
+    struct known_address key = {address, .ref = ref, .condition = IS_GONE}, *known = malloc(sizeof(*known));
     if (ref.object)
-        known->condition = examine(run, ref, is_sure, &known->header);
-    if (tsearch(known, &run->structures, compare_addresses))
+        key.condition = examine(run, ref, is_sure, &key.header);
+    if (known && tsearch(memcpy(known, &key, sizeof(key)), &run->structures, compare_addresses))
         return known;
     free(known);
+    run->lacked_memory = true;
     return NULL;
 }
 

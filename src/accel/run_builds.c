@@ -3,7 +3,6 @@
 
 #include "accel/commands.h"
 #include "accel/inputs.h"
-#include "device/messages.h"
 
 #define STORAGE VK_BUFFER_USAGE_2_STORAGE_BUFFER_BIT
 
@@ -152,8 +151,7 @@ VkResult run_builds(const struct accel_run *run, const struct accel_command *com
     if (!count)
         return VK_SUCCESS;
     if (!copy_builds(&batch, command))
-        return explain_failure(batch.device->instance, VK_ERROR_OUT_OF_HOST_MEMORY,
-                               "%s was skipped: the host has no memory for it", command->name);
+        return VK_ERROR_OUT_OF_HOST_MEMORY;
     for (uint32_t i = 0; i < count; i++)
         batch.builds[i].is_refused = !prepare(run, &batch.builds[i], &batch.memories[i]);
     bool are_apart = !run->checks || check_overlaps(run, batch.builds, count), are_all_built = are_apart;

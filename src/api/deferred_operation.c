@@ -3,6 +3,7 @@
 
 #include "api/recording.h"
 #include "check/rules.h"
+#include "device/lost.h"
 #include "exec/replay.h"
 
 enum progress {
@@ -41,7 +42,9 @@ static VkResult run_on_host(struct device *device, const struct origin *origin, 
 static void replay_command(struct replay *replay, const void *arguments)
 {
     rasterizer_flush(replay->rasterizer);
-    accel_execute(replay->device, replay->tracker, arguments);
+    const struct accel_command *command = arguments;
+    if (accel_execute(replay->device, replay->tracker, command) == VK_ERROR_OUT_OF_HOST_MEMORY)
+        device_lose_to_memory(replay->device, command->name);
 }
 
 struct destination to_commands(VkCommandBuffer handle, const char *command)

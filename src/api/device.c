@@ -84,6 +84,7 @@ static VkResult device_init(struct device *device, struct physical_device *physi
     if (device->checker)
         check_protected_queues(&(struct call){device, "vkCreateDevice"}, info);
     pool_init(&device->pool, settings->thread_count);
+    watchdog_init(&device->watchdog, settings->shader_timeout_ns);
     apertures_init(&device->apertures, device);
     memory_source_init(&device->memory_source, device);
     pthread_mutex_init(&device->private_data_mutex, NULL);
@@ -115,6 +116,7 @@ void tuff_DestroyDevice(VkDevice device, const VkAllocationCallbacks *pAllocator
     VkAllocationCallbacks allocator = object->allocator;
     scheduler_destroy(object);
     pool_finish(&object->pool);
+    watchdog_finish(&object->watchdog);
     checker_destroy(object);
     descriptor_table_destroy(object);
     apertures_finish(&object->apertures);

@@ -86,7 +86,7 @@ VkResult tuff_GetQueryPoolResults(VkDevice device, VkQueryPool queryPool, uint32
 {
     struct query_copy copy = {
         {query_pool_from_handle(queryPool), firstQuery, queryCount}, .dst = pData, .stride_B = stride, .flags = flags};
-    return copy_results(device_from_handle(device), NULL, &copy);
+    return result_unless_lost(device_from_handle(device), copy_results(device_from_handle(device), NULL, &copy));
 }
 
 static void replay_reset(struct replay *replay, const void *arguments)

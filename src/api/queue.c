@@ -111,13 +111,11 @@ VkResult tuff_QueueSubmit(VkQueue queue, uint32_t submitCount, const VkSubmitInf
 VkResult tuff_QueueWaitIdle(VkQueue queue)
 {
     queue_wait_idle(queue_from_handle(queue));
-    return VK_SUCCESS;
+    return result_unless_lost(queue_from_handle(queue)->device, VK_SUCCESS);
 }
 
 VkResult tuff_DeviceWaitIdle(VkDevice device)
 {
-    struct scheduler *scheduler = device_from_handle(device)->scheduler;
-    for (uint32_t i = 0; i < scheduler->queue_count; i++)
-        queue_wait_idle(&scheduler->queues[i]);
-    return VK_SUCCESS;
+    scheduler_wait_idle(device_from_handle(device)->scheduler);
+    return result_unless_lost(device_from_handle(device), VK_SUCCESS);
 }

@@ -12,7 +12,8 @@ VkResult tuff_CreateSwapchainKHR(VkDevice device, const VkSwapchainCreateInfoKHR
     if (old)
         swapchain_retire(old);
     *pSwapchain = VK_NULL_HANDLE;
-    return is_safe ? swapchain_create(call, pCreateInfo, pAllocator, pSwapchain) : VK_ERROR_VALIDATION_FAILED;
+    VkResult result = result_unless_lost(call->device, is_safe ? VK_SUCCESS : VK_ERROR_VALIDATION_FAILED);
+    return result == VK_SUCCESS ? swapchain_create(call, pCreateInfo, pAllocator, pSwapchain) : result;
 }
 
 void tuff_DestroySwapchainKHR(VkDevice device, VkSwapchainKHR swapchain, const VkAllocationCallbacks *pAllocator)
@@ -37,7 +38,7 @@ static VkResult acquire(const struct call *call, enum command_form form, const V
 {
     if (call_is_checked(call) && !check_acquire(call, form, info))
         return VK_ERROR_VALIDATION_FAILED;
-    return swapchain_acquire(call, info, index);
+    return result_unless_lost(call->device, swapchain_acquire(call, info, index));
 }
 
 VkResult tuff_AcquireNextImageKHR(VkDevice device, VkSwapchainKHR swapchain, uint64_t timeout, VkSemaphore semaphore,
@@ -58,5 +59,10 @@ VkResult tuff_AcquireNextImage2KHR(VkDevice device, const VkAcquireNextImageInfo
 VkResult tuff_QueuePresentKHR(VkQueue queue, const VkPresentInfoKHR *pPresentInfo)
 {
     struct queue *object = queue_from_handle(queue);
-    return queue_present(CALL(device_handle(object->device), "vkQueuePresentKHR"), object, pPresentInfo);
+    VkResult result = queue_present(CALL(device_handle(object->device), "vkQueuePresentKHR"), object, pPresentInfo);
+    result = result_unless_lost(object->device, result);
+    for (uint32_t i = 0; result == VK_ERROR_DEVICE_LOST && pPresentInfo->pResults && i < pPresentInfo->swapchainCount;
+         i++)
+        pPresentInfo->pResults[i] = result;
+    return result;
 }

@@ -7,6 +7,11 @@ static struct sync_domain *domain_of(VkDevice device)
     return device_sync(device_from_handle(device));
 }
 
+static VkResult wait_on_host(VkDevice device, const struct sync_wait *wait)
+{
+    return result_unless_lost(device_from_handle(device), sync_wait(domain_of(device), wait));
+}
+
 /* Takes over the payload, which may be NULL. */
 static struct sync_object *new_sync_object(VkDevice device, const VkAllocationCallbacks *allocator, VkObjectType type,
                                            struct payload *payload)
@@ -55,8 +60,8 @@ VkResult tuff_ResetFences(VkDevice device, uint32_t fenceCount, const VkFence *p
 
 VkResult tuff_GetFenceStatus(VkDevice device, VkFence fence)
 {
-    return sync_read(domain_of(device), &sync_payload(fence_from_handle(fence))->counter, NULL) ? VK_SUCCESS
-                                                                                                : VK_NOT_READY;
+    bool is_signaled = sync_read(domain_of(device), &sync_payload(fence_from_handle(fence))->counter, NULL);
+    return result_unless_lost(device_from_handle(device), is_signaled ? VK_SUCCESS : VK_NOT_READY);
 }
 
 static struct sync_point fence_point(const void *fences, uint32_t index)
@@ -67,7 +72,7 @@ static struct sync_point fence_point(const void *fences, uint32_t index)
 VkResult tuff_WaitForFences(VkDevice device, uint32_t fenceCount, const VkFence *pFences, VkBool32 waitAll,
                             uint64_t timeout)
 {
-    return sync_wait(domain_of(device), &(struct sync_wait){fence_point, pFences, fenceCount, !waitAll, timeout});
+    return wait_on_host(device, &(struct sync_wait){fence_point, pFences, fenceCount, !waitAll, timeout});
 }
 
 VkResult tuff_CreateSemaphore(VkDevice device, const VkSemaphoreCreateInfo *pCreateInfo,
@@ -91,7 +96,7 @@ void tuff_DestroySemaphore(VkDevice device, VkSemaphore semaphore, const VkAlloc
 VkResult tuff_GetSemaphoreCounterValue(VkDevice device, VkSemaphore semaphore, uint64_t *pValue)
 {
     *pValue = sync_read(domain_of(device), &sync_payload(semaphore_from_handle(semaphore))->counter, NULL);
-    return VK_SUCCESS;
+    return result_unless_lost(device_from_handle(device), VK_SUCCESS);
 }
 
 VkResult tuff_SignalSemaphore(VkDevice device, const VkSemaphoreSignalInfo *pSignalInfo)
@@ -111,8 +116,8 @@ static struct sync_point semaphore_point(const void *context, uint32_t index)
 VkResult tuff_WaitSemaphores(VkDevice device, const VkSemaphoreWaitInfo *pWaitInfo, uint64_t timeout)
 {
     bool any = pWaitInfo->flags & VK_SEMAPHORE_WAIT_ANY_BIT;
-    return sync_wait(domain_of(device),
-                     &(struct sync_wait){semaphore_point, pWaitInfo, pWaitInfo->semaphoreCount, any, timeout});
+    return wait_on_host(device,
+                        &(struct sync_wait){semaphore_point, pWaitInfo, pWaitInfo->semaphoreCount, any, timeout});
 }
 
 VkResult tuff_CreateEvent(VkDevice device, const VkEventCreateInfo *pCreateInfo,
@@ -126,7 +131,8 @@ DEFINE_PLAIN_DESTROY(Event, event)
 
 VkResult tuff_GetEventStatus(VkDevice device, VkEvent event)
 {
-    return sync_read(domain_of(device), &event_from_handle(event)->counter, NULL) ? VK_EVENT_SET : VK_EVENT_RESET;
+    bool is_set = sync_read(domain_of(device), &event_from_handle(event)->counter, NULL);
+    return result_unless_lost(device_from_handle(device), is_set ? VK_EVENT_SET : VK_EVENT_RESET);
 }
 
 VkResult tuff_SetEvent(VkDevice device, VkEvent event)

@@ -1,7 +1,6 @@
 #include "base/cpu.h"
 
 #include <sched.h>
-#include <time.h>
 
 const char *const simd_level_names[SIMD_LEVEL_COUNT] = {"portable", "avx2", "avx512"};
 
@@ -27,5 +26,5 @@ uint64_t now_ns(void)
 {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+    return (uint64_t)now.tv_sec * NS_PER_S + (uint64_t)now.tv_nsec;
 }

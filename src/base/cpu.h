@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdint.h>
+#include <time.h>
 
 enum simd_level {
     SIMD_PORTABLE,
@@ -31,5 +32,12 @@ static inline uint32_t simd_lanes(enum simd_level level)
 /* The processors that this process may run on. */
 uint32_t cpu_count(void);
 
+#define NS_PER_S UINT64_C(1000000000)
+
 /* CLOCK_MONOTONIC. */
 uint64_t now_ns(void);
+
+static inline struct timespec timespec_of_ns(uint64_t time_ns)
+{
+    return (struct timespec){(time_t)(time_ns / NS_PER_S), (long)(time_ns % NS_PER_S)};
+}

@@ -8,6 +8,7 @@
 #include "base/text.h"
 #include "check/checker.h"
 #include "check/suppressions.h"
+#include "device/lost.h"
 #include "device/messages.h"
 
 #define MAX_DELIVERED_LABELS 16
@@ -151,6 +152,9 @@ static void raise_finding(struct device *device, const struct finding *finding)
 
 void report_finding(struct device *device, struct finding *finding, const char *id, const char *format, ...)
 {
+    /* Commands were skipped, so what is known of contents and layouts no longer holds. */
+    if (device_is_lost(device))
+        return;
     va_list arguments;
     va_start(arguments, format);
     word(finding, id, format, arguments);

@@ -2,6 +2,7 @@
 
 #include <search.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/checked.h"
 #include "check/rules_protected.h"
@@ -12,6 +13,7 @@
 #include "check/state/mapping.h"
 #include "check/state/ownership.h"
 #include "check/wording.h"
+#include "device/lost.h"
 
 /* Of the bytes in a block that count. */
 #define MAX_PIECES 4
@@ -203,15 +205,15 @@ static struct touch *find_touch(struct shader_run *run, struct use use, uint32_t
 {
     struct touch key = {use, mode, run}, **found = tfind(&key, &run->touches, compare_touches);
     struct touch *touch = found ? *found : malloc(sizeof(*touch));
-    if (touch && !found) {
-        *touch = key;
-        if (!tsearch(touch, &run->touches, compare_touches)) {
+    if (!found) {
+        if (!touch || !tsearch(memcpy(touch, &key, sizeof(key)), &run->touches, compare_touches)) {
             free(touch);
+            run->lacked_memory = true;
             return NULL;
         }
         begin_touch(touch);
     }
-    return touch && touch->storage_count ? touch : NULL;
+    return touch->storage_count ? touch : NULL;
 }
 
 struct touch *touch_resource(struct shader_run *run, struct use use, uint32_t mode)
@@ -573,4 +575,6 @@ void shader_run_end(struct shader_run *run)
     tdestroy(run->structures, free);
     lifetime_end_command(run->tracker);
     unlock(run);
+    if (run->lacked_memory && run->tracker->family != NO_FAMILY)
+        device_lose_to_memory(run->tracker->checker->device, run->tracker->at.command);
 }

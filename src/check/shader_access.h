@@ -26,6 +26,7 @@ struct shader_run {
     void *descriptors;       /* one for check/stored_access.h */
     bool has_invalid_descriptor;
     atomic_bool has_left_bounds, has_misused_tensor;
+    atomic_bool lacked_memory;       /* so that an access was left out */
     pthread_mutex_t structure_mutex; /* comes before the checker's */
     void *structures;                /* a tsearch() tree of accel/reach.h */
 };

@@ -139,6 +139,7 @@ static const struct decoded *find_decoded(struct shader_run *run, const struct s
     struct decoded *decoded = calloc(1, sizeof(key) + (part == STORED_TEXELS ? sizeof(struct buffer_view) : 0));
     if (!decoded || !tsearch(memcpy(decoded, &key, sizeof(key)), &run->descriptors, compare_decoded)) {
         free(decoded);
+        run->lacked_memory = true;
         return NULL;
     }
     decoded->fault = decode(run->tracker->checker, decoded);

@@ -25,6 +25,8 @@ static const char help[] =
     "  --checks off|rules|all           what to check (default: all)\n"
     "  --fail-on warning|error|never    the least finding that fails the run (default: warning)\n"
     "  --suppress FILE                  leave out the findings that FILE lists; may be given again\n"
+    "  --shader-timeout SECONDS         lose the device where a shader runs longer; 0 for never "
+    "(default: " DEFAULT_TIMEOUT ")\n"
     "  --json FILE                      write the findings to FILE too\n"
     "\n"
     "The exit status is the program's where that is not 0, else 66 where a finding fails the run.\n"
@@ -53,6 +55,9 @@ static bool parse_option(struct run *run, int option)
     case 'f':
         run->fail_on = option_choice("--fail-on", thresholds, ARRAY_LEN(thresholds));
         return run->fail_on >= 0;
+    case 't':
+        return settings_parse_seconds("--shader-timeout", optarg, &(uint64_t){0}) &&
+               setenv(TIMEOUT_VARIABLE, optarg, 1) == 0;
     case 's':
         return suppression_file_read(run->suppressions, optarg);
     case 'j':
@@ -181,13 +186,10 @@ static void poll_findings(void *gathering)
 static int run_program(struct run *run, int argc, char **argv)
 {
     static const struct option options[] = {
-        {"device", required_argument, NULL, 'd'},
-        {"checks", required_argument, NULL, 'c'},
-        {"fail-on", required_argument, NULL, 'f'},
-        {"json", required_argument, NULL, 'j'},
-        {"suppress", required_argument, NULL, 's'},
-        {"help", no_argument, NULL, OPTION_HELP},
-        {0},
+        {"device", required_argument, NULL, 'd'},         {"checks", required_argument, NULL, 'c'},
+        {"fail-on", required_argument, NULL, 'f'},        {"json", required_argument, NULL, 'j'},
+        {"shader-timeout", required_argument, NULL, 't'}, {"suppress", required_argument, NULL, 's'},
+        {"help", no_argument, NULL, OPTION_HELP},         {0},
     };
     for (int option; (option = next_option(argc, argv, options)) != OPTION_END;) {
         if (option == OPTION_HELP)

@@ -7,6 +7,7 @@
 #include "base/garbage.h"
 #include "base/object.h"
 #include "base/pool.h"
+#include "base/watchdog.h"
 #include "device/description.h"
 #include "device/settings.h"
 
@@ -61,6 +62,12 @@ struct apertures {
     uint64_t pool_used_B;
 };
 
+/* See device/lost.h. */
+struct lost_state {
+    atomic_bool is_lost, is_announced;
+    char reason[768];
+};
+
 struct device {
     struct object base;
     struct instance *instance;
@@ -73,6 +80,8 @@ struct device {
     enum check_level checks;
     enum simd_level simd;
     struct pool pool;
+    struct watchdog watchdog; /* of shaders */
+    struct lost_state lost;
     struct scheduler *scheduler;               /* exec/scheduler.h */
     struct descriptor_table *descriptor_table; /* resource/descriptor_table.h */
     atomic_uint_fast64_t allocation_count;

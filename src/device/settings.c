@@ -1,10 +1,13 @@
 #include "device/settings.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/pool.h"
 #include "base/text.h"
 #include "device/description.h"
+
+#define DIGITS "0123456789"
 
 const char *const check_level_names[CHECK_LEVEL_COUNT] = {"off", "rules", "all"};
 
@@ -37,6 +40,20 @@ static uint32_t read_thread_count(void)
     return 0;
 }
 
+/* Not by strtod(), whose decimal point is that of the program's locale. */
+bool settings_parse_seconds(const char *name, const char *value, uint64_t *time_ns)
+{
+    size_t whole = strspn(value, DIGITS), fraction = value[whole] == '.' ? strspn(value + whole + 1, DIGITS) : 0;
+    if (whole + fraction == 0 || whole > 9 || fraction > 3 || value[whole + (fraction ? fraction + 1 : 0)]) {
+        log_line("%s is '%s', but must be a number of seconds such as 60 or 0.25, or 0 for no limit", name, value);
+        return false;
+    }
+    *time_ns = strtoull(value, NULL, 10) * NS_PER_S;
+    for (uint64_t i = 1, unit_ns = NS_PER_S / 10; i <= fraction; i++, unit_ns /= 10)
+        *time_ns += (uint64_t)(value[whole + i] - '0') * unit_ns;
+    return true;
+}
+
 bool settings_read(struct settings *settings)
 {
     int checks = read_choice(CHECKS_VARIABLE, check_level_names);
@@ -47,5 +64,7 @@ bool settings_read(struct settings *settings)
         .simd = MIN(simd, (int)cpu_simd_level()),
         .thread_count = read_thread_count(),
     };
-    return checks >= 0 && simd >= 0 && settings->thread_count;
+    return checks >= 0 && simd >= 0 && settings->thread_count &&
+           settings_parse_seconds(TIMEOUT_VARIABLE, variable_or(TIMEOUT_VARIABLE, DEFAULT_TIMEOUT),
+                                  &settings->shader_timeout_ns);
 }

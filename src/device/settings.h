@@ -6,6 +6,8 @@
 
 #define DEVICE_VARIABLE "TUFF_DEVICE"
 #define CHECKS_VARIABLE "TUFF_CHECKS"
+#define TIMEOUT_VARIABLE "TUFF_SHADER_TIMEOUT"
+#define DEFAULT_TIMEOUT "300"
 
 enum check_level {
     CHECKS_OFF,
@@ -21,7 +23,10 @@ struct settings {
     enum check_level checks;
     enum simd_level simd;
     uint32_t thread_count;
+    uint64_t shader_timeout_ns; /* 0 for none */
 };
 
 /* False, with a line on stderr, where a variable has a wrong value. */
 bool settings_read(struct settings *settings);
+/* The same for the value of one variable or option, which is named in the line. */
+bool settings_parse_seconds(const char *name, const char *value, uint64_t *time_ns);

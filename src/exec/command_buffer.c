@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "check/checker.h"
+#include "device/lost.h"
 #include "exec/group_replay.h"
 #include "exec/replay.h"
 
@@ -95,6 +96,8 @@ void command_buffer_set_device_mask(struct command_buffer *buffer, uint32_t devi
 
 void command_run(const struct command *command, struct replay *replay)
 {
+    if (device_is_lost(replay->device))
+        return;
     struct tracker *tracker = replay->tracker;
     if (tracker)
         tracker->at = (struct origin){command->name, command->stack, tracker->labels.top, tracker->at.queue_label};

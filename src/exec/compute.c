@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "device/lost.h"
 #include "device/messages.h"
 #include "exec/replay.h"
 
@@ -37,7 +38,7 @@ static void run_groups(void *context, uint32_t thread)
     struct stage_runner runner = {0};
     bool is_ready = stage_runner_begin(&runner, stage, &job->state->environment, job->run);
     for (uint64_t at, left; is_ready && (left = take_groups(job, &at));) {
-        for (uint32_t count; left; at += count, left -= count) {
+        for (uint32_t count; left && !device_is_lost(runner.environment->device); at += count, left -= count) {
             uint64_t row = at / size[0];
             count = (uint32_t)MIN(left, size[0] - at % size[0]);
             stage->code.run(runner.environment, runner.scratch, job->first[0] + at % size[0],
@@ -84,10 +85,10 @@ static void dispatch_groups(struct replay *replay, const void *arguments)
         (dispatch->indirect.data && !access_fetch(replay->tracker, &dispatch->indirect, count)))
         return;
     const char *obstacle = find_obstacle(&replay->compute, replay->tracker);
-    if (!obstacle && !run_job(replay, dispatch->first))
-        obstacle = "the host has no memory for its workgroups";
     if (obstacle)
         explain_failure(replay->device->instance, VK_ERROR_VALIDATION_FAILED, "a dispatch was skipped: %s", obstacle);
+    else if (!run_job(replay, dispatch->first))
+        device_lose_to_memory(replay->device, "a dispatch");
 }
 
 void record_dispatch(struct command_buffer *buffer, const struct dispatch *dispatch)

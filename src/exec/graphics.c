@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "device/lost.h"
 #include "device/messages.h"
 #include "exec/replay.h"
 
@@ -70,9 +71,10 @@ static const char *try_draw(struct replay *replay, const struct draw_call *call)
         if (obstacle)
             return obstacle;
     }
-    if (!replay->rasterizer && !(replay->rasterizer = rasterizer_create(replay->device)))
-        return "the host has no memory for it";
-    return rasterizer_draw(replay->rasterizer, replay->tracker, replay->rendering, bindings, call);
+    replay->rasterizer = replay->rasterizer ? replay->rasterizer : rasterizer_create(replay->device);
+    if (!replay->rasterizer || !rasterizer_draw(replay->rasterizer, replay->tracker, replay->rendering, bindings, call))
+        device_lose_to_memory(replay->device, "a draw");
+    return NULL;
 }
 
 static void draw(struct replay *replay, const void *arguments)

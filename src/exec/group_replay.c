@@ -1,5 +1,6 @@
 #include "exec/group_replay.h"
 
+#include "device/lost.h"
 #include "exec/replay.h"
 
 void group_take_turn(struct replay *replays, uint32_t device_index)
@@ -55,7 +56,7 @@ void group_replay(const struct command_buffer *buffer, struct replay *replays)
         first = command->next;
         uint32_t device_mask = replays->device_mask;
         replays->device_mask &= command->device_mask;
-        if (command->function)
+        if (command->function && !device_is_lost(replays->device))
             command->function(replays, command->arguments);
         replays->device_mask = device_mask;
     }

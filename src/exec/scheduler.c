@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/thread.h"
+#include "device/lost.h"
 #include "device/messages.h"
 #include "exec/group_replay.h"
 #include "exec/replay.h"
@@ -13,6 +14,8 @@ static void run_step(const struct step *step, struct replay *replays)
         replay_wait(replays, step->point);
     } else if (step->kind == STEP_SIGNAL) {
         replay_signal(replays, step->point);
+    } else if (device_is_lost(replays->device)) {
+        return;
     } else if (step->kind == STEP_CALL) {
         group_take_turn(replays, 0);
         step->function(replays, step->argument);
@@ -200,10 +203,25 @@ VkResult queue_submit_with_fence(struct queue *queue, struct submission *submiss
     if (fence)
         submission_add_signal(submission, fence_from_handle(fence), 1);
     queue_submit(queue, submission);
-    return VK_SUCCESS;
+    return result_unless_lost(queue->device, VK_SUCCESS);
 }
 
 void queue_wait_idle(struct queue *queue)
 {
-    sync_wait_for_point(device_sync(queue->device), (struct sync_point){&queue->done, queue->submitted}, NULL);
+    sync_wait_for_work(device_sync(queue->device), (struct sync_point){&queue->done, queue->submitted}, NULL);
+}
+
+void scheduler_wait_idle(struct scheduler *scheduler)
+{
+    for (uint32_t i = 0; i < scheduler->queue_count; i++)
+        queue_wait_idle(&scheduler->queues[i]);
+}
+
+VkResult result_unless_lost(struct device *device, VkResult result)
+{
+    if (!device_is_lost(device))
+        return result;
+    scheduler_wait_idle(device->scheduler);
+    device_announce_loss(device);
+    return VK_ERROR_DEVICE_LOST;
 }

@@ -47,7 +47,7 @@ struct queue {
     pthread_cond_t has_work;
     struct submission *first, **end;
     struct counter done;
-    uint64_t submitted;
+    atomic_uint_fast64_t submitted; /* any thread may read it */
 };
 
 struct scheduler {
@@ -82,3 +82,8 @@ void queue_submit(struct queue *queue, struct submission *submission);
 /* Takes a step for the fence, which may be NULL. So may the submission, where memory ran out. */
 VkResult queue_submit_with_fence(struct queue *queue, struct submission *submission, VkFence fence);
 void queue_wait_idle(struct queue *queue);
+void scheduler_wait_idle(struct scheduler *scheduler);
+
+/* For each command that may return VK_ERROR_DEVICE_LOST. That result lets the program destroy all that its work used,
+ * so it comes only once the queues have run dry. */
+VkResult result_unless_lost(struct device *device, VkResult result);

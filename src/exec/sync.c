@@ -3,10 +3,10 @@
 #include <time.h>
 
 #include "base/checked.h"
+#include "device/lost.h"
 #include "device/messages.h"
 #include "exec/external_sync.h"
 
-#define NS_PER_S 1000000000
 /* Between two looks at an external counter for which the host had no thread. */
 #define UNRELAYED_SLEEP_NS 1000000
 
@@ -100,11 +100,17 @@ static bool start_relays(struct sync_domain *domain, const struct sync_wait *wai
 
 static void sleep_until(struct sync_domain *domain, uint64_t deadline_ns)
 {
-    struct timespec deadline = {(time_t)(deadline_ns / NS_PER_S), (long)(deadline_ns % NS_PER_S)};
+    struct timespec deadline = timespec_of_ns(deadline_ns);
     if (deadline_ns == SIZE_OVERFLOW)
         pthread_cond_wait(&domain->changed, &domain->mutex);
     else
         pthread_cond_clockwait(&domain->changed, &domain->mutex, CLOCK_MONOTONIC, &deadline);
+}
+
+/* The queue that loses the device wakes all waiters when it ends its submission. */
+static bool is_hopeless(const struct sync_domain *domain, const struct sync_wait *wait)
+{
+    return domain->is_closing || (device_is_lost(domain->device) && !wait->outlasts_loss);
 }
 
 VkResult sync_wait(struct sync_domain *domain, const struct sync_wait *wait)
@@ -112,7 +118,7 @@ VkResult sync_wait(struct sync_domain *domain, const struct sync_wait *wait)
     uint64_t deadline_ns = size_add(now_ns(), wait->timeout_ns);
     bool has_arrived;
     pthread_mutex_lock(&domain->mutex);
-    while (!(has_arrived = is_satisfied(wait)) && !domain->is_closing && now_ns() < deadline_ns)
+    while (!(has_arrived = is_satisfied(wait)) && !is_hopeless(domain, wait) && now_ns() < deadline_ns)
         sleep_until(domain, start_relays(domain, wait) ? deadline_ns : MIN(deadline_ns, now_ns() + UNRELAYED_SLEEP_NS));
     VkResult result = has_arrived ? VK_SUCCESS : VK_TIMEOUT;
     for (uint32_t i = 0; i < wait->count; i++)
@@ -133,4 +139,10 @@ void sync_wait_for_point(struct sync_domain *domain, struct sync_point point, st
     sync_wait(domain,
               &(struct sync_wait){
                   .point = only_point, .context = &point, .count = 1, .timeout_ns = UINT64_MAX, .knows = knows});
+}
+
+void sync_wait_for_work(struct sync_domain *domain, struct sync_point point, struct clock *knows)
+{
+    sync_wait(domain,
+              &(struct sync_wait){only_point, &point, 1, .timeout_ns = UINT64_MAX, knows, .outlasts_loss = true});
 }

@@ -52,8 +52,11 @@ struct sync_wait {
     bool any; /* rather than all */
     uint64_t timeout_ns;
     struct clock *knows;
+    bool outlasts_loss; /* else it ends when the device is lost, since the points may then never be reached */
 };
 
 /* Waits until counters have reached their values: VK_SUCCESS or VK_TIMEOUT. */
 VkResult sync_wait(struct sync_domain *domain, const struct sync_wait *wait);
 void sync_wait_for_point(struct sync_domain *domain, struct sync_point point, struct clock *knows);
+/* The same for a point that submitted work signals, which it does on a lost device too. */
+void sync_wait_for_work(struct sync_domain *domain, struct sync_point point, struct clock *knows);

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "device/messages.h"
+#include "device/lost.h"
 #include "raster/topology.h"
 
 /* More would no longer stay in the caches between the two passes. */
@@ -133,8 +133,7 @@ void rasterizer_flush(struct rasterizer *rasterizer)
     for (struct draw_checks *checks = rasterizer->first_checks; checks; checks = checks->next)
         shader_run_end(&checks->run);
     if (atomic_exchange(&rasterizer->batch.lacked_memory, false))
-        explain_failure(rasterizer->batch.device->instance, VK_ERROR_OUT_OF_HOST_MEMORY,
-                        "parts of a draw were left out");
+        device_lose_to_memory(rasterizer->batch.device, "a draw");
     arena_reset(&rasterizer->arena);
     rasterizer->draw_count = 0;
     rasterizer->plan = NULL;
@@ -279,8 +278,10 @@ static bool begin_checks(struct rasterizer *rasterizer, struct tracker *tracker,
 {
     const struct graphics_state *fixed = draw->plan->fixed;
     draw->checks = arena_alloc(&rasterizer->arena, sizeof(*draw->checks));
-    if (!draw->checks)
+    if (!draw->checks) {
+        rasterizer->batch.lacked_memory = true;
         return false;
+    }
     draw_checks_begin(draw->checks, tracker, draw->plan);
     *rasterizer->checks_end = draw->checks;
     rasterizer->checks_end = &draw->checks->next;
@@ -292,27 +293,29 @@ static bool begin_checks(struct rasterizer *rasterizer, struct tracker *tracker,
         struct attribute_source *source = &draw->sources[i];
         source->range = copy_to_arena(&rasterizer->arena, &bindings->vertex_buffers[fixed->attributes[i].binding],
                                       sizeof(struct bound_range));
+        if (!source->range)
+            rasterizer->batch.lacked_memory = true;
         can_draw = source->range && draw_checks_attribute(draw, source);
     }
     return can_draw;
 }
 
-const char *rasterizer_draw(struct rasterizer *rasterizer, struct tracker *tracker, const struct rendering *rendering,
-                            struct draw_bindings *bindings, const struct draw_call *call)
+bool rasterizer_draw(struct rasterizer *rasterizer, struct tracker *tracker, const struct rendering *rendering,
+                     struct draw_bindings *bindings, const struct draw_call *call)
 {
     if (!call->count || !call->instance_count)
-        return NULL;
+        return true;
     if (rasterizer->draw_count == MAX_DRAWS)
         rasterizer_flush(rasterizer);
     if (!rasterizer->draw_count++)
         begin_batch(&rasterizer->batch, rendering);
     struct draw *draw = new_draw(rasterizer, bindings, call);
     if (!draw)
-        return "the host has no memory for it";
+        return false;
     if (tracker && !begin_checks(rasterizer, tracker, draw, bindings))
-        return NULL;
+        return true;
     FOR_EACH_BIT (view, rendering->view_mask ? rendering->view_mask : 1)
         for (uint32_t instance = 0; instance < call->instance_count; instance++)
             add_instance(rasterizer, (struct segment){draw, instance, log2_floor(view)});
-    return NULL;
+    return true;
 }

@@ -36,9 +36,9 @@ struct rasterizer;
 struct rasterizer *rasterizer_create(struct device *device);
 void rasterizer_destroy(struct rasterizer *rasterizer);
 
-/* `tracker` is NULL while checks are off. Draws between two flushes have the same rendering. Returns NULL, or why the
- * draw was left out. */
-const char *rasterizer_draw(struct rasterizer *rasterizer, struct tracker *tracker, const struct rendering *rendering,
-                            struct draw_bindings *bindings, const struct draw_call *call);
+/* `tracker` is NULL while checks are off. Draws between two flushes have the same rendering. False where memory ran
+ * out. */
+bool rasterizer_draw(struct rasterizer *rasterizer, struct tracker *tracker, const struct rendering *rendering,
+                     struct draw_bindings *bindings, const struct draw_call *call);
 /* Accepts NULL. */
 void rasterizer_flush(struct rasterizer *rasterizer);

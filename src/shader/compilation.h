@@ -31,3 +31,6 @@ struct pointer_list {
 };
 
 void pointer_list_add(struct compilation *compilation, struct pointer_list *list, void *item);
+
+/* All the steps before code generation. */
+struct ir_shader *shader_analyse(struct compilation *compilation);

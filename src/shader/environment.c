@@ -3,6 +3,7 @@
 #include "accel/ray_query.h"
 #include "shader/guard.h"
 #include "shader/stored_handles.h"
+#include "shader/timeout.h"
 
 static void serve_directly(struct texture_request *request, uint32_t key, const struct shader_environment *environment)
 {
@@ -53,6 +54,8 @@ void shader_environment_init(struct shader_environment *environment, struct devi
         .fronts = {{serve_directly, serve_groups_directly}, {serve_by_descriptors, serve_groups_by_descriptors}},
         .ray_query = ray_unit(device->simd),
         .device = device,
+        .watchdog = &device->watchdog,
+        .give_up = shader_give_up,
         .watch_access = device->checker ? watch_access : guard_access,
         .apertures = device->features.sparseResidencyBuffer ? &device->apertures : NULL,
     };

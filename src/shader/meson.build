@@ -5,6 +5,7 @@ shader_sources = files(
   'codegen/codegen.c',
   'codegen/link.c',
   'codegen/memory.c',
+  'codegen/poll.c',
   'codegen/ray_query.c',
   'codegen/texture.c',
   'codegen/values.c',
@@ -20,6 +21,7 @@ shader_sources = files(
   'ir/lifetimes.c',
   'ir/loops.c',
   'ir/math.c',
+  'ir/polls.c',
   'ir/promote.c',
   'ir/shapes.c',
   'ir/simplify.c',
@@ -45,5 +47,6 @@ shader_sources = files(
   'spirv/variables.c',
   'stage.c',
   'stored_handles.c',
+  'timeout.c',
   'watch.c',
 )

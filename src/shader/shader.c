@@ -11,10 +11,8 @@ static void note_live_attributes(struct ir_shader *shader)
                 shader->info->facts.attribute_channels[value->bits % IR_ATTRIBUTE_LOAD / 4] |= 1u << value->bits % 4;
 }
 
-static struct shader_binary *run_steps(struct compilation *compilation)
+struct ir_shader *shader_analyse(struct compilation *compilation)
 {
-    if (setjmp(compilation->on_failure))
-        return NULL;
     spirv_validate(compilation);
     struct ir_shader *shader = spirv_translate(compilation);
     ir_promote_variables(shader);
@@ -22,9 +20,17 @@ static struct shader_binary *run_steps(struct compilation *compilation)
     ir_remove_dead_values(shader);
     note_live_attributes(shader);
     ir_close_loops(shader);
+    ir_place_polls(shader);
     ir_find_divergence(shader);
     ir_find_lifetimes(shader);
-    return codegen_compile(shader);
+    return shader;
+}
+
+static struct shader_binary *run_steps(struct compilation *compilation)
+{
+    if (setjmp(compilation->on_failure))
+        return NULL;
+    return codegen_compile(shader_analyse(compilation));
 }
 
 VkResult shader_compile(const struct shader_source *source, struct shader_binary **binary,

@@ -62,6 +62,8 @@ struct shader_environment {
     void (*ray_query)(struct ray_request *request, uint32_t key);
     texture_front *fronts[2][2]; /* by whether the pipeline has descriptor buffers, and whether the lanes differ */
     const struct device *device;
+    struct watchdog *watchdog; /* the device's */
+    void (*give_up)(const struct shader_environment *environment, VkShaderStageFlagBits stage);
     /* For a watched or guarded shader. Each thread has its own of the last two. */
     watch_function *watch_access;
     struct apertures *apertures; /* NULL unless it is guarded */

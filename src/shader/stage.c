@@ -41,6 +41,8 @@ bool stage_reach_sets(const struct stage *stage, const struct shader_environment
 bool stage_runner_begin(struct stage_runner *runner, const struct stage *stage,
                         const struct shader_environment *environment, struct shader_run *run)
 {
+    if (stage->facts.polls && !watchdog_start(environment->watchdog))
+        return false;
     size_t windows_B = stage->window_count * sizeof(struct watch_window);
     size_t size_B = size_align(MAX(stage->scratch_B + windows_B, sizeof(struct fragment_io)), SCRATCH_ALIGNMENT_B);
     if (size_B > runner->capacity_B) {

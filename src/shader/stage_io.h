@@ -61,6 +61,7 @@ struct fragment_io {
 
 /* What the rasterizer must know of a shader. */
 struct stage_facts {
+    bool polls;             /* it has a loop that looks at the watchdog */
     uint32_t varying_count; /* of rows, up to the last that it reaches */
 
     uint8_t attribute_channels[MAX_VERTEX_ATTRIBUTES]; /* a bit for each that it uses */

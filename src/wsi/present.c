@@ -104,8 +104,8 @@ static void show_awaited(struct swapchain *swapchain)
 {
     if (!swapchain->awaited)
         return;
-    sync_wait_for_point(device_sync(swapchain->device), swapchain_image_idle_point(swapchain->awaited),
-                        &(struct clock){0});
+    sync_wait_for_work(device_sync(swapchain->device), swapchain_image_idle_point(swapchain->awaited),
+                       &(struct clock){0});
     swapchain->window->system->show(swapchain->canvas);
     swapchain->awaited = NULL;
 }

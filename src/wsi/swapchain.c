@@ -162,7 +162,7 @@ void swapchain_retire(struct swapchain *swapchain)
 static void destroy_image(const struct call *call, struct swapchain_image *slot, const VkAllocationCallbacks *allocator)
 {
     /* The wait is the driver's, so it teaches the program nothing. */
-    sync_wait_for_point(device_sync(call->device), swapchain_image_idle_point(slot), &(struct clock){0});
+    sync_wait_for_work(device_sync(call->device), swapchain_image_idle_point(slot), &(struct clock){0});
     resource_destroy(call, allocator, slot->image);
     if (slot->memory)
         memory_leave_heap(slot->memory, call->device);

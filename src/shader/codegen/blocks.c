@@ -258,6 +258,8 @@ void emit_block(struct emitter *e, const struct ir_block *block, const struct bl
     take_lists(e, block);
     if (ir_block_is_skippable(block))
         skip_if_empty(e);
+    if (block->polls)
+        emit_poll(e);
     emit_values(e, block);
     if (block->ends_in_barrier)
         exits->suspend(e, exits->context);

@@ -33,6 +33,8 @@ struct emitter {
     uint32_t spelled_out_count; /* of masked accesses that the processor lacks */
     LLVMValueRef zeroes, sink, texture_request, ray_request, watch_request; /* on the stack */
     LLVMValueRef windows;
+    LLVMValueRef watchdog, deadline; /* NULL unless a loop polls */
+    LLVMBasicBlockRef overdue;
     LLVMValueRef is_allowed; /* whether the access to a uniform address may go on; NULL where it is not watched */
 };
 
@@ -96,6 +98,11 @@ LLVMValueRef emit_texture(struct emitter *e, const struct ir_value *call);
 
 /* ray_query.c */
 LLVMValueRef emit_ray_query(struct emitter *e, const struct ir_value *call);
+
+/* poll.c. The first comes once, and the second at the start of each workgroup. */
+void prepare_polls(struct emitter *e);
+void note_deadline(struct emitter *e);
+void emit_poll(struct emitter *e);
 
 /* blocks.c */
 struct block_exits {

@@ -221,6 +221,7 @@ static void emit_workgroup(struct emitter *e, struct loops *loops)
     if (e->shader->zeroes_shared)
         LLVMBuildMemSet(e->builder, e->scratch, LLVMConstNull(scalar_type(e, IR_I8)),
                         constant_i32(e, e->shader->shared_B), SCRATCH_ALIGNMENT_B);
+    note_deadline(e);
     struct counted_loop rounds = begin_loop(e);
     loops->is_unfinished = stack_slot(e, flag);
     LLVMBuildStore(e->builder, LLVMConstNull(flag), loops->is_unfinished);
@@ -243,6 +244,7 @@ uint64_t emit_function(struct emitter *e)
     struct loops loops = {.subgroup_count = div_round_up(invocation_count(e), e->lanes)};
     loops.frame_size_slot = stack_slot(e, scalar_type(e, IR_I32));
     prepare_blocks(e);
+    prepare_polls(e);
     plan_frames(e, &loops);
     emit_values(e, e->shader->prologue);
 

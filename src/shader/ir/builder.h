@@ -56,3 +56,5 @@ struct ir_value *ir_load_constant(struct ir_shader *shader, enum ir_type type, s
 
 /* A simpler value that is equal, or NULL. */
 struct ir_value *ir_fold(struct ir_shader *shader, const struct ir_value *value);
+/* What the operation of `value` makes of these bits. False for one that is not folded. */
+bool ir_fold_bits(const struct ir_value *value, uint64_t a, uint64_t b, uint64_t *out);

@@ -1,15 +1,14 @@
 /* Constant folding. It covers what specialisation constants need for sizes, and what offsets need to be constant. */
 #include "shader/ir/builder.h"
 
-static bool fold_constants(const struct ir_value *value, uint64_t *out)
+bool ir_fold_bits(const struct ir_value *value, uint64_t a, uint64_t b, uint64_t *out)
 {
     enum ir_type type = value->args[0]->type;
-    uint64_t a = value->args[0]->bits, b = value->arg_count > 1 ? value->args[1]->bits : 0;
     int64_t signed_a = ir_sign_extend(type, a), signed_b = ir_sign_extend(type, b);
     uint32_t shift = b % ir_bits(type);
-#define CASE(op, result)           \
-    case IR_##op:                  \
-        *out = (uint64_t)(result); \
+#define CASE(op, result)                                     \
+    case IR_##op:                                            \
+        *out = (uint64_t)(result)&ir_type_mask(value->type); \
         return true
     switch (value->op) {
         CASE(ADD, a + b);
@@ -74,6 +73,8 @@ struct ir_value *ir_fold(struct ir_shader *shader, const struct ir_value *value)
     bool are_constant = true;
     for (uint32_t i = 0; i < value->arg_count; i++)
         are_constant &= value->args[i]->op == IR_CONSTANT;
-    uint64_t bits;
-    return are_constant && fold_constants(value, &bits) ? ir_constant(shader, value->type, bits) : fold_identity(value);
+    uint64_t bits, second = value->arg_count > 1 ? value->args[1]->bits : 0;
+    return are_constant && ir_fold_bits(value, value->args[0]->bits, second, &bits)
+               ? ir_constant(shader, value->type, bits)
+               : fold_identity(value);
 }

@@ -202,6 +202,7 @@ struct ir_block {
     struct block_set pending;    /* where other lanes may be waiting while it runs */
 
     bool is_join;              /* its lanes may have come at different times */
+    bool polls;                /* it ends a turn of a loop that may be endless */
     bool may_be_empty;         /* it may be reached with no lane */
     struct pointer_list saved; /* at a barrier: the values that are needed after it */
     uint32_t mark;             /* for any one pass */

@@ -10,6 +10,8 @@ void ir_simplify(struct ir_shader *shader);
 void ir_remove_dead_values(struct ir_shader *shader);
 /* Finds the loops, and routes each use of a value after its loop through an IR_KEEP. */
 void ir_close_loops(struct ir_shader *shader);
+/* Marks the loops that must look whether their time is up. */
+void ir_place_polls(struct ir_shader *shader);
 /* Finds each value's shape, and where lanes may wait while each block runs. */
 void ir_find_divergence(struct ir_shader *shader);
 /* Finds the values that leave their blocks, and those that must last over each barrier. */
