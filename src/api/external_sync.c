@@ -209,8 +209,9 @@ static VkResult import_fd(const struct call *call, struct sync_object *object, c
     const char *fault = is_sync_file && import->fd == -1 ? NULL : open_payload(call, payload, import->fd, is_sync_file);
     if (fault) {
         payload_release(payload);
-        return explain_failure(call->device->instance, VK_ERROR_INVALID_EXTERNAL_HANDLE, "%s: descriptor %d %s",
-                               call->command, import->fd, fault);
+        VkResult error =
+            fault == external_sync_lacks_memory ? VK_ERROR_OUT_OF_HOST_MEMORY : VK_ERROR_INVALID_EXTERNAL_HANDLE;
+        return explain_failure(call->device->instance, error, "%s: descriptor %d %s", call->command, import->fd, fault);
     }
     sync_object_import(object, payload, import->is_temporary);
     return VK_SUCCESS;

@@ -101,9 +101,11 @@ static bool paint(struct layer *layer, struct interval run, bool is_set)
     return changed_count;
 }
 
-static void add_layer(struct layer **first, const void *value, struct interval run)
+static void add_layer(struct byte_map *map, struct layer **first, const void *value, struct interval run)
 {
     struct layer *layer = value ? calloc(1, sizeof(*layer)) : NULL;
+    if (value && !layer)
+        map->has_dropped = true;
     if (!layer)
         return;
     layer->next = *first;
@@ -120,7 +122,7 @@ static void free_layers(struct layer *layer)
     }
 }
 
-static bool paint_layers(struct layer **first, struct interval run, const void *value)
+static bool paint_layers(struct byte_map *map, struct layer **first, struct interval run, const void *value)
 {
     bool has_changed = false, has_layer = !value;
     for (struct layer **link = first, *layer; (layer = *link);) {
@@ -134,7 +136,7 @@ static bool paint_layers(struct layer **first, struct interval run, const void *
         }
     }
     if (!has_layer)
-        add_layer(first, value, run);
+        add_layer(map, first, value, run);
     return has_changed || !has_layer;
 }
 
@@ -146,8 +148,8 @@ static bool set_in_page(struct cursor *cursor, struct interval run, const void *
     bool has_changed = before != after;
     if (has_changed && !interval_contains(run, cursor->bytes)) {
         if (!layers)
-            add_layer(&layers, value_of(map, before), cursor->bytes);
-        has_changed = paint_layers(&layers, run, value);
+            add_layer(map, &layers, value_of(map, before), cursor->bytes);
+        has_changed = paint_layers(map, &layers, run, value);
         after = !layers                                           ? word_of(map, NULL)
                 : layers->count == interval_size_B(cursor->bytes) ? word_of(map, layers->value)
                                                                   : (uintptr_t)layers + MIXED;

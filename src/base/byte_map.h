@@ -13,6 +13,7 @@ struct byte_map {
     const void *initial;
     atomic_uintptr_t *pages; /* NULL until byte_map_init() has succeeded */
     atomic_size_t mixed_count;
+    atomic_bool has_dropped; /* bytes, for lack of memory; for the map's owner to clear */
 };
 
 bool byte_map_init(struct byte_map *map, struct interval bytes, const void *initial);

@@ -20,6 +20,8 @@
 /* No holder of the descriptor can then take the page away under a mapping. */
 #define SEALS (F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_SEAL)
 
+const char external_sync_lacks_memory[] = "cannot be mapped, since the host is out of memory";
+
 static struct shared_payload *map_payload(int fd)
 {
     void *page = mmap(NULL, sizeof(struct shared_payload), PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
@@ -48,8 +50,10 @@ static const char *open_shared(struct external_sync *external, int fd)
     struct stat status;
     int seals = fcntl(fd, F_GET_SEALS);
     if (seals < 0 || !has_all(seals, SEALS) || fstat(fd, &status) != 0 ||
-        status.st_size != sizeof(struct shared_payload) || !(external->shared = map_payload(fd)))
+        status.st_size != sizeof(struct shared_payload))
         return "was not exported from a fence or a semaphore of Tuff";
+    if (!(external->shared = map_payload(fd)))
+        return errno == ENOMEM ? external_sync_lacks_memory : "cannot be mapped for writing";
     if (external->shared->magic == MAGIC)
         return NULL;
     external_sync_abandon(external);

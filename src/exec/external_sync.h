@@ -45,6 +45,8 @@ struct external_sync {
 bool external_sync_create(struct external_sync *external, enum sync_kind kind, uint32_t export_types);
 /* Leaves `fd` to the caller where it fails. Returns NULL, or what is wrong with the descriptor. */
 const char *external_sync_open(struct external_sync *external, int fd, bool is_sync_file);
+/* The one such answer that is not the descriptor's fault. */
+extern const char external_sync_lacks_memory[];
 /* Gives up an open one, and leaves its descriptor open. */
 void external_sync_abandon(struct external_sync *external);
 /* The mutex of the relay must not be held. */

@@ -29,6 +29,7 @@ struct host_cache {
     struct trap traps[MAX_TRAPS];
     uint32_t next_trap;
     const void *stale_read;
+    bool has_unmarked_stale_bytes;
 };
 
 static const int stale;
@@ -275,7 +276,7 @@ static void spoil(struct host_cache *cache, struct interval bytes)
                 garbage_fill(cache->host, run);
 }
 
-void host_cache_settle(struct host_cache *cache, struct interval hull, const void *writer, const void *note)
+bool host_cache_settle(struct host_cache *cache, struct interval hull, const void *writer, const void *note)
 {
     bool can_trap = note && cache->page_table >= 0;
     struct interval pages = {0};
@@ -292,7 +293,9 @@ void host_cache_settle(struct host_cache *cache, struct interval hull, const voi
     }
     if (can_trap && !interval_is_empty(pages))
         set_trap(cache, pages, note);
+    bool is_whole = !atomic_exchange(&cache->writers.has_dropped, false);
     pthread_mutex_unlock(&cache->mutex);
+    return is_whole;
 }
 
 void host_cache_discard(struct host_cache *cache, struct interval bytes)
@@ -307,11 +310,12 @@ void host_cache_invalidate(struct host_cache *cache, struct interval bytes)
     pthread_mutex_lock(&cache->mutex);
     inspect_traps(cache, bytes);
     FOR_EACH_RUN (run, bytes) {
-        if (!byte_map_find(&cache->writers, &run, &stale))
+        if (!cache->has_unmarked_stale_bytes && !byte_map_find(&cache->writers, &run, &stale))
             break;
         struct interval words = interval_widen(run, WORD_B);
         memcpy(cache->host + words.start, cache->device + words.start, interval_size_B(words));
         byte_map_set(&cache->writers, run, NULL);
+        cache->has_unmarked_stale_bytes |= atomic_exchange(&cache->writers.has_dropped, false);
     }
     pthread_mutex_unlock(&cache->mutex);
 }

@@ -41,8 +41,9 @@ bool host_cache_has_word(struct host_cache *cache, uint64_t at_B);
 
 /* Before the device writes bytes, it sets them in this map to a value that stands for the writer. */
 struct byte_map *host_cache_writers(struct host_cache *cache);
-/* Makes the writer's bytes within `hull` stale. `note` says of what write they are. */
-void host_cache_settle(struct host_cache *cache, struct interval hull, const void *writer, const void *note);
+/* Makes the writer's bytes within `hull` stale. `note` says of what write they are. False where memory ran out, so that
+ * the host may never see some of them. */
+bool host_cache_settle(struct host_cache *cache, struct interval hull, const void *writer, const void *note);
 /* Turns bytes of the host's copy to garbage, without the device having written any. */
 void host_cache_discard(struct host_cache *cache, struct interval bytes);
 

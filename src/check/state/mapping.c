@@ -2,6 +2,7 @@
 
 #include "check/state/contents.h"
 #include "check/wording.h"
+#include "device/lost.h"
 #include "device/messages.h"
 
 void mapping_begin(const struct call *call, struct memory *memory)
@@ -41,7 +42,8 @@ void mapping_end_device_write(struct tracker *tracker, const struct object *reso
     if (tracker->checker->follows_contents && tracker->family != NO_FAMILY && storage->is_linear)
         write = loss_create(tracker->checker, LOSS_STALE, &tracker->at,
                             "the device wrote %s, and nothing invalidated it", object_text(resource).text);
-    host_cache_settle(storage->shadow->memory->host_cache, hull, tracker, write);
+    if (!host_cache_settle(storage->shadow->memory->host_cache, hull, tracker, write))
+        device_lose_to_memory(tracker->checker->device, tracker->at.command);
 }
 
 static void report_stale_read(struct checker *checker, const char *command, const struct memory *memory)

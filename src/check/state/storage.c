@@ -414,20 +414,32 @@ static bool describe_levels(struct storage *storage, const struct image *image, 
     return true;
 }
 
+/* Records that began later would have missed this use, and raise false findings. */
+static bool give_up(struct storage *storage)
+{
+    free(storage->levels);
+    storage->levels = NULL;
+    storage->level_count = 0;
+    storage->is_given_up = true;
+    if (storage->shadow->lost.pages)
+        byte_map_set(&storage->shadow->lost, storage->bound.bytes, NULL);
+    return false;
+}
+
 bool storage_prepare(struct checker *checker, struct storage *storage, const struct object *resource)
 {
-    if (storage->lost || !checker->follows_contents)
+    if (storage->lost || storage->is_given_up || !checker->follows_contents)
         return storage->lost;
     if (resource->type == VK_OBJECT_TYPE_IMAGE && !storage->levels &&
         !describe_levels(storage, (const struct image *)resource, checker->device->features.maintenance9))
-        return false;
+        return give_up(storage);
     /* An optimal tensor has no transition by which to take the zeroes. */
     bool is_zeroed = !storage->levels && memory_is_zeroed(storage->shadow->memory);
     if (storage->is_linear)
         storage->lost = &storage->shadow->lost;
     else if (byte_map_init(&storage->own_lost, storage->bound.bytes, is_zeroed ? NULL : &never_written))
         storage->lost = &storage->own_lost;
-    return storage->lost;
+    return storage->lost || give_up(storage);
 }
 
 struct part part_at(struct storage *storage, uint64_t at_B)

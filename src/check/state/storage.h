@@ -61,6 +61,7 @@ struct storage {
     const struct aperture *aperture;
     bool may_share_blocks;
     bool is_behind_blocks; /* it is that of a `struct backed` */
+    bool is_given_up;      /* the host had no memory for its records */
     struct byte_map *lost; /* the shadow's or `own_lost`; NULL until the first use, or where it is not followed */
 
     struct origin *claimed_at; /* for each family: where it last wrote, took or released any of it; may be NULL */
