@@ -13,12 +13,6 @@ foreach name : named_findings + ['thumbnail']
   executable(name, name + '.c', link_with: example_support, dependencies: [registry, loader], override_options: as_written)
 endforeach
 
-# As `glsl`, for what glslang cannot say.
-assembly = generator(
-  python,
-  output: '@BASENAME@.h',
-  arguments: [meson.project_source_root() / 'gen/assemble.py', spirv_prefix / 'bin/spirv-as', '@INPUT@', '@OUTPUT@'],
-)
 executable(
   'convolution',
   'convolution.c',

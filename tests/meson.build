@@ -14,6 +14,13 @@ glsl = generator(
   arguments: ['--quiet', '--target-env', 'vulkan1.2', '--vn', '@BASENAME@_spirv', '-o', '@OUTPUT@', '@INPUT@'],
 )
 
+# As `glsl`, for what glslang cannot say.
+assembly = generator(
+  python,
+  output: '@BASENAME@.h',
+  arguments: [meson.project_source_root() / 'gen/assemble.py', spirv_prefix / 'bin/spirv-as', '@INPUT@', '@OUTPUT@'],
+)
+
 gpu_support = declare_dependency(
   link_with: static_library('gpu', 'support/compute.c', 'support/drawing.c', 'support/gpu.c', 'support/rays.c', dependencies: registry),
   include_directories: '.',
@@ -72,4 +79,5 @@ subdir('tensors')
 subdir('binding')
 subdir('rays')
 subdir('wsi')
+subdir('robustness')
 subdir('fuzz')

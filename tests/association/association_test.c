@@ -71,12 +71,6 @@ VkMemoryRequirements image_needs(VkImage image)
     return needs;
 }
 
-VkDeviceAddress address_of(VkBuffer buffer)
-{
-    return vkGetBufferDeviceAddress(gpu.device,
-                                    &(VkBufferDeviceAddressInfo){STYPE(BUFFER_DEVICE_ADDRESS_INFO), NULL, buffer});
-}
-
 VkResult bind_batch(VkBindSparseInfo batch)
 {
     batch.sType = VK_STRUCTURE_TYPE_BIND_SPARSE_INFO;

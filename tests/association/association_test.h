@@ -26,7 +26,6 @@ uint8_t *map_all(VkDeviceMemory memory);
 
 VkMemoryRequirements buffer_needs(VkBuffer buffer);
 VkMemoryRequirements image_needs(VkImage image);
-VkDeviceAddress address_of(VkBuffer buffer);
 
 /* Submits one batch to the first queue, and waits. */
 VkResult bind_batch(VkBindSparseInfo batch);

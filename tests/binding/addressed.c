@@ -14,12 +14,6 @@ struct gpu_buffer addressed_buffer(VkDeviceSize size, VkBufferUsageFlags usage, 
     return buffer;
 }
 
-VkDeviceAddress address_of(VkBuffer buffer)
-{
-    return vkGetBufferDeviceAddress(gpu.device,
-                                    &(VkBufferDeviceAddressInfo){STYPE(BUFFER_DEVICE_ADDRESS_INFO), NULL, buffer});
-}
-
 size_t descriptor_size(void)
 {
     VkPhysicalDeviceDescriptorBufferPropertiesEXT own = {STYPE(PHYSICAL_DEVICE_DESCRIPTOR_BUFFER_PROPERTIES_EXT)};

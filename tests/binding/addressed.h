@@ -14,7 +14,6 @@
 
 /* Mapped where its type allows. The buffer itself is left to the caller unless `is_owned`. */
 struct gpu_buffer addressed_buffer(VkDeviceSize size, VkBufferUsageFlags usage, uint32_t type, bool is_owned);
-VkDeviceAddress address_of(VkBuffer buffer);
 
 /* That of every type, on Tuff. */
 size_t descriptor_size(void);

@@ -1,3 +1,8 @@
+addressed_support = declare_dependency(
+  link_with: static_library('addressed', 'addressed.c', dependencies: scene_support),
+  dependencies: scene_support,
+)
+
 foreach name, shaders : {
   'conditions': [],
   'descriptor_buffer_rules': [],
@@ -10,9 +15,8 @@ foreach name, shaders : {
     executable(
       'test_' + name,
       'test_@0@.c'.format(name),
-      'addressed.c',
       shaders == [] ? [] : glsl.process(shaders),
-      dependencies: scene_support,
+      dependencies: addressed_support,
     ),
     env: driver_environment,
     depends: driver,

@@ -84,6 +84,12 @@ struct gpu_buffer buffer_with(const void *data, size_t size_B)
     return buffer;
 }
 
+VkDeviceAddress address_of(VkBuffer buffer)
+{
+    return vkGetBufferDeviceAddress(gpu.device,
+                                    &(VkBufferDeviceAddressInfo){STYPE(BUFFER_DEVICE_ADDRESS_INFO), NULL, buffer});
+}
+
 void bind_vertices(VkCommandBuffer commands, VkBuffer buffer)
 {
     vkCmdBindVertexBuffers(commands, 0, 1, &buffer, &(VkDeviceSize){0});

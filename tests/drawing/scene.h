@@ -46,6 +46,7 @@ void scene_end(VkCommandBuffer commands);
     } while (0)
 
 struct gpu_buffer buffer_with(const void *data, size_t size_B);
+VkDeviceAddress address_of(VkBuffer buffer);
 void bind_vertices(VkCommandBuffer commands, VkBuffer buffer);
 /* Two triangles over a rectangle of the scene, in white of the given alpha. */
 void make_quad(struct vertex *vertices, const struct scene *scene, VkRect2D rect, float depth, float alpha);

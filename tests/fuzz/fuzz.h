@@ -13,6 +13,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size_B);
 void fuzz_set_up(void);
 void fuzz_add_seed(const void *data, size_t size_B);
 
+/* Optional, for a format in which changes of bytes get nowhere. Changes the input, and returns its new size. */
+size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size_B, size_t capacity_B, unsigned seed);
+
 /* For readers that take a path: that of a file in memory, which holds the data until the next call. */
 const char *fuzz_file(const void *data, size_t size_B);
 

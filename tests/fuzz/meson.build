@@ -4,10 +4,30 @@ command_parts = declare_dependency(
   dependencies: core,
 )
 
+device_parts = declare_dependency(sources: 'device.c', dependencies: gpu_support)
+spirv_seeds = [
+  assembly.process('../../examples/shaders/blur.spvasm'),
+  glsl.process(
+    '../association/shaders/store_and_load.comp',
+    '../compute/shaders/addresses.comp',
+    '../compute/shaders/descriptors.comp',
+    '../drawing/shaders/by_address.vert',
+    '../rays/shaders/shadow.frag',
+    'shaders/mixture.comp',
+    'shaders/textures.frag',
+  ),
+]
+
 # fuzz_NAME.c starts from the files in seeds/NAME, where inputs that once failed go too.
 # `runs` is the number of mutations in `make test`: about a second's worth.
 fuzz_targets = {
+  'buffer': {'runs': 3000, 'dependencies': device_parts},
+  'image': {'runs': 3000, 'dependencies': device_parts},
+  'pipeline_cache': {'runs': 300, 'dependencies': device_parts, 'sources': glsl.process('shaders/answer.comp')},
+  'spirv': {'runs': 500, 'dependencies': [executor, core], 'sources': ['spirv_module.c', spirv_seeds]},
+  'structure': {'runs': 1000, 'dependencies': [device_parts, tracer_support, xxhash]},
   'suppressions': {'runs': 1000, 'dependencies': command_parts},
+  'tensor': {'runs': 3000, 'dependencies': [device_parts, tensor_support]},
 }
 
 is_libfuzzer = get_option('libfuzzer')

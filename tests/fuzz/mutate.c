@@ -2,6 +2,7 @@
  * Usage: fuzz_NAME RUNS [FOLDER...] */
 #include <glob.h>
 #include <limits.h>
+#include <stdalign.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -70,7 +71,7 @@ static uint32_t mutated_word(struct random *random, uint32_t word)
 }
 
 /* Binary formats are mostly words, and text is mostly pieces of other text. */
-static void mutate(struct random *random, struct input *input)
+static void mutate_bytes(struct random *random, struct input *input)
 {
     static const char *const tokens[] = {"\"", "\n", " ", "=", "-1", "0", "4294967296", "1e999", "[", "{", "null"};
     uint32_t at_B = random_between(random, 0, input->size_B), word = 0;
@@ -107,6 +108,13 @@ static void mutate(struct random *random, struct input *input)
     }
 }
 
+__attribute__((weak)) size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size_B, size_t capacity_B, unsigned seed)
+{
+    struct input input = {data, (uint32_t)size_B};
+    mutate_bytes(&(struct random){seed}, &input);
+    return input.size_B;
+}
+
 static void run(struct input input)
 {
     uint8_t *copy = exact_copy(input.data, input.size_B);
@@ -116,7 +124,7 @@ static void run(struct input input)
 
 int main(int argc, char **argv)
 {
-    static uint8_t data[MAX_INPUT_B];
+    alignas(max_align_t) static uint8_t data[MAX_INPUT_B];
     FUZZ_CHECK(argc >= 2);
     fuzz_set_up();
     for (int i = 2; i < argc; i++)
@@ -129,7 +137,7 @@ int main(int argc, char **argv)
     for (unsigned long runs = strtoul(argv[1], NULL, 10); runs; runs--) {
         struct input seed = seeds[runs % seed_count], input = {memcpy(data, seed.data, seed.size_B), seed.size_B};
         for (uint32_t count = 1u << random_between(&random, 0, 2); count; count--)
-            mutate(&random, &input);
+            input.size_B = LLVMFuzzerCustomMutator(data, input.size_B, MAX_INPUT_B, random_word(&random));
         run(input);
     }
     return 0;

@@ -26,11 +26,13 @@ static struct {
     void *handle;
 } owned[1 << 14];
 
-void gpu_must(VkResult result, const char *call, const char *file, int line)
+bool gpu_must(VkResult result, const char *call, const char *file, int line)
 {
     if (result == VK_SUCCESS)
-        return;
-    fprintf(stderr, "%s:%d: %s gave %d\n%s", file, line, call, result, gpu.findings);
+        return false;
+    if (gpu.on_error)
+        return gpu.on_error(result, call);
+    fprintf(stderr, "%s:%d: %s gave %d\n%s%s", file, line, call, result, gpu.findings, gpu.notes);
     abort();
 }
 
@@ -97,8 +99,20 @@ static void create_instance(const struct gpu_options *options)
         .pfnUserCallback = on_message,
     };
     MUST(vkCreateDebugUtilsMessengerEXT(gpu.instance, &listener, allocator, &messenger));
-    vkEnumeratePhysicalDevices(gpu.instance, &(uint32_t){1}, &gpu.physical);
-    vkGetPhysicalDeviceProperties(gpu.physical, &gpu.properties);
+}
+
+static void choose_physical_device(const char *name_part)
+{
+    VkPhysicalDevice all[8];
+    uint32_t count = COUNT(all);
+    bool is_found = false;
+    vkEnumeratePhysicalDevices(gpu.instance, &count, all);
+    for (uint32_t i = 0; i < count && !is_found; i++) {
+        gpu.physical = all[i];
+        vkGetPhysicalDeviceProperties(gpu.physical, &gpu.properties);
+        is_found = !name_part || strstr(gpu.properties.deviceName, name_part);
+    }
+    MUST(is_found ? VK_SUCCESS : VK_ERROR_INITIALIZATION_FAILED);
     vkGetPhysicalDeviceMemoryProperties(gpu.physical, &gpu.memory);
 }
 
@@ -167,12 +181,16 @@ static void create_device(const struct gpu_options *options)
     for (uint32_t i = 0; i < extension_count; i++)
         names[i] = extensions[i].extensionName;
 
-    const float priority = 1;
+    const float priorities[] = {1, 1};
     VkDeviceQueueCreateInfo queues[COUNT(gpu.queues)];
     vkGetPhysicalDeviceQueueFamilyProperties(gpu.physical, &gpu.family_count, NULL);
     for (uint32_t i = 0; i < gpu.family_count; i++)
-        queues[i] =
-            (VkDeviceQueueCreateInfo){STYPE(DEVICE_QUEUE_CREATE_INFO), NULL, queue_flags(options, i), i, 1, &priority};
+        queues[i] = (VkDeviceQueueCreateInfo){STYPE(DEVICE_QUEUE_CREATE_INFO),
+                                              NULL,
+                                              queue_flags(options, i),
+                                              i,
+                                              i == 0 && options->with_second_queue ? 2 : 1,
+                                              priorities};
 
     VkPhysicalDevice members[VK_MAX_DEVICE_GROUP_SIZE];
     VkDeviceGroupDeviceCreateInfo group = {STYPE(DEVICE_GROUP_DEVICE_CREATE_INFO),
@@ -194,6 +212,7 @@ void gpu_open(const struct gpu_options *options)
         setenv("TUFF_CHECKS", options->checks, 1);
     allocator = options->allocator;
     create_instance(options);
+    choose_physical_device(options->name_part);
     create_device(options);
     for (uint32_t i = 0; i < gpu.family_count; i++) {
         if (queue_flags(options, i))
@@ -225,6 +244,7 @@ static void destroy(VkObjectType type, void *handle)
         DESTROY(ACCELERATION_STRUCTURE_KHR, vkDestroyAccelerationStructureKHR);
         DESTROY(BUFFER, vkDestroyBuffer);
         DESTROY(BUFFER_VIEW, vkDestroyBufferView);
+        DESTROY(DEFERRED_OPERATION_KHR, vkDestroyDeferredOperationKHR);
         DESTROY(DESCRIPTOR_POOL, vkDestroyDescriptorPool);
         DESTROY(DESCRIPTOR_SET_LAYOUT, vkDestroyDescriptorSetLayout);
         DESTROY(DESCRIPTOR_UPDATE_TEMPLATE, vkDestroyDescriptorUpdateTemplate);
@@ -238,12 +258,14 @@ static void destroy(VkObjectType type, void *handle)
         DESTROY(PIPELINE, vkDestroyPipeline);
         DESTROY(PIPELINE_CACHE, vkDestroyPipelineCache);
         DESTROY(PIPELINE_LAYOUT, vkDestroyPipelineLayout);
+        DESTROY(PRIVATE_DATA_SLOT, vkDestroyPrivateDataSlot);
         DESTROY(QUERY_POOL, vkDestroyQueryPool);
         DESTROY(RENDER_PASS, vkDestroyRenderPass);
         DESTROY(SAMPLER, vkDestroySampler);
         DESTROY(SAMPLER_YCBCR_CONVERSION, vkDestroySamplerYcbcrConversion);
         DESTROY(SEMAPHORE, vkDestroySemaphore);
         DESTROY(SHADER_MODULE, vkDestroyShaderModule);
+        DESTROY(SWAPCHAIN_KHR, vkDestroySwapchainKHR);
         DESTROY(TENSOR_ARM, vkDestroyTensorARM);
         DESTROY(TENSOR_VIEW_ARM, vkDestroyTensorViewARM);
     case VK_OBJECT_TYPE_SURFACE_KHR:
@@ -254,11 +276,16 @@ static void destroy(VkObjectType type, void *handle)
     }
 }
 
-void gpu_release_objects(void)
+void gpu_release_newest(size_t count)
 {
     MUST(vkDeviceWaitIdle(gpu.device));
-    for (; owned_count; owned_count--)
+    for (; count; count--, owned_count--)
         destroy(owned[owned_count - 1].type, owned[owned_count - 1].handle);
+}
+
+void gpu_release_objects(void)
+{
+    gpu_release_newest(owned_count);
 }
 
 void gpu_close(void)

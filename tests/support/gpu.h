@@ -21,7 +21,11 @@
 
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define STYPE(name) .sType = VK_STRUCTURE_TYPE_##name
-#define MUST(call) gpu_must(call, #call, __FILE__, __LINE__)
+#define MUST(call)                                        \
+    ({                                                    \
+        while (gpu_must(call, #call, __FILE__, __LINE__)) \
+            continue;                                     \
+    })
 
 #define TRANSFER_USAGE (VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT)
 #define COLOR VK_IMAGE_ASPECT_COLOR_BIT
@@ -37,6 +41,8 @@ struct gpu_options {
     bool with_displays;        /* X11 and Wayland too, which makes Mesa's implicit layer connect to them */
     bool with_maintenance9;    /* which is left out otherwise, since it relaxes the rules of ownership */
     bool with_protected_queue; /* that of the first family */
+    bool with_second_queue;    /* in the first family; the caller gets it */
+    const char *name_part;     /* of the physical device; NULL for the first */
     bool as_group;             /* of all physical devices */
     void *more_features;       /* a chain; all that the device has of them, or with `without_features` as given */
     uint32_t api_version;      /* 0 for 1.4 */
@@ -52,6 +58,8 @@ struct gpu {
     uint32_t family_count;
     VkQueue queues[8]; /* the first of each family */
     VkCommandPool pools[8];
+    /* Where it is set, an error ends nothing, and this says whether to make the call again. */
+    bool (*on_error)(VkResult result, const char *call);
     /* What the debug messenger got since gpu_forget_messages(), a line each: "ID: text". */
     char findings[1 << 14], notes[1 << 14];
 };
@@ -71,7 +79,8 @@ struct gpu_image {
     VkImageCreateInfo info;
 };
 
-void gpu_must(VkResult result, const char *call, const char *file, int line);
+/* Returns whether to make the call again. */
+bool gpu_must(VkResult result, const char *call, const char *file, int line);
 
 void gpu_open(const struct gpu_options *options);
 void gpu_close(void);
@@ -80,6 +89,8 @@ void gpu_forget_messages(void);
 void gpu_own(VkObjectType type, void *handle);
 /* Destroys all that gpu_close() would, and keeps the device. */
 void gpu_release_objects(void);
+/* The same for only the last few. */
+void gpu_release_newest(size_t count);
 
 /* The first type among `bits` that has all of `wanted` and none of `unwanted`. */
 uint32_t gpu_memory_type(uint32_t bits, VkMemoryPropertyFlags wanted, VkMemoryPropertyFlags unwanted);

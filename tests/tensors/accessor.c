@@ -205,8 +205,7 @@ void accessor_compile(struct accessor *accessor)
     struct spirv spirv = assemble(source);
     struct kernel_options options = {
         .flags = accessor->set_flags & STORED ? VK_PIPELINE_CREATE_DESCRIPTOR_BUFFER_BIT_EXT : 0};
-    if (kernel_compile(&accessor->kernel, spirv.code, spirv.size, &options) != VK_SUCCESS)
-        fail_msg("%s", gpu.notes);
+    MUST(kernel_compile(&accessor->kernel, spirv.code, spirv.size, &options));
 }
 
 struct accessor pushing_accessor(struct accessor accessor)
