@@ -1,14 +1,15 @@
 PREFIX ?= /usr/local
 FUZZ_SECONDS ?= 60
-PYTHON := $(CURDIR)/.venv/bin/python
+PYTHON := '$(CURDIR)/.venv/bin/python'
 C_FILES = $(shell find src tests bench examples -name '*.[ch]')
 
-.PHONY: all demo test fuzz lint format bench install clean
+.PHONY: all demo test fuzz races soak lint format bench product install deb clean
 .NOTPARALLEL:
 
 all:
 	@tools/setup.sh build
 	@test -f build/build.ninja || meson setup build -Dpython=$(PYTHON)
+	@test -d build/tests || meson configure build -Dtests=true
 	@ninja -C build
 
 demo: all
@@ -33,6 +34,16 @@ fuzz:
 	@ninja -C build/fuzz fuzzers
 	@tools/fuzz.sh build/fuzz $(FUZZ_SECONDS) $(FUZZ_TARGETS)
 
+races:
+	@tools/setup.sh build
+	@test -f build/races/build.ninja || meson setup build/races -Dpython=$(PYTHON) -Dsimd=false \
+		-Db_sanitize=thread -Db_lundef=false -Doptimization=0
+	@ninja -C build/races libvulkan_tuff.so tests/robustness/test_threads tests/robustness/test_lost_device
+	TSAN_OPTIONS=halt_on_error=1 meson test -C build/races --no-rebuild --print-errorlogs threads lost_device
+
+soak: all
+	VK_DRIVER_FILES=build/tuff_icd.json build/tests/robustness/test_long_runs 1000000
+
 lint: all
 	@tools/setup.sh lint
 	@echo clang-format; clang-format --dry-run --Werror $(C_FILES)
@@ -53,9 +64,21 @@ bench: all
 	@test -x build/bench/rays_embree || { meson setup --reconfigure build >/dev/null && ninja -C build; }
 	@$(PYTHON) bench/compare.py $(BENCH_OPTIONS)
 
-install: all
-	meson configure build --prefix $(abspath $(PREFIX))
-	meson install -C build
+# Only what is installed.
+product:
+	@tools/setup.sh install
+	@test -f build/build.ninja || meson setup build -Dpython=$(PYTHON) -Dtests=false
+	@ninja -C build product
+
+# Through the environment, so that a path may hold any character.
+install: export FOLDER = $(DESTDIR)$(PREFIX)
+install: product
+	@packaging/install.sh build "$$FOLDER"
+	@echo "Installed $$FOLDER/bin/tuff"
+
+deb: product
+	@tools/setup.sh deb
+	@packaging/deb.sh build build
 
 clean:
 	rm -rf build

@@ -84,6 +84,9 @@ manifest = configure_file(
   configuration: {'folder': '.'},
 )
 
-subdir('tests')
-subdir('examples')
-subdir('bench')
+subdir('packaging')
+if get_option('tests')
+  subdir('tests')
+  subdir('examples')
+  subdir('bench')
+endif

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs what a make target needs and the machine lacks. Usage: tools/setup.sh build|test|fuzz|lint|bench
+# Installs what a make target needs and the machine lacks. Usage: tools/setup.sh TARGET
 # System packages are installed only on Debian 12. Elsewhere the missing ones are named.
 set -eu
 cd "$(dirname "$0")/.."
@@ -35,6 +35,8 @@ is_present() {
     libgl1-mesa-dri) find /usr/lib* -maxdepth 3 -name zink_dri.so | grep . ;;
     gfxreconstruct) command -v gfxrecon-replay ;;
     libclang-rt-dev) ls "$(clang -print-runtime-dir)"/libclang_rt.fuzzer* ;;
+    dpkg-dev) [ "$target" != deb ] || command -v dpkg-shlibdeps ;;
+    groff-base) command -v groff ;;
     xvfb) command -v Xvfb ;;
     lib*-dev) module=${1%-dev} && { pkg-config --exists "$module" || pkg-config --exists "${module#lib}"; } ;;
     *) command -v "$1" ;;
@@ -42,8 +44,12 @@ is_present() {
 }
 
 install_system_packages() {
+    case $target in
+    install | deb) groups="install|$target" ;;
+    *) groups="install|build|$target" ;;
+    esac
     missing=
-    for package in $(sed -n -E "s/^(build|$target)://p" tools/packages.txt); do
+    for package in $(sed -n -E "s/^($groups)://p" tools/packages.txt); do
         is_present "$package" || missing="$missing $package"
     done
     [ -n "$missing" ] || return 0

@@ -159,14 +159,6 @@ def test_a_report_can_go_to_standard_output():
 
 
 @needs_plain_build
-def test_an_installed_tuff_finds_its_driver(tmp_path):
-    subprocess.run(["meson", "install", "-C", BUILD, "--no-rebuild", "--quiet", "--destdir", tmp_path], check=True)
-    [installed] = tmp_path.glob("**/bin/tuff")
-    assert subprocess.run([installed, "run", SUBJECT, "bug"], capture_output=True).returncode == 66
-    assert not list(tmp_path.glob("**/icd.d"))
-
-
-@needs_plain_build
 def test_the_driver_exports_only_the_loader_interface():
     listing = subprocess.check_output(["nm", "-D", "--defined-only", "-j", BUILD / "libvulkan_tuff.so"], text=True)
     assert [name.startswith("vk_icd") for name in listing.split()] == [True] * 3
