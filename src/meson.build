@@ -19,6 +19,7 @@ core_sources = files(
   'base/text.c',
   'base/text_file.c',
   'base/thread.c',
+  'base/watchdog.c',
   'format/decode.c',
   'format/decode_astc.c',
   'format/decode_astc_block.c',
@@ -39,6 +40,7 @@ core_sources = files(
   'device/engine_formats.c',
   'device/engine_properties.c',
   'device/image_support.c',
+  'device/lost.c',
   'device/messages.c',
   'device/settings.c',
   'layout/image_layout.c',
@@ -236,7 +238,7 @@ subdir('wsi')
 headers = declare_dependency(include_directories: '.', dependencies: registry)
 
 simd_levels = {'portable': []}
-if host_machine.cpu_family() == 'x86_64'
+if has_x86_kernels
   simd_levels += {
     'avx2': ['-DSIMD_TARGET_AVX2', '-mavx2'],
     'avx512': ['-DSIMD_TARGET_AVX512', '-mavx512f', '-mavx512bw', '-mavx512dq', '-mavx512vl'],

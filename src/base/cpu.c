@@ -1,13 +1,12 @@
 #include "base/cpu.h"
 
 #include <sched.h>
-#include <time.h>
 
 const char *const simd_level_names[SIMD_LEVEL_COUNT] = {"portable", "avx2", "avx512"};
 
 enum simd_level cpu_simd_level(void)
 {
-#ifdef __x86_64__
+#ifndef PORTABLE_KERNELS_ONLY
     if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
         __builtin_cpu_supports("avx512vl"))
         return SIMD_AVX512;
@@ -27,5 +26,5 @@ uint64_t now_ns(void)
 {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+    return (uint64_t)now.tv_sec * NS_PER_S + (uint64_t)now.tv_nsec;
 }

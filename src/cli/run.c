@@ -23,6 +23,8 @@ static const char help[] =
     ")\n"
     "  --checks off|rules|all           what to check (default: all)\n"
     "  --suppress FILE                  leave out the findings that FILE lists; may be given again\n"
+    "  --shader-timeout SECONDS         lose the device where a shader runs longer; 0 for never "
+    "(default: " DEFAULT_TIMEOUT ")\n"
     "  --fail-allocation N              fail the Nth allocation of device memory\n" OUTPUT_HELP "\n"
     "The exit status is the program's where that is not 0, else 66 where a finding fails the run.\n"
     "125 is an error of tuff's own; 126 and 127 say that the program could not be run or found.\n";
@@ -53,6 +55,9 @@ static bool parse_option(struct run *run, int option)
     case 'a':
         return parse_setting_count("--fail-allocation", optarg, UINT32_MAX) &&
                setenv(FAIL_ALLOCATION_VARIABLE, optarg, 1) == 0;
+    case 't':
+        return settings_parse_seconds("--shader-timeout", optarg, &(uint64_t){0}) &&
+               setenv(TIMEOUT_VARIABLE, optarg, 1) == 0;
     case 's':
         return suppression_file_read(run->suppressions, optarg);
     default:
@@ -176,13 +181,10 @@ static int run_and_report(struct run *run)
 static int run_program(struct run *run, int argc, char **argv)
 {
     static const struct option options[] = {
-        {"device", required_argument, NULL, 'd'},
-        {"checks", required_argument, NULL, 'c'},
-        {"suppress", required_argument, NULL, 's'},
-        {"fail-allocation", required_argument, NULL, 'a'},
-        OUTPUT_OPTIONS,
-        {"help", no_argument, NULL, OPTION_HELP},
-        {0},
+        {"device", required_argument, NULL, 'd'},         {"checks", required_argument, NULL, 'c'},
+        {"suppress", required_argument, NULL, 's'},       {"fail-allocation", required_argument, NULL, 'a'},
+        {"shader-timeout", required_argument, NULL, 't'}, OUTPUT_OPTIONS,
+        {"help", no_argument, NULL, OPTION_HELP},         {0},
     };
     for (int option; (option = next_option(argc, argv, options)) != OPTION_END;) {
         if (option == OPTION_HELP)

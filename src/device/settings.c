@@ -1,10 +1,13 @@
 #include "device/settings.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/pool.h"
 #include "base/text.h"
 #include "device/description.h"
+
+#define DIGITS "0123456789"
 
 const char *const check_level_names[CHECK_LEVEL_COUNT] = {"off", "rules", "all"};
 
@@ -34,6 +37,20 @@ uint32_t parse_setting_count(const char *name, const char *value, uint32_t most)
     return 0;
 }
 
+/* Not by strtod(), whose decimal point is that of the program's locale. */
+bool settings_parse_seconds(const char *name, const char *value, uint64_t *time_ns)
+{
+    size_t whole = strspn(value, DIGITS), fraction = value[whole] == '.' ? strspn(value + whole + 1, DIGITS) : 0;
+    if (whole + fraction == 0 || whole > 9 || fraction > 3 || value[whole + (fraction ? fraction + 1 : 0)]) {
+        log_line("%s is '%s', but must be a number of seconds such as 60 or 0.25, or 0 for no limit", name, value);
+        return false;
+    }
+    *time_ns = strtoull(value, NULL, 10) * NS_PER_S;
+    for (uint64_t i = 1, unit_ns = NS_PER_S / 10; i <= fraction; i++, unit_ns /= 10)
+        *time_ns += (uint64_t)(value[whole + i] - '0') * unit_ns;
+    return true;
+}
+
 bool settings_read(struct settings *settings)
 {
     int checks = read_choice(CHECKS_VARIABLE, check_level_names);
@@ -46,5 +63,7 @@ bool settings_read(struct settings *settings)
         .thread_count = threads ? parse_setting_count("TUFF_THREADS", threads, POOL_MAX_THREADS) : cpu_count(),
         .failing_allocation = failing ? parse_setting_count(FAIL_ALLOCATION_VARIABLE, failing, UINT32_MAX) : 0,
     };
-    return checks >= 0 && simd >= 0 && settings->thread_count && (!failing || settings->failing_allocation);
+    return checks >= 0 && simd >= 0 && settings->thread_count && (!failing || settings->failing_allocation) &&
+           settings_parse_seconds(TIMEOUT_VARIABLE, variable_or(TIMEOUT_VARIABLE, DEFAULT_TIMEOUT),
+                                  &settings->shader_timeout_ns);
 }
