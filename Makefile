@@ -43,6 +43,8 @@ races:
 
 soak: all
 	VK_DRIVER_FILES=build/tuff_icd.json build/tests/robustness/test_long_runs 1000000
+	@tools/setup.sh test
+	TUFF_TEST_REPEATS=1000000 $(PYTHON) -m pytest -q tests/cli/test_robustness.py -k repeats
 
 lint: all
 	@tools/setup.sh lint

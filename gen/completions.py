@@ -60,11 +60,11 @@ ZSH = """\
 #compdef tuff
 {note}
 
-local -a commands=(
+local -a subcommands=(
 {commands}
 )
 if ((CURRENT == 2)); then
-    _describe command commands
+    _describe command subcommands
     return
 fi
 shift words
@@ -109,7 +109,7 @@ def bash(tuff: Command, commands: list[Command]) -> str:
 def zsh_action(values: Values) -> str:
     words = f"({' '.join(values.words)})"
     if values.takes_files:
-        return f'_alternative "words:name:{words}" files:file:_files' if values.words else "_files"
+        return f' _alternative "words:name:{words}" files:file:_files' if values.words else "_files"
     return words if values.words else " "
 
 
@@ -118,12 +118,10 @@ def zsh_escaped(text: str) -> str:
 
 
 def zsh_option(option: Option) -> str:
-    start = f"*{option.names[-1]}{'=' * bool(option.placeholder)}[{zsh_escaped(option.description)}]"
-    return (
-        f"{start}:{zsh_escaped(option.placeholder)}: {zsh_action(option.values)}".replace(": (", ":(")
-        if option.placeholder
-        else start
-    )
+    meaning = f"[{zsh_escaped(option.description)}]"
+    if not option.placeholder:
+        return option.names[-1] + meaning
+    return f"*{option.names[-1]}={meaning}:{zsh_escaped(option.placeholder)}:{zsh_action(option.values)}"
 
 
 def zsh(tuff: Command, commands: list[Command]) -> str:
@@ -142,14 +140,20 @@ def zsh(tuff: Command, commands: list[Command]) -> str:
 
 
 def fish_values(values: Values) -> list[str]:
-    if values.takes_program:
-        return ["-a", "(__fish_complete_subcommand --fcs-skip=2)"]
     return ["-F" if values.takes_files else "-f", *(["-a", " ".join(values.words)] if values.words else [])]
 
 
 def fish_option(option: Option) -> list[str]:
     value = ["-r", *fish_values(option.values)] if option.placeholder else []
     return ["-l", option.names[-1].removeprefix("--"), *value, "-d", option.description]
+
+
+def fish_operands(command: Command) -> list[str]:
+    if not command.operands.takes_program:
+        return fish_values(command.operands)
+    # The dash ends the helper's own options.
+    with_values = " ".join(option.names[-1] for option in command.options if option.placeholder)
+    return ["-a", f"(__fish_complete_subcommand --fcs-skip=2 - {with_values})"]
 
 
 def fish(tuff: Command, commands: list[Command]) -> str:
@@ -159,10 +163,7 @@ def fish(tuff: Command, commands: list[Command]) -> str:
         within = ["-n", f"test (commandline -opc)[2] = {command.name} 2>/dev/null"]
         rules.append([*at_start, "-a", command.name, "-d", command.summary])
         rules += [within + fish_option(option) for option in [*command.options, HELP]]
-        with_values = [option.names[-1] for option in command.options if option.placeholder]
-        rules.append(
-            within + [word.replace("=2)", f"=2 {' '.join(with_values)})") for word in fish_values(command.operands)]
-        )
+        rules.append(within + fish_operands(command))
     return "\n".join([NOTE, *(shlex.join(["complete", "-c", "tuff", *rule]) for rule in rules)]) + "\n"
 
 

@@ -14,6 +14,7 @@ for name; do
     echo "Fuzzing $name for $seconds s"
     mkdir -p "$build/corpus/$name"
     [ ! -d "$sources/seeds/$name" ] || cp "$sources/seeds/$name"/* "$build/corpus/$name"
+    # The checks keep memory from input to input, so leaks are looked for only at the end.
     "$build/tests/fuzz/fuzz_$name" -max_total_time="$seconds" -timeout=20 -close_fd_mask=2 -verbosity=0 \
-        -print_final_stats=1 -artifact_prefix="$build/$name-" "$build/corpus/$name"
+        -detect_leaks=0 -print_funcs=0 -print_final_stats=1 -artifact_prefix="$build/$name-" "$build/corpus/$name"
 done

@@ -204,7 +204,7 @@ void aperture_destroy(struct aperture *aperture)
 struct backing backing_of(struct memory *memory, uint64_t offset_B)
 {
     if (!memory)
-        return (struct backing){0};
+        return (struct backing){.file = NULL};
     return (struct backing){memory, memory->base.generation, offset_B, memory->file, memory->file_offset_B + offset_B};
 }
 

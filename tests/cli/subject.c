@@ -32,6 +32,9 @@ static void act(const char *word)
         make_empty_buffer();
     } else if (strncmp(word, "bug-on-", strlen("bug-on-")) == 0) {
         unmap_twice(word + strlen("bug-on-"));
+    } else if (strncmp(word, "bugs-", strlen("bugs-")) == 0) {
+        for (long count = strtol(word + strlen("bugs-"), NULL, 10); count > 0; count--, gpu_forget_messages())
+            make_empty_buffer();
     } else if (strcmp(word, "messages") == 0) {
         fputs(gpu.findings, stdout);
     } else if (strcmp(word, "name") == 0) {
