@@ -84,9 +84,11 @@ struct payload_point sync_object_request_signal(struct sync_domain *domain, stru
 struct payload_point sync_object_request_wait(struct sync_domain *domain, struct sync_object *object, uint64_t value)
 {
     struct payload *payload = sync_payload(object);
-    if (!object->temporary)
+    /* No write where there is none, as in a timeline, which other threads may be using. */
+    if (object->temporary)
+        object->temporary = NULL;
+    else
         payload->references++;
-    object->temporary = NULL;
     pthread_mutex_lock(&domain->mutex);
     if (payload->kind == SYNC_BINARY_SEMAPHORE)
         requests_of(payload)->awaited = value = requests_of(payload)->signaled;

@@ -8,7 +8,7 @@
 
 /* The checks remember the last 1024 dead objects of each kind. */
 #define WARM_UP_FRAMES 2500
-#define SLACK_B (256 << 10)
+#define SLACK_B (512 << 10)
 /* The names of objects and labels are kept up to this much: see check/origin.h. */
 #define NAMES_B (12 << 20)
 

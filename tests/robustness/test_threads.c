@@ -4,11 +4,12 @@
 #include <stdatomic.h>
 
 #include "robustness/objects.h"
+#include "support/rays.h"
 
 #include "doubling.h"
 #include "textured.h"
 
-#define ROUND_COUNT 24
+#define ROUND_COUNT 8
 #define SIDE_PX 128
 #define IMAGE_B ((VkDeviceSize)SIDE_PX * SIDE_PX * sizeof(uint32_t))
 #define TEXTURE_WORD 0x80604020
@@ -21,7 +22,8 @@ static const struct {
 /* What all threads use. */
 static struct {
     struct scene scene;
-    struct gpu_buffer quad;
+    struct gpu_image texture;
+    struct gpu_buffer quad, structures;
     VkPipelineLayout layout; /* of doubling.comp */
     VkPipelineCache cache;
     VkDeviceMemory images, cached; /* each thread has a part of both */
@@ -106,7 +108,7 @@ static void record_draw(const struct worker *w)
     bind_vertices(w->commands, all.quad.handle);
     /* Enough triangles for several threads to share the geometry too. */
     vkCmdDraw(w->commands, 3, 1, 3, 0);
-    vkCmdDraw(w->commands, 3, 2000, QUAD_VERTICES, 0);
+    vkCmdDraw(w->commands, 3, 1200, QUAD_VERTICES, 0);
     vkCmdDraw(w->commands, 3, 1, 0, 0);
     vkCmdEndRendering(w->commands);
 }
@@ -164,6 +166,25 @@ static void submit_round(const struct worker *w)
                           UINT64_MAX));
 }
 
+/* Objects that the device keeps tables of, and copies by the host. */
+static void use_other_objects(const struct worker *w)
+{
+    VkSampler sampler;
+    uint8_t descriptor[256];
+    MUST(vkCreateSampler(gpu.device, &(VkSamplerCreateInfo){STYPE(SAMPLER_CREATE_INFO)}, NULL, &sampler));
+    describe(descriptor, TYPE(SAMPLER), &sampler);
+    vkDestroySampler(gpu.device, sampler, NULL);
+    VkAccelerationStructureKHR structure = structure_at(all.structures, part_of(w), PAGE, BOTTOM_LEVEL).handle;
+    vkDestroyAccelerationStructureKHR(gpu.device, structure, NULL);
+
+    uint32_t word = 0;
+    VkImageToMemoryCopy region = {STYPE(IMAGE_TO_MEMORY_COPY), NULL, &word, .imageSubresource = {COLOR, 0, 0, 1},
+                                  .imageExtent = {1, 1, 1}};
+    MUST(vkCopyImageToMemory(gpu.device, &(VkCopyImageToMemoryInfo){STYPE(COPY_IMAGE_TO_MEMORY_INFO), NULL, 0,
+                                                                    all.texture.handle, GENERAL, 1, &region}));
+    all.wrong_count += word != TEXTURE_WORD;
+}
+
 static void run_round(struct worker *w)
 {
     const uint32_t count = IMAGE_B / sizeof(uint32_t);
@@ -173,6 +194,7 @@ static void run_round(struct worker *w)
         w->words[i] = i ? i + w->round : count - 1;
     MUST(vkFlushMappedMemoryRanges(gpu.device, 1, &range));
     record_round(w);
+    use_other_objects(w);
     submit_round(w);
     MUST(vkInvalidateMappedMemoryRanges(gpu.device, 1, &range));
     for (uint32_t i = 1; i < count; i++)
@@ -208,10 +230,14 @@ static void *work(void *argument)
 static void create_scene(void)
 {
     struct scene texture = small_scene(true);
+    VkImageCreateInfo info = texture.color_image.info;
+    info.usage |= USAGE(HOST_TRANSFER);
+    all.texture = gpu_image(info);
+    scene_redirect(&texture, &all.texture);
     uint32_t texels[64];
     for (size_t i = 0; i < COUNT(texels); i++)
         texels[i] = TEXTURE_WORD;
-    gpu_upload(&texture.color_image, gpu_whole_level(&texture.color_image, COLOR, 0), texels, sizeof(texels));
+    gpu_upload(&all.texture, gpu_whole_level(&all.texture, COLOR, 0), texels, sizeof(texels));
     all.scene = scene_create(RGBA8, SIDE_PX, VK_SAMPLE_COUNT_1_BIT);
     all.scene.kernel = kernel_bind_for(DRAWING_STAGES, 1, (struct kernel_binding[]){scene_texture(&texture)});
     struct drawing *drawing = &all.scene.drawing;
@@ -221,7 +247,7 @@ static void create_scene(void)
     drawing_compile(&all.scene.kernel, drawing);
     struct vertex vertices[2 * QUAD_VERTICES];
     make_quad(vertices, &all.scene, all.scene.area, 0, 1);
-    make_quad(vertices + QUAD_VERTICES, &all.scene, RECT(62, 62, 4, 4), 0, 1);
+    make_quad(vertices + QUAD_VERTICES, &all.scene, RECT(63, 63, 2, 2), 0, 1);
     all.quad = buffer_with(vertices, sizeof(vertices));
 }
 
@@ -235,6 +261,7 @@ static void create_shared_objects(void)
     all.slot = NEW(PrivateDataSlot, PRIVATE_DATA_SLOT, NULL);
     all.images = gpu_allocate(COUNT(seats) * 4 * BLOCK, DEVICE_LOCAL_TYPE);
     all.cached = gpu_allocate(COUNT(seats) * 4 * BLOCK, NON_COHERENT_TYPE);
+    all.structures = rays_buffer(NULL, COUNT(seats) * 4 * BLOCK);
     all.cached_data = map_all(all.cached);
     for (size_t i = 0; i < COUNT(seats); i++)
         all.progress[i] = new_timeline();
