@@ -31,12 +31,20 @@ add_project_arguments(
 if get_option('b_sanitize') != 'none'
   add_project_arguments('-fno-sanitize-recover=all', language: 'c')
 endif
+if get_option('libfuzzer')
+  add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
+endif
+has_x86_kernels = get_option('simd') and host_machine.cpu_family() == 'x86_64'
+if not has_x86_kernels
+  add_project_arguments('-DPORTABLE_KERNELS_ONLY', language: 'c')
+endif
 
 libm = cc.find_library('m')
 threads = dependency('threads')
 jansson = dependency('jansson')
 libdw = dependency('libdw')
 xxhash = dependency('libxxhash')
+libpng = dependency('libpng')
 loader = dependency('vulkan')
 # Meson's own search for LLVM does not know version 19.
 llvm_config = find_program('llvm-config-19', 'llvm-config', version: ['>= 19', '< 20'])
@@ -70,13 +78,16 @@ driver = shared_library(
   install: true,
   install_dir: get_option('libdir') / 'tuff',
 )
-tuff = executable('tuff', cli_sources, finding_pages, dependencies: core, install: true)
+tuff = executable('tuff', cli_sources, finding_pages, dependencies: [core, libpng], install: true)
 manifest = configure_file(
   input: 'src/api/manifest.json.in',
   output: 'tuff_icd.json',
   configuration: {'folder': '.'},
 )
 
-subdir('tests')
-subdir('examples')
-subdir('bench')
+subdir('packaging')
+if get_option('tests')
+  subdir('tests')
+  subdir('examples')
+  subdir('bench')
+endif

@@ -21,6 +21,7 @@ core_sources = files(
   'base/text.c',
   'base/text_file.c',
   'base/thread.c',
+  'base/watchdog.c',
   'format/decode.c',
   'format/decode_astc.c',
   'format/decode_astc_block.c',
@@ -41,6 +42,7 @@ core_sources = files(
   'device/engine_formats.c',
   'device/engine_properties.c',
   'device/image_support.c',
+  'device/lost.c',
   'device/messages.c',
   'device/settings.c',
   'layout/image_layout.c',
@@ -62,13 +64,16 @@ core_sources = files(
   'resource/stored_descriptor.c',
   'resource/tensor.c',
   'check/access.c',
+  'check/allocation_fault.c',
   'check/call_site.c',
   'check/checker.c',
   'check/finding.c',
   'check/image_region.c',
   'check/implicit.c',
   'check/journal.c',
+  'check/ledger.c',
   'check/origin.c',
+  'check/picture.c',
   'check/range.c',
   'check/report.c',
   'check/rules_barrier.c',
@@ -212,15 +217,19 @@ cli_sources = files(
   'cli/child.c',
   'cli/devices.c',
   'cli/explain.c',
+  'cli/finding_pages.c',
   'cli/gather.c',
   'cli/layout.c',
   'cli/main.c',
+  'cli/merge.c',
   'cli/options.c',
   'cli/output_file.c',
+  'cli/outputs.c',
   'cli/run.c',
   'cli/suppression_file.c',
 )
 
+subdir('cli/report')
 subdir('device/gpu')
 subdir('texture')
 subdir('accel')
@@ -231,7 +240,7 @@ subdir('wsi')
 headers = declare_dependency(include_directories: '.', dependencies: registry)
 
 simd_levels = {'portable': []}
-if host_machine.cpu_family() == 'x86_64'
+if has_x86_kernels
   simd_levels += {
     'avx2': ['-DSIMD_TARGET_AVX2', '-mavx2', '-mbmi', '-mbmi2', '-mf16c'],
     'avx512': ['-DSIMD_TARGET_AVX512', '-mavx512f', '-mavx512bw', '-mavx512dq', '-mavx512vl', '-mbmi', '-mbmi2', '-mf16c'],

@@ -15,6 +15,13 @@ glsl = generator(
   arguments: ['--quiet', '--target-env', 'vulkan1.2', '--vn', '@BASENAME@_spirv', '-o', '@OUTPUT@', '@INPUT@'],
 )
 
+# As `glsl`, for what glslang cannot say.
+assembly = generator(
+  python,
+  output: '@BASENAME@.h',
+  arguments: [meson.project_source_root() / 'gen/assemble.py', spirv_prefix / 'bin/spirv-as', '@INPUT@', '@OUTPUT@'],
+)
+
 gpu_support = declare_dependency(
   link_with: static_library('gpu', 'support/compute.c', 'support/drawing.c', 'support/gpu.c', 'support/rays.c', dependencies: registry),
   include_directories: '.',
@@ -62,6 +69,7 @@ test(
 )
 
 executable('subject', 'cli/subject.c', dependencies: gpu_support)
+executable('scripted', 'cli/scripted.c', glsl.process('cli/shaders/fetch.comp'), dependencies: gpu_support)
 shared_module('frozen_clock', 'cli/frozen_clock.c', name_prefix: '')
 executable('run_kernels', 'cli/run_kernels.c', dependencies: gpu_support)
 
@@ -73,3 +81,5 @@ subdir('tensors')
 subdir('binding')
 subdir('rays')
 subdir('wsi')
+subdir('robustness')
+subdir('fuzz')

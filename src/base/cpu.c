@@ -1,7 +1,6 @@
 #include "base/cpu.h"
 
 #include <sched.h>
-#include <time.h>
 
 #include "base/cgroup.h"
 #include "base/util.h"
@@ -10,7 +9,7 @@ const char *const simd_level_names[SIMD_LEVEL_COUNT] = {"portable", "avx2", "avx
 
 enum simd_level cpu_simd_level(void)
 {
-#ifdef __x86_64__
+#ifndef PORTABLE_KERNELS_ONLY
     /* Every processor with AVX2 has these, and F16C, but a virtual machine may hide some. */
     if (!__builtin_cpu_supports("bmi") || !__builtin_cpu_supports("bmi2"))
         return SIMD_PORTABLE;
@@ -36,5 +35,5 @@ uint64_t now_ns(void)
 {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+    return (uint64_t)now.tv_sec * NS_PER_S + (uint64_t)now.tv_nsec;
 }

@@ -7,7 +7,9 @@
 
 #include "base/text.h"
 #include "check/checker.h"
+#include "check/picture.h"
 #include "check/suppressions.h"
+#include "device/lost.h"
 #include "device/messages.h"
 
 #define MAX_DELIVERED_LABELS 16
@@ -44,6 +46,8 @@ static const void *place_of(const struct origin *origin)
 static off_t publish(const struct finding *finding)
 {
     json_t *record = finding_to_json(finding);
+    if (record && finding->picture)
+        json_object_set_new(record, "picture", picture_take(finding->picture));
     off_t position = record ? journal_append(record) : -1;
     if (record && position < 0)
         finding_print(stderr, record);
@@ -151,6 +155,9 @@ static void raise_finding(struct device *device, const struct finding *finding)
 
 void report_finding(struct device *device, struct finding *finding, const char *id, const char *format, ...)
 {
+    /* Commands were skipped, so what is known of contents and layouts no longer holds. */
+    if (device_is_lost(device))
+        return;
     va_list arguments;
     va_start(arguments, format);
     word(finding, id, format, arguments);
