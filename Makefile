@@ -42,7 +42,7 @@ races:
 	TSAN_OPTIONS=halt_on_error=1 meson test -C build/races --no-rebuild --print-errorlogs threads lost_device
 
 soak: all
-	VK_DRIVER_FILES=build/tuff_icd.json build/tests/robustness/test_long_runs 1000000
+	TUFF_SHADER_CACHE=off VK_DRIVER_FILES=build/tuff_icd.json build/tests/robustness/test_long_runs 1000000
 	@tools/setup.sh test
 	TUFF_TEST_REPEATS=1000000 $(PYTHON) -m pytest -q tests/cli/test_robustness.py -k repeats
 

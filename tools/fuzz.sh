@@ -8,7 +8,7 @@ seconds=$2
 shift 2
 [ $# -gt 0 ] || set -- $(cd "$sources" && ls fuzz_*.c | sed 's/^fuzz_//; s/[.]c$//')
 
-export VK_DRIVER_FILES="$build/tuff_icd.json" VK_LOADER_LAYERS_DISABLE='~implicit~'
+export VK_DRIVER_FILES="$build/tuff_icd.json" VK_LOADER_LAYERS_DISABLE='~implicit~' TUFF_SHADER_CACHE=off
 export ASAN_OPTIONS=intercept_tls_get_addr=0:allocator_may_return_null=1
 for name; do
     echo "Fuzzing $name for $seconds s"
