@@ -18,7 +18,7 @@ COMMANDS = re.findall(r"^  ([a-z]+) ", tuff("--help").stdout, re.MULTILINE)
 ZSH_SESSION = r"""
 zmodload zsh/zpty
 zpty shell zsh -f -i
-zpty -w shell "fpath=(${(q)1} \$fpath); autoload -U compinit; compinit -u -C -d .dump"
+zpty -w shell "fpath=(${(q)1} \$fpath); autoload -U compinit; compinit -u -C -d ./.dump"
 zpty -w shell 'compadd() { local -a m; if (( $@[(I)-[ADO]] )); then builtin compadd "$@"; return; fi
     builtin compadd -O m "$@"; print -rl -- $m >> offered; builtin compadd "$@" }'
 zpty -w shell 'finish() { zle complete-word; BUFFER=exit; zle accept-line }; zle -N finish; bindkey "^I" finish'
