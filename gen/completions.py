@@ -109,7 +109,7 @@ def bash(tuff: Command, commands: list[Command]) -> str:
 def zsh_action(values: Values) -> str:
     words = f"({' '.join(values.words)})"
     if values.takes_files:
-        return f' _alternative "words:name:{words}" files:file:_files' if values.words else "_files"
+        return zsh_escaped(f' _alternative "words:name:{words}" files:file:_files') if values.words else "_files"
     return words if values.words else " "
 
 

@@ -71,6 +71,8 @@ def test_values_and_operands_are_completed(complete: Completer, tmp_path: Path) 
     assert complete(tmp_path, "tuff run --checks=r") == {"rules"}
     assert complete(tmp_path, "tuff run --checks off --device st") == {"strict"}
     assert complete(tmp_path, "tuff run --suppress kn") == {"known.supp"}
+    assert complete(tmp_path, "tuff run --device kn") == {"known.supp"}
+    assert complete(tmp_path, "tuff devices st") == {"strict"}
     assert complete(tmp_path, "tuff layout --tiling ") == {"optimal", "linear"}
     assert complete(tmp_path, "tuff explain missing-f") == {"missing-flush"}
     assert "vulkaninfo" in complete(tmp_path, "tuff run --checks off -- vulkanin")
