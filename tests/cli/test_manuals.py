@@ -18,7 +18,7 @@ COMMANDS = re.findall(r"^  ([a-z]+) ", tuff("--help").stdout, re.MULTILINE)
 ZSH_SESSION = r"""
 zmodload zsh/zpty
 zpty shell zsh -f -i
-zpty -w shell "fpath=(${(q)1} \$fpath); autoload -U compinit; compinit -u -C -d .dump"
+zpty -w shell "fpath=(${(q)1} \$fpath); autoload -U compinit; compinit -u -C -d ./.dump"
 zpty -w shell 'compadd() { local -a m; if (( $@[(I)-[ADO]] )); then builtin compadd "$@"; return; fi
     builtin compadd -O m "$@"; print -rl -- $m >> offered; builtin compadd "$@" }'
 zpty -w shell 'finish() { zle complete-word; BUFFER=exit; zle accept-line }; zle -N finish; bindkey "^I" finish'
@@ -71,6 +71,8 @@ def test_values_and_operands_are_completed(complete: Completer, tmp_path: Path) 
     assert complete(tmp_path, "tuff run --checks=r") == {"rules"}
     assert complete(tmp_path, "tuff run --checks off --device st") == {"strict"}
     assert complete(tmp_path, "tuff run --suppress kn") == {"known.supp"}
+    assert complete(tmp_path, "tuff run --device kn") == {"known.supp"}
+    assert complete(tmp_path, "tuff devices st") == {"strict"}
     assert complete(tmp_path, "tuff layout --tiling ") == {"optimal", "linear"}
     assert complete(tmp_path, "tuff explain missing-f") == {"missing-flush"}
     assert "vulkaninfo" in complete(tmp_path, "tuff run --checks off -- vulkanin")
