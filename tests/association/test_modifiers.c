@@ -56,7 +56,7 @@ static void check_plane_bytes(const struct gpu_image *image, VkImageAspectFlags 
                               const uint8_t *data)
 {
     size_t row_B = (size_t)extent.width * texel_B, size_B = row_B * extent.height;
-    uint8_t *given = malloc(size_B);
+    uint8_t *given = calloc(size_B, 1);
     for (size_t i = 0; i < size_B; i++)
         given[i] = (i * 7 + i / 253 + aspect) % 256;
     gpu_upload(image, (VkBufferImageCopy){.imageSubresource = {aspect, 0, 0, 1}, .imageExtent = extent}, given, size_B);
