@@ -64,12 +64,13 @@ ALWAYS_INLINE void read_plain_level(struct texture_request *request, const struc
     vu32 x_px = request_row(request, ROW_COORDINATES), y_px = request_row(request, ROW_COORDINATES + 1);
     uint32_t lanes =
         request->active_lanes & vlanes_below(x_px, level.extent_px[0]) & vlanes_below(y_px, level.extent_px[1]);
+    const uint32_t word_count = 1u << (block_log2 - 2);
     struct texels words, texels;
     clear_texels(&words);
-    load_words(words.rows, 1u << (block_log2 - 2), &level,
-               (vu32[]){column_offsets_B(&level, x_px) + row_offsets_B(&level, y_px)}, 1, lanes);
+    load_words(words.rows, word_count, &level, (vu32[]){column_offsets_B(&level, x_px) + row_offsets_B(&level, y_px)},
+               1, lanes);
 #pragma GCC unroll 2
-    for (uint32_t word = 0; word < 1u << (block_log2 - 2); word++)
+    for (uint32_t word = 0; word < word_count; word++)
         words.rows[word] = vselect_lanes(lanes, words.rows[word], vsplat(0));
     unpack_texels(&texels, view->levels, &words);
     return_swizzled(request, view, &texels);
