@@ -66,7 +66,7 @@ static void chains(void **state)
                 create_buffer(buffer_info(&link), VK_SUCCESS));
     /* Of a newer registry, of the loader, and of an extension that Tuff lacks. */
     const VkStructureType passed_over[] = {1999999000, VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO,
-                                           VK_STRUCTURE_TYPE_DEDICATED_ALLOCATION_BUFFER_CREATE_INFO_NV};
+                                           VK_STRUCTURE_TYPE_VIDEO_PROFILE_LIST_INFO_KHR};
     for (size_t i = 0; i < COUNT(passed_over); i++) {
         link.sType = passed_over[i];
         KEEPS(create_buffer(buffer_info(&link), VK_SUCCESS));
