@@ -81,9 +81,14 @@ ALWAYS_INLINE vf32 vsplatf(float value)
     return value - (vf32){0};
 }
 
+/* Each lane of `mask` is 0 or -1. */
 ALWAYS_INLINE vu32 vselect(vi32 mask, vu32 if_set, vu32 if_clear)
 {
+#if VECTOR_B == 32
+    return (vu32)_mm256_blendv_ps((vf32)if_clear, (vf32)if_set, (vf32)mask);
+#else
     return ((vu32)mask & if_set) | (~(vu32)mask & if_clear);
+#endif
 }
 
 ALWAYS_INLINE vf32 vselectf(vi32 mask, vf32 if_set, vf32 if_clear)
@@ -198,6 +203,16 @@ ALWAYS_INLINE vi32 vto_int(vf32 value)
     return __builtin_convertvector(value, vi32);
 }
 
+/* The same for a value below 2^31. A NaN gives the least integer. */
+ALWAYS_INLINE vi32 vto_int_or_least(vf32 value)
+{
+#ifdef NATIVE
+    return (vi32)NATIVE(cvttps_epi32)(value);
+#else
+    return vto_int(vmaxf(value, vsplatf(-0x1p31f)));
+#endif
+}
+
 ALWAYS_INLINE vi32 vfloor_to_int(vf32 value)
 {
 #if VECTOR_B == 64
@@ -266,8 +281,19 @@ ALWAYS_INLINE vi32 vlane_mask(uint32_t bits)
 #if VECTOR_B == 64
     return (vi32)_mm512_movm_epi32((__mmask16)bits);
 #else
-    static const uint32_t lane_bit[] = {1, 2, 4, 8, 16, 32, 64, 128};
-    return (vload(lane_bit) & bits) != 0;
+    /* Loads cost less than moving the bits into a vector. */
+#define FOUR_MASKS(n)                                           \
+    {                                                           \
+        -((n)&1), -((n) >> 1 & 1), -((n) >> 2 & 1), -((n) >> 3) \
+    }
+#define SIXTEEN_MASKS(n) FOUR_MASKS(n), FOUR_MASKS((n) + 1), FOUR_MASKS((n) + 2), FOUR_MASKS((n) + 3)
+    static const int32_t masks[16][4]
+        __attribute__((aligned(16))) = {SIXTEEN_MASKS(0), SIXTEEN_MASKS(4), SIXTEEN_MASKS(8), SIXTEEN_MASKS(12)};
+#if VECTOR_B == 32
+    return (vi32)_mm256_loadu2_m128i((const __m128i *)masks[bits >> 4 & 15], (const __m128i *)masks[bits & 15]);
+#else
+    return (vi32)vload(masks[bits & 15]);
+#endif
 #endif
 }
 
@@ -297,13 +323,71 @@ ALWAYS_INLINE vu32 vsplat_lane(vu32 vector, uint32_t lane)
 #endif
 }
 
+/* Within each four lanes: two words of `a` and then two of `b`, which are the even ones or else the odd ones. */
+ALWAYS_INLINE void vsplit_pairs(vu32 out[2], vu32 a, vu32 b)
+{
+#ifdef NATIVE
+    out[0] = (vu32)NATIVE(shuffle_ps)((vf32)a, (vf32)b, 0x88);
+    out[1] = (vu32)NATIVE(shuffle_ps)((vf32)a, (vf32)b, 0xdd);
+#else
+    out[0] = __builtin_shufflevector(a, b, 0, 2, 4, 6);
+    out[1] = __builtin_shufflevector(a, b, 1, 3, 5, 7);
+#endif
+}
+
+/* Undoes that. */
+ALWAYS_INLINE void vjoin_pairs(vu32 out[2], vu32 even, vu32 odd)
+{
+#ifdef NATIVE
+    out[0] = (vu32)NATIVE(unpacklo_ps)((vf32)even, (vf32)odd);
+    out[1] = (vu32)NATIVE(unpackhi_ps)((vf32)even, (vf32)odd);
+#else
+    out[0] = __builtin_shufflevector(even, odd, 0, 4, 1, 5);
+    out[1] = __builtin_shufflevector(even, odd, 2, 6, 3, 7);
+#endif
+}
+
+/* The two words at each of the offsets. */
+ALWAYS_INLINE void vgather_pairs(vu32 out[2], const void *base, vu32 offsets_B)
+{
+    vu64 pairs[2] = {0};
+#pragma GCC unroll 16
+    for (int i = 0; i < LANES; i++) {
+        uint64_t pair;
+        uint32_t offset_B = (uint32_t)(((vu64)offsets_B)[i / 2] >> i % 2 * 32);
+        memcpy(&pair, (const uint8_t *)base + offset_B, sizeof(pair));
+        pairs[i / 2 % 2][i / 4 * 2 + i % 2] = pair;
+    }
+    vsplit_pairs(out, (vu32)pairs[0], (vu32)pairs[1]);
+}
+
+/* A word from four values, each clamped to a byte. */
+ALWAYS_INLINE vu32 vpack_bytes(const vi32 values[4])
+{
+#ifdef NATIVE
+    native_int planes = NATIVE(packus_epi16)(NATIVE(packs_epi32)((native_int)values[0], (native_int)values[1]),
+                                             NATIVE(packs_epi32)((native_int)values[2], (native_int)values[3]));
+#if VECTOR_B > 16
+    return (vu32)NATIVE(shuffle_epi8)(planes, (native_int)(vlane_index() % 4 * 0x01010101 + 0x0c080400));
+#else
+    planes = _mm_unpacklo_epi8(planes, _mm_srli_si128(planes, 8));
+    return (vu32)_mm_unpacklo_epi8(planes, _mm_srli_si128(planes, 8));
+#endif
+#else
+    vu32 word = {0};
+    for (int i = 0; i < 4; i++)
+        word |= (vu32)vclamp(values[i], 0, 255) << 8 * i;
+    return word;
+#endif
+}
+
 ALWAYS_INLINE void vinterleave(vu32 out[2], vu32 even, vu32 odd)
 {
 #if VECTOR_B == 32
-    __m256i low = _mm256_unpacklo_epi32((__m256i)even, (__m256i)odd),
-            high = _mm256_unpackhi_epi32((__m256i)even, (__m256i)odd);
-    out[0] = (vu32)_mm256_permute2x128_si256(low, high, 0x20);
-    out[1] = (vu32)_mm256_permute2x128_si256(low, high, 0x31);
+    vu32 joined[2];
+    vjoin_pairs(joined, even, odd);
+    out[0] = (vu32)_mm256_permute2x128_si256((__m256i)joined[0], (__m256i)joined[1], 0x20);
+    out[1] = (vu32)_mm256_permute2x128_si256((__m256i)joined[0], (__m256i)joined[1], 0x31);
 #else
     vu32 indices = (vlane_index() >> 1) + (vlane_index() & 1) * LANES;
     out[0] = vpermute2(even, odd, indices);
@@ -355,6 +439,15 @@ ALWAYS_INLINE vu32 vselect_lanes(uint32_t lanes, vu32 if_set, vu32 if_clear)
     return (vu32)_mm512_mask_mov_epi32((__m512i)if_clear, (__mmask16)lanes, (__m512i)if_set);
 #else
     return vselect(vlane_mask(lanes), if_set, if_clear);
+#endif
+}
+
+ALWAYS_INLINE vu32 vselect_equal(vu32 a, vu32 b, vu32 if_equal, vu32 otherwise)
+{
+#if VECTOR_B == 64
+    return vselect_lanes(vlanes_equal(a, b), if_equal, otherwise);
+#else
+    return vselect(a == b, if_equal, otherwise);
 #endif
 }
 

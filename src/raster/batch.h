@@ -80,9 +80,9 @@ struct color_output {
     struct blending blending;
     bool has_logic_op, keeps_bits;
     uint32_t channels;
-    bool is_rgba8;         /* four of 8-bit UNORM, with no mask and no logic */
-    uint32_t shifts[4];    /* of those */
-    uint32_t kept_bits[4]; /* of each word of a texel */
+    bool is_rgba8;          /* four of 8-bit UNORM, with no mask and no logic */
+    uint32_t first_channel; /* of those, in memory: red or blue */
+    uint32_t kept_bits[4];  /* of each word of a texel */
 };
 
 /* What follows from a pipeline, the dynamic state and the attachments. */

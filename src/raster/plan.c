@@ -143,6 +143,7 @@ static void plan_output(struct plan *plan, struct target *target, uint32_t slot)
     bool is_real =
         format->numeric == NUMERIC_SFLOAT || format->numeric == NUMERIC_UFLOAT || format->numeric == NUMERIC_SRGB;
     output.has_logic_op = plan->fixed->has_logic_op && !is_real;
+    output.first_channel = format->channels[0].shift ? 2 : 0;
     output.is_rgba8 = target->level.encoding == ENCODING_UNORM8 && format->block_B == 4 && !output.has_logic_op;
     if (blend->blendEnable && !plan->fixed->has_logic_op && !format_is_integer(format))
         output.blending = plan_blending(plan, blend, format);
@@ -150,7 +151,6 @@ static void plan_output(struct plan *plan, struct target *target, uint32_t slot)
         struct format_channel channel = format->channels[c];
         bool is_unmasked = channel.bits && (blend->colorWriteMask >> c & 1);
         output.is_rgba8 &= is_unmasked;
-        output.shifts[c] = channel.shift;
         if (is_unmasked && !keeps_channel(&output.blending, c)) {
             output.channels |= 1u << c;
         } else if (channel.bits) {

@@ -53,7 +53,7 @@ struct shader_view {
     uint8_t dimensions; /* 2 for a cube */
     bool is_array, is_cube, is_corner_sampled, is_integer;
     bool is_plain;       /* 2D and not corner-sampled, with plain tiles */
-    bool is_plain_rgba8; /* that too, with four 8-bit UNORM channels in any order */
+    bool is_plain_rgba8; /* that too, with four 8-bit UNORM channels as RGBA or BGRA */
     uint8_t swizzle[4];  /* with constants for the channels that the format lacks */
     float min_lod;       /* from the view's first level */
 };

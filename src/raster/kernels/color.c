@@ -103,13 +103,35 @@ __attribute__((noinline)) static void write_any_color(const struct block *block,
     }
 }
 
+/* In a whole block that the checks need not hear of, with no blending, logic or mask. */
+ALWAYS_INLINE void replace_color(const struct block *block, const struct color_output *output,
+                                 const struct fragment_io *io, const uint32_t *covered, uint32_t first, uint32_t count)
+{
+    struct texels words, stored, color = given_color(output, io);
+    pack_texels(&words, &block->batch->targets[output->slot].level, &color);
+    for (uint32_t i = 0; i < count; i++) {
+        struct texel_rows rows = texel_rows_of(block, output->slot, first + i);
+        rows.is_whole = true;
+        clear_texels(&stored);
+        load_pixels(&stored, &rows, ALL_LANES);
+        merge_lanes(&stored, &words, covered[i]);
+        store_pixels(&rows, &stored, ALL_LANES);
+    }
+}
+
 void write_color(const struct block *block, const struct color_output *output, const struct fragment_io *io,
                  const uint32_t *covered, uint32_t first, uint32_t count)
 {
     const struct target *target = &block->batch->targets[output->slot];
-    if (output->is_rgba8 && block->is_whole && !target->is_observed)
-        write_rgba8(texel_rows_of(block, output->slot, first), target->level.surface.layout.tiling.sample_B, output, io,
-                    covered, count);
-    else
+    bool is_direct = block->is_whole && !target->is_observed;
+    if (is_direct && output->is_rgba8) {
+        struct texels given;
+        load_given_bytes(&given, output, io);
+        write_rgba8(texel_rows_of(block, output->slot, first), target->level.surface.layout.tiling.sample_B, output,
+                    &given, io, covered, count);
+    } else if (is_direct && !output->blending.is_enabled && !output->has_logic_op && !output->keeps_bits) {
+        replace_color(block, output, io, covered, first, count);
+    } else {
         write_any_color(block, output, io, covered, first, count);
+    }
 }

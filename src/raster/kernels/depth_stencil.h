@@ -6,9 +6,11 @@
 /* The bits of a VkCompareOp are the orders that pass. */
 ALWAYS_INLINE uint32_t passing_lanes(VkCompareOp op, vf32 given, vf32 stored)
 {
+    if (op == VK_COMPARE_OP_LESS)
+        return vlanes_less(given, stored);
+    if (op == VK_COMPARE_OP_LESS_OR_EQUAL)
+        return ~vlanes_less(stored, given);
     uint32_t less = vlanes_less(given, stored), greater = vlanes_less(stored, given);
-    if (op == VK_COMPARE_OP_LESS || op == VK_COMPARE_OP_LESS_OR_EQUAL)
-        return op == VK_COMPARE_OP_LESS ? less : ~greater;
     return (op & VK_COMPARE_OP_LESS ? less : 0) | (op & VK_COMPARE_OP_GREATER ? greater : 0) |
            (op & VK_COMPARE_OP_EQUAL ? ~(less | greater) : 0);
 }

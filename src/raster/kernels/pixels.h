@@ -1,23 +1,8 @@
-/* A block of fragments, and its texels in an attachment. A block is two rows, and its lanes are quads side by side. */
+/* A block of fragments, and its texels in an attachment. */
 #pragma once
 
 #include "raster/kernels/kernels.h"
-
-#define BLOCK_WIDTH_PX (LANES / 2)
-
-#if LANES == 16
-#define ROWS_TO_QUADS 0, 1, 8, 9, 2, 3, 10, 11, 4, 5, 12, 13, 6, 7, 14, 15
-#define TOP_OF_QUADS 0, 1, 4, 5, 8, 9, 12, 13
-#define BOTTOM_OF_QUADS 2, 3, 6, 7, 10, 11, 14, 15
-#elif LANES == 8
-#define ROWS_TO_QUADS 0, 1, 4, 5, 2, 3, 6, 7
-#define TOP_OF_QUADS 0, 1, 4, 5
-#define BOTTOM_OF_QUADS 2, 3, 6, 7
-#else
-#define ROWS_TO_QUADS 0, 1, 2, 3
-#define TOP_OF_QUADS 0, 1
-#define BOTTOM_OF_QUADS 2, 3
-#endif
+#include "texture/kernels/block.h"
 
 struct block {
     const struct batch *batch;
@@ -29,21 +14,12 @@ struct block {
     bool is_whole;
 };
 
-ALWAYS_INLINE vu32 lane_columns(void)
-{
-    return (vlane_index() >> 1 & ~1u) | (vlane_index() & 1);
-}
-
-ALWAYS_INLINE vu32 lane_rows(void)
-{
-    return vlane_index() >> 1 & 1;
-}
-
-/* Of the block at (x_px, y_px). */
+/* Of the block at (x_px, y_px), which must reach the rectangle. */
 ALWAYS_INLINE uint32_t lanes_in_rect(struct rect rect, int32_t x_px, int32_t y_px)
 {
-    return vlanes_below(lane_columns() + (uint32_t)(x_px - rect.x0), rect.x1 - rect.x0) &
-           vlanes_below(lane_rows() + (uint32_t)(y_px - rect.y0), rect.y1 - rect.y0);
+    static const uint16_t before_column[] = {0, 0x5, 0xf, 0x5f, 0xff, 0x5ff, 0xfff, 0x5fff, 0xffff};
+    uint32_t columns = before_column[MIN(rect.x1 - x_px, BLOCK_WIDTH_PX)] & ~before_column[MAX(rect.x0 - x_px, 0)];
+    return columns & ((y_px >= rect.y0) * 0x3333u | (y_px + 1 < rect.y1) * 0xccccu);
 }
 
 /* Of a block, from the start of its tile. */
@@ -81,29 +57,6 @@ ALWAYS_INLINE uint8_t *texel_of_lane(const struct texel_rows *rows, uint32_t lan
            (size_t)(lane & 1) * rows->texel_B;
 }
 
-#define DEFINE_NARROW_MOVES(bits)                                                                   \
-    typedef uint##bits##_t row_of_##bits __attribute__((vector_size(BLOCK_WIDTH_PX * (bits) / 8))); \
-    typedef uint##bits##_t block_of_##bits __attribute__((vector_size(LANES * (bits) / 8)));        \
-    ALWAYS_INLINE vu32 load_##bits(const struct texel_rows *rows)                                   \
-    {                                                                                               \
-        row_of_##bits top, bottom;                                                                  \
-        memcpy(&top, rows->top, sizeof(top));                                                       \
-        memcpy(&bottom, rows->bottom, sizeof(bottom));                                              \
-        return __builtin_convertvector(__builtin_shufflevector(top, bottom, ROWS_TO_QUADS), vu32);  \
-    }                                                                                               \
-    ALWAYS_INLINE void store_##bits(const struct texel_rows *rows, vu32 words)                      \
-    {                                                                                               \
-        block_of_##bits narrow = __builtin_convertvector(words, block_of_##bits);                   \
-        row_of_##bits top = __builtin_shufflevector(narrow, narrow, TOP_OF_QUADS);                  \
-        row_of_##bits bottom = __builtin_shufflevector(narrow, narrow, BOTTOM_OF_QUADS);            \
-        memcpy(rows->top, &top, sizeof(top));                                                       \
-        memcpy(rows->bottom, &bottom, sizeof(bottom));                                              \
-    }
-
-DEFINE_NARROW_MOVES(8)
-DEFINE_NARROW_MOVES(16)
-DEFINE_NARROW_MOVES(32)
-
 #define load_pixels_by_lane AT_THIS_LEVEL(load_pixels_by_lane)
 #define store_pixels_by_lane AT_THIS_LEVEL(store_pixels_by_lane)
 #define observe_pixels AT_THIS_LEVEL(observe_pixels)
@@ -122,7 +75,9 @@ ALWAYS_INLINE vu32 load_pixel_words(const struct texel_rows *rows, uint32_t lane
         load_pixels_by_lane(&words, *rows, lanes);
         return words.rows[0];
     }
-    return rows->texel_B == 4 ? load_32(rows) : rows->texel_B == 2 ? load_16(rows) : load_8(rows);
+    return rows->texel_B == 4   ? load_block_of_32(rows->top, rows->bottom)
+           : rows->texel_B == 2 ? load_block_of_16(rows->top, rows->bottom)
+                                : load_block_of_8(rows->top, rows->bottom);
 }
 
 /* The other lanes hold what is there already. */
@@ -131,11 +86,11 @@ ALWAYS_INLINE void store_pixel_words(const struct texel_rows *rows, vu32 words, 
     if (!rows->is_whole)
         store_pixels_by_lane(*rows, &(struct texels){{words}}, lanes);
     else if (rows->texel_B == 4)
-        store_32(rows, words);
+        store_block_of_32(rows->top, rows->bottom, words);
     else if (rows->texel_B == 2)
-        store_16(rows, words);
+        store_block_of_16(rows->top, rows->bottom, words);
     else
-        store_8(rows, words);
+        store_block_of_8(rows->top, rows->bottom, words);
 }
 
 ALWAYS_INLINE void load_pixels(struct texels *words, const struct texel_rows *rows, uint32_t lanes)
@@ -144,27 +99,9 @@ ALWAYS_INLINE void load_pixels(struct texels *words, const struct texel_rows *ro
         words->rows[0] = load_pixel_words(rows, lanes);
     } else if (!rows->is_whole) {
         load_pixels_by_lane(words, *rows, lanes);
-    } else if (rows->texel_B == 8) {
-#pragma GCC unroll 2
-        for (uint32_t word = 0; word < 2; word++)
-            words->rows[word] =
-                vpermute2(vload(rows->top), vload(rows->bottom), lane_rows() * LANES + lane_columns() * 2 + word);
     } else {
-#pragma GCC unroll 4
-        for (uint32_t word = 0; word < 4; word++)
-            words->rows[word] = vselect(
-                lane_rows() == 0, vpermute2(vload(rows->top), vload(rows->top + VECTOR_B), lane_columns() * 4 + word),
-                vpermute2(vload(rows->bottom), vload(rows->bottom + VECTOR_B), lane_columns() * 4 + word));
+        load_wide_block(words, rows->top, rows->bottom, rows->texel_B);
     }
-}
-
-/* Vector `part` of a row whose texels have `word_count` words. */
-ALWAYS_INLINE vu32 row_part(const struct texels *words, uint32_t word_count, uint32_t row, uint32_t part)
-{
-    vu32 column = (vlane_index() + part * LANES) / word_count, word = vlane_index() % word_count;
-    vu32 from = (column >> 1) * 4 + (column & 1) + 2 * row + (word & 1) * LANES;
-    vu32 low = vpermute2(words->rows[0], words->rows[1], from);
-    return word_count == 2 ? low : vselect(word < 2, low, vpermute2(words->rows[2], words->rows[3], from));
 }
 
 /* The other lanes hold what is there already. */
@@ -174,13 +111,8 @@ ALWAYS_INLINE void store_pixels(const struct texel_rows *rows, const struct texe
         store_pixel_words(rows, words->rows[0], lanes);
     } else if (!rows->is_whole) {
         store_pixels_by_lane(*rows, words, lanes);
-    } else if (rows->texel_B == 8) {
-        vstore(rows->top, row_part(words, 2, 0, 0));
-        vstore(rows->bottom, row_part(words, 2, 1, 0));
     } else {
-#pragma GCC unroll 4
-        for (uint32_t i = 0; i < 4; i++)
-            vstore((i / 2 ? rows->bottom : rows->top) + (size_t)(i % 2) * VECTOR_B, row_part(words, 4, i / 2, i % 2));
+        store_wide_block(rows->top, rows->bottom, words, rows->texel_B);
     }
 }
 

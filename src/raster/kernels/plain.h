@@ -9,6 +9,8 @@
 #include "raster/kernels/fragments.h"
 #include "raster/kernels/rgba8.h"
 
+#define SHADED_AT_ONCE 16
+
 /* An attachment within one tile. */
 struct tile_target {
     uint8_t *start;
@@ -30,8 +32,9 @@ ALWAYS_INLINE struct texel_rows waiting_rows(const struct tile_target *tile, con
     return (struct texel_rows){top, top + tile->row_step_B, texel_B, .is_whole = true};
 }
 
-ALWAYS_INLINE void prefetch_block(const struct tile_target *tile, const struct waiting_block *waiting,
-                                  uint32_t sample_count)
+/* Returns its first texel. */
+ALWAYS_INLINE uint8_t *prefetch_block(const struct tile_target *tile, const struct waiting_block *waiting,
+                                      uint32_t sample_count)
 {
 #pragma GCC unroll 4
     for (uint32_t i = 0; i < sample_count; i++) {
@@ -39,6 +42,7 @@ ALWAYS_INLINE void prefetch_block(const struct tile_target *tile, const struct w
         __builtin_prefetch(rows.top, 1);
         __builtin_prefetch(rows.bottom, 1);
     }
+    return waiting_rows(tile, waiting, 0, 0).top;
 }
 
 /* Keeps the blocks that pass. `bits` is a constant. */
@@ -77,27 +81,50 @@ ALWAYS_INLINE void test_waiting(struct painter *painter, uint32_t sample_count, 
     painter->waiting_count = kept - painter->waiting;
 }
 
-/* `is_rgba8`, a constant, says that there is one attachment, for which write_rgba8() will do. */
-ALWAYS_INLINE void shade_waiting(struct painter *painter, uint32_t sample_count, bool is_rgba8)
+ALWAYS_INLINE void shade_block(struct painter *painter, const struct waiting_block *waiting, uint32_t sample_count)
+{
+    painter->io->primitive = waiting->primitive;
+    painter->block.x_px = waiting->x_px;
+    painter->block.y_px = waiting->y_px;
+    run_shader(painter, any_sample(waiting->covered, sample_count));
+}
+
+ALWAYS_INLINE void shade_waiting(struct painter *painter, uint32_t sample_count)
 {
     const struct plan *plan = painter->plan;
-    const struct tile_target first = tile_target_of(painter, is_rgba8 ? plan->outputs[0].slot : 0);
     const struct waiting_block *end = painter->waiting + painter->waiting_count;
     painter->block.is_whole = true;
     for (const struct waiting_block *waiting = painter->waiting; waiting < end; waiting++) {
-        for (uint32_t i = 0; i < (is_rgba8 ? 1 : plan->output_count); i++) {
-            const struct tile_target tile = is_rgba8 ? first : tile_target_of(painter, plan->outputs[i].slot);
+        for (uint32_t i = 0; i < plan->output_count; i++) {
+            const struct tile_target tile = tile_target_of(painter, plan->outputs[i].slot);
             prefetch_block(&tile, MIN(waiting + PREFETCH_DISTANCE, end - 1), sample_count);
         }
-        painter->io->primitive = waiting->primitive;
-        painter->block.x_px = waiting->x_px;
-        painter->block.y_px = waiting->y_px;
-        run_shader(painter, any_sample(waiting->covered, sample_count));
-        if (is_rgba8)
-            write_rgba8(waiting_rows(&first, waiting, 0, 4), first.sample_B, plan->outputs, painter->io,
-                        waiting->covered, sample_count);
-        for (uint32_t i = 0; !is_rgba8 && i < plan->output_count; i++)
+        shade_block(painter, waiting, sample_count);
+        for (uint32_t i = 0; i < plan->output_count; i++)
             write_color(&painter->block, &plan->outputs[i], painter->io, waiting->covered, 0, sample_count);
+    }
+}
+
+/* For one attachment that `is_rgba8`, where any blending `is_over`. A few blocks are shaded and then written, so that
+ * no write waits for its shader, or for memory. */
+ALWAYS_INLINE void shade_waiting_rgba8(struct painter *painter, uint32_t sample_count)
+{
+    const struct color_output *output = painter->plan->outputs;
+    const struct tile_target tile = tile_target_of(painter, output->slot);
+    const struct waiting_block *end = painter->waiting + painter->waiting_count;
+    for (const struct waiting_block *group = painter->waiting; group < end;) {
+        const uint32_t count = MIN(end - group, SHADED_AT_ONCE);
+        struct texels colors[SHADED_AT_ONCE];
+        uint8_t *tops[SHADED_AT_ONCE];
+        for (uint32_t i = 0; i < count; i++) {
+            tops[i] = prefetch_block(&tile, &group[i], sample_count);
+            shade_block(painter, &group[i], sample_count);
+            load_given_bytes(&colors[i], output, painter->io);
+        }
+        for (uint32_t i = 0; i < count; i++)
+            write_rgba8((struct texel_rows){tops[i], tops[i] + tile.row_step_B}, tile.sample_B, output, &colors[i],
+                        NULL, group[i].covered, sample_count);
+        group += count;
     }
 }
 
@@ -112,10 +139,12 @@ ALWAYS_INLINE void finish_waiting(struct painter *painter, uint32_t sample_count
         test_waiting(painter, sample_count, 24);
     else if (bits)
         test_waiting(painter, sample_count, 16);
-    if (plan->output_count == 1 && plan->outputs[0].is_rgba8 && !targets[plan->outputs[0].slot].is_observed)
-        shade_waiting(painter, sample_count, true);
+    const struct color_output *output = plan->outputs;
+    if (plan->output_count == 1 && output->is_rgba8 && (!output->blending.is_enabled || output->blending.is_over) &&
+        !targets[output->slot].is_observed)
+        shade_waiting_rgba8(painter, sample_count);
     else if (plan->has_shader)
-        shade_waiting(painter, sample_count, false);
+        shade_waiting(painter, sample_count);
     painter->waiting_count = 0;
 }
 
@@ -160,27 +189,33 @@ ALWAYS_INLINE void cover_compact(struct painter *painter, const struct primitive
     const uint8_t *xs = (const uint8_t *)primitive + offsetof(struct primitive, xs),
                   *ys = (const uint8_t *)primitive + offsetof(struct primitive, ys);
     vu32 a = vload(ys) - vload(ys + sizeof(int32_t)), b = vload(xs + sizeof(int32_t)) - vload(xs);
-    vu32 starts[3], normals[3], biases[3];
+    const uint8_t(*at)[2] = &sample_locations[sample_count - 1];
+    vu32 starts[3], normals[3], biases[MAX_PLAIN_SAMPLES][3]; /* the biases include the step from the first sample */
 #pragma GCC unroll 3
     for (uint32_t i = 0; i < 3; i++) {
         starts[i] = vsplat_lane(in_halves(vload(xs), vload(ys)), i);
         normals[i] = vsplat_lane(in_halves(a, b), i);
-        biases[i] = vsplat_lane((vu32)((vi32)((a << 16) + b) >> 31), i);
+        biases[0][i] = vsplat_lane((vu32)((vi32)((a << 16) + b) >> 31), i);
+#pragma GCC unroll 3
+        for (uint32_t sample = 1; sample < sample_count; sample++) {
+            vu32 step = in_halves(vsplat(at[sample][0] - at[0][0]) * (SUBPIXEL_ONE / 16),
+                                  vsplat(at[sample][1] - at[0][1]) * (SUBPIXEL_ONE / 16));
+            biases[sample][i] = biases[0][i] + vdot_halves(step, normals[i]);
+        }
     }
-    const vu32 in_block = in_halves(lane_columns() * SUBPIXEL_ONE, lane_rows() * SUBPIXEL_ONE);
+    const vu32 in_block = in_halves(lane_columns() * 16 + at[0][0], lane_rows() * 16 + at[0][1]) * (SUBPIXEL_ONE / 16);
     const int32_t left_px = wanted.x0 & -BLOCK_WIDTH_PX;
     uint32_t count = painter->waiting_count;
     /* One loop, since each of two would end at an unpredictable turn. */
     for (int32_t x = left_px, y = wanted.y0 & -2; y < wanted.y1;) {
-        vu32 pixels = in_block + ((uint32_t)x << 24 | (uint16_t)(y << SUBPIXEL_BITS));
+        vu32 points = in_block + ((uint32_t)x << 24 | (uint16_t)(y << SUBPIXEL_BITS));
         uint32_t inside = lanes_in_rect(wanted, x, y), covered[MAX_PLAIN_SAMPLES];
 #pragma GCC unroll 4
         for (uint32_t sample = 0; sample < sample_count; sample++) {
-            const uint8_t *at = sample_locations[sample_count - 1 + sample];
-            vu32 points = pixels + (at[0] << 16 | at[1]) * (SUBPIXEL_ONE / 16), signs = {0};
+            vu32 signs = {0};
 #pragma GCC unroll 3
             for (uint32_t i = 0; i < 3; i++)
-                signs |= vdot_halves((vu32)((vu16)points - (vu16)starts[i]), normals[i]) + biases[i];
+                signs |= vdot_halves((vu32)((vu16)points - (vu16)starts[i]), normals[i]) + biases[sample][i];
             covered[sample] = inside & ~vlane_bits((vi32)signs);
         }
         count = add_waiting(painter, count, primitive, (struct spot){x, y}, covered, sample_count);

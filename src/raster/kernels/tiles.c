@@ -24,7 +24,7 @@ ALWAYS_INLINE void paint_part(struct painter *painter, const struct primitive *p
             for (uint32_t i = 0; i < crossing.count; i++) {
                 vu32 values = in_block[i] + (uint32_t)(crossing.a[i] * (x - part.x0) + crossing.b[i] * (y - part.y0));
                 for (uint32_t sample = 0; sample < sample_count; sample++)
-                    covered[sample] &= vlanes_below(values + (uint32_t)crossing.c[i][sample], UINT32_C(1) << 31);
+                    covered[sample] &= ~vlane_bits((vi32)(values + (uint32_t)crossing.c[i][sample]));
             }
             if (is_plain)
                 waiting_count =

@@ -192,6 +192,8 @@ static LLVMValueRef emit_value(struct emitter *e, const struct ir_value *value)
     case IR_KEEP:
         if (!ir_is_varying(value))
             return get(e, value->args[0]);
+        if (e->active == e->all_lanes)
+            return get_vector(e, value->args[0]);
         return LLVMBuildSelect(e->builder, e->active, get_vector(e, value->args[0]),
                                LLVMBuildLoad2(e->builder, value_type(e, value), value->slot, ""), "");
     case IR_EXTRACT:

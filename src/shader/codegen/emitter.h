@@ -31,6 +31,7 @@ struct emitter {
     LLVMValueRef active;        /* the lanes that run the block */
     struct waiting *pending;    /* for each block that is pending there */
     uint32_t spelled_out_count; /* of masked accesses that the processor lacks */
+    uint32_t shortcut_count;    /* of branches around a masked store */
     LLVMValueRef zeroes, sink, texture_request, ray_request, watch_request; /* on the stack */
     LLVMValueRef windows;
     LLVMValueRef watchdog, deadline; /* NULL unless a loop polls */
@@ -70,6 +71,7 @@ LLVMValueRef get_vector(struct emitter *e, const struct ir_value *value);
 LLVMValueRef where_active(struct emitter *e, LLVMValueRef condition);
 /* A mask as a bit for each lane, in 32 bits. */
 LLVMValueRef mask_bits(struct emitter *e, LLVMValueRef mask);
+LLVMValueRef mask_of_bits(struct emitter *e, LLVMValueRef bits);
 
 /* arithmetic.c */
 LLVMValueRef emit_arithmetic(struct emitter *e, const struct ir_value *value);

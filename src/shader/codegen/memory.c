@@ -5,6 +5,8 @@
 /* Of the scalars in a stride, for which a wide access still beats gathers. */
 #define MAX_INTERLEAVE 4
 #define MAX_SPELLED_OUT 12
+/* More would slow the compilation of a long shader. */
+#define MAX_SHORTCUTS 32
 
 static uint32_t scalar_size_B(const struct ir_value *access)
 {
@@ -136,6 +138,25 @@ static LLVMValueRef aligned_to(LLVMValueRef instruction, uint32_t alignment_B)
     return instruction;
 }
 
+/* Before AVX-512 a masked store is slow, and a load of its bytes must wait for it. Most masks are full. */
+static void store_run(struct emitter *e, LLVMValueRef value, LLVMValueRef address, LLVMValueRef mask)
+{
+    if (e->lanes == MAX_LANES || LLVMIsConstant(mask) || ++e->shortcut_count > MAX_SHORTCUTS) {
+        masked_store(e, value, address, mask);
+        return;
+    }
+    LLVMBasicBlockRef whole = new_block(e), part = new_block(e), after = new_block(e);
+    mask = LLVMBuildFreeze(e->builder, mask, "");
+    LLVMBuildCondBr(e->builder, simple_intrinsic(e, "llvm.vector.reduce.and", &mask, 1), whole, part);
+    LLVMPositionBuilderAtEnd(e->builder, whole);
+    aligned_to(LLVMBuildStore(e->builder, value, address), 1);
+    LLVMBuildBr(e->builder, after);
+    LLVMPositionBuilderAtEnd(e->builder, part);
+    masked_store(e, value, address, mask);
+    LLVMBuildBr(e->builder, after);
+    LLVMPositionBuilderAtEnd(e->builder, after);
+}
+
 /* Each scalar of a private variable is a vector, so a uniform index reaches all lanes at once. An index past the end
  * is clamped, which keeps the stack safe. */
 static LLVMValueRef private_address(struct emitter *e, const struct ir_value *access)
@@ -150,25 +171,30 @@ static LLVMValueRef private_address(struct emitter *e, const struct ir_value *ac
     return at_offset(e, access->variable->address, at);
 }
 
-static LLVMValueRef load_private(struct emitter *e, const struct ir_value *access, LLVMValueRef address)
+/* A vector that only this subgroup reaches needs no mask. So LLVM can keep a private variable in registers once a loop
+ * is unrolled. */
+static LLVMValueRef load_own(struct emitter *e, const struct ir_value *access, LLVMValueRef address)
 {
-    LLVMTypeRef type = vector_type(e, access->type);
-    return ir_is_uniform(access->args[ARG_OFFSET])
-               ? aligned_to(LLVMBuildLoad2(e->builder, type, address, ""), scalar_size_B(access))
-               : masked_load(e, type, address, e->active);
+    return aligned_to(LLVMBuildLoad2(e->builder, vector_type(e, access->type), address, ""), scalar_size_B(access));
 }
 
-static void store_private(struct emitter *e, const struct ir_value *store)
+static void store_own(struct emitter *e, const struct ir_value *store, LLVMValueRef address)
 {
-    LLVMValueRef address = private_address(e, store), value = get_vector(e, store->args[ARG_VALUES]);
-    if (!ir_is_uniform(store->args[ARG_OFFSET])) {
-        masked_store(e, value, address, e->active);
-        return;
-    }
-    /* Unlike a masked store, this lets LLVM keep the variable in registers once a loop is unrolled. */
+    LLVMValueRef value = get_vector(e, store->args[ARG_VALUES]);
     if (e->active != e->all_lanes)
-        value = LLVMBuildSelect(e->builder, e->active, value, load_private(e, store, address), "");
+        value = LLVMBuildSelect(e->builder, e->active, value, load_own(e, store, address), "");
     aligned_to(LLVMBuildStore(e->builder, value, address), scalar_size_B(store));
+}
+
+static bool is_own_vector(const struct ir_value *access)
+{
+    return access->space == SPACE_PRIVATE ? ir_is_uniform(access->args[ARG_OFFSET])
+                                          : access->space == SPACE_ROWS && interleave(access) == 1;
+}
+
+static LLVMValueRef own_address(struct emitter *e, const struct ir_value *access)
+{
+    return access->space == SPACE_PRIVATE ? private_address(e, access) : uniform_address(e, access, 0, e->sink);
 }
 
 static LLVMValueRef load_uniform(struct emitter *e, const struct ir_value *load, uint32_t component)
@@ -185,8 +211,10 @@ static LLVMValueRef load_uniform(struct emitter *e, const struct ir_value *load,
 
 LLVMValueRef emit_load(struct emitter *e, const struct ir_value *load)
 {
+    if (is_own_vector(load))
+        return load_own(e, load, own_address(e, load));
     if (load->space == SPACE_PRIVATE)
-        return load_private(e, load, private_address(e, load));
+        return masked_load(e, vector_type(e, load->type), private_address(e, load), e->active);
 
     uint32_t stride = interleave(load);
     LLVMValueRef mask, wide = NULL, results = LLVMGetPoison(LLVMArrayType2(value_type(e, load), load->count));
@@ -220,16 +248,16 @@ static void store_wide(struct emitter *e, const struct ir_value *store, uint32_t
     for (uint32_t i = 0; i < MAX_INTERLEAVE; i++)
         parts[i] = i == 0 || i < store->count ? get_vector(e, store->args[ARG_VALUES + i]) : parts[0];
     if (stride == 1) {
-        masked_store(e, parts[0], address, mask);
+        store_run(e, parts[0], address, mask);
         return;
     }
     LLVMValueRef both = constant_ramp(scalar_type(e, IR_I32), 2 * e->lanes, 0, 1);
     for (uint32_t i = 0; i < stride * e->lanes; i++)
         order[i] = i % stride * e->lanes + i / stride;
-    masked_store(e,
-                 shuffle(e, LLVMBuildShuffleVector(e->builder, parts[0], parts[1], both, ""),
-                         LLVMBuildShuffleVector(e->builder, parts[2], parts[3], both, ""), order, stride * e->lanes),
-                 address, mask);
+    store_run(e,
+              shuffle(e, LLVMBuildShuffleVector(e->builder, parts[0], parts[1], both, ""),
+                      LLVMBuildShuffleVector(e->builder, parts[2], parts[3], both, ""), order, stride * e->lanes),
+              address, mask);
 }
 
 /* Where lanes store to one place, any may win. */
@@ -244,8 +272,12 @@ static LLVMValueRef from_an_active_lane(struct emitter *e, const struct ir_value
 
 void emit_store(struct emitter *e, const struct ir_value *store)
 {
+    if (is_own_vector(store)) {
+        store_own(e, store, own_address(e, store));
+        return;
+    }
     if (store->space == SPACE_PRIVATE) {
-        store_private(e, store);
+        masked_store(e, get_vector(e, store->args[ARG_VALUES]), private_address(e, store), e->active);
         return;
     }
     if (interleave(store)) {

@@ -175,3 +175,16 @@ LLVMValueRef mask_bits(struct emitter *e, LLVMValueRef mask)
     LLVMValueRef bits = LLVMBuildBitCast(e->builder, mask, LLVMIntTypeInContext(e->context, e->lanes), "");
     return LLVMBuildZExt(e->builder, bits, scalar_type(e, IR_I32), "");
 }
+
+LLVMValueRef mask_of_bits(struct emitter *e, LLVMValueRef bits)
+{
+    if (e->lanes == MAX_LANES)
+        return LLVMBuildBitCast(e->builder,
+                                LLVMBuildTrunc(e->builder, bits, LLVMIntTypeInContext(e->context, e->lanes), ""),
+                                e->mask_type, "");
+    /* Without mask registers, LLVM would build that cast lane by lane. */
+    LLVMTypeRef type = vector_type(e, IR_I32);
+    LLVMValueRef lane_bits =
+        LLVMBuildShl(e->builder, constant_like(type, 1), constant_ramp(scalar_type(e, IR_I32), e->lanes, 0, 1), "");
+    return emit_binary(e, IR_EQ, emit_binary(e, IR_AND, splat(e, bits, e->lanes), lane_bits), lane_bits);
+}

@@ -110,9 +110,7 @@ void emit_watch(struct emitter *e, const struct ir_value *access)
         allowed[0] = constant_like(scalar_type(e, IR_BOOL), 1);
         allowed[1] = emit_binary(e, IR_NE, bits, constant_i32(e, 0));
     } else {
-        allowed[1] = LLVMBuildBitCast(e->builder,
-                                      LLVMBuildTrunc(e->builder, bits, LLVMIntTypeInContext(e->context, e->lanes), ""),
-                                      e->mask_type, "");
+        allowed[1] = mask_of_bits(e, bits);
     }
     LLVMBuildBr(e->builder, after);
     LLVMPositionBuilderAtEnd(e->builder, after);

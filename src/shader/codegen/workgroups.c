@@ -181,10 +181,7 @@ static void begin_subgroup(struct emitter *e, const struct loops *loops, LLVMVal
             ? LLVMConstAllOnes(e->mask_type)
             : emit_binary(e, IR_ULT, constant_ramp(scalar_type(e, IR_I32), e->lanes, 0, 1), splat(e, left, e->lanes));
     if (!is_compute(e))
-        e->all_lanes = LLVMBuildBitCast(
-            e->builder,
-            LLVMBuildTrunc(e->builder, LLVMGetParam(e->function, 2), LLVMIntTypeInContext(e->context, e->lanes), ""),
-            e->mask_type, "");
+        e->all_lanes = mask_of_bits(e, LLVMGetParam(e->function, 2));
     enter_graph(e);
 }
 

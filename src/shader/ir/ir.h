@@ -136,6 +136,7 @@ enum ir_space {
     SPACE_CONSTANT, /* does not change during a dispatch */
     SPACE_SHARED,
     SPACE_PRIVATE,
+    SPACE_ROWS, /* of stage_io.h: whole vectors that no other subgroup reaches */
 };
 
 /* Memory that each invocation has for itself. */

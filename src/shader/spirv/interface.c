@@ -19,7 +19,7 @@ struct walk {
 static struct ir_address row_at(struct translator *t, struct ir_value *base, size_t offset_B)
 {
     struct ir_value *lane_B = ir_with_int(t->ir, IR_MUL, ir_builtin(t->ir, IR_LANE, 0), sizeof(uint32_t));
-    return (struct ir_address){SPACE_SHARED, .base = base,
+    return (struct ir_address){SPACE_ROWS, .base = base,
                                .offset = ir_with_int(t->ir, IR_ADD, lane_B, (int64_t)offset_B)};
 }
 

@@ -73,6 +73,19 @@ ALWAYS_INLINE void gather_words(vu32 *words, uint32_t word_count, const struct v
         words[word] = vgather(level->surface.data + 4 * word, offsets_B);
 }
 
+/* The four texels of a bilinear filter, row by row, where each is a word. Those of all lanes lie in the level. */
+ALWAYS_INLINE void gather_quad(vu32 quad[4], const uint8_t *data, const vu32 columns_B[2], const vu32 rows_B[2])
+{
+    if (VECTOR_B < 64 && vequal(columns_B[0] + 4, columns_B[1])) {
+        vgather_pairs(quad, data, rows_B[0] + columns_B[0]);
+        vgather_pairs(quad + 2, data, rows_B[1] + columns_B[0]);
+        return;
+    }
+#pragma GCC unroll 4
+    for (uint32_t tap = 0; tap < 4; tap++)
+        quad[tap] = vgather(data, columns_B[tap % 2] + rows_B[tap / 2]);
+}
+
 /* Serves the lanes whose texels lie in the window at `start_B`, and returns them. */
 ALWAYS_INLINE uint32_t load_from_window(vu32 *words, uint32_t word_count, const struct view_level *level,
                                         vu32 offsets_B, uint32_t start_B)

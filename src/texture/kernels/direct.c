@@ -1,5 +1,6 @@
 /* The operations that need no sampler: reads, writes, addresses and sizes. */
 #include "texture/kernels/addressing.h"
+#include "texture/kernels/block.h"
 #include "texture/kernels/encoding.h"
 
 #define NEEDS_ANY_VIEW (TEXTURE_HAS_SAMPLE | TEXTURE_HAS_OFFSET | TEXTURE_IS_OBSERVED)
@@ -56,22 +57,47 @@ __attribute__((noinline)) static void read_any_view(struct texture_request *requ
     return_swizzled(request, view, &result);
 }
 
+/* Fragments mostly read the texels of their own block. False where the lanes are anything else. */
+ALWAYS_INLINE bool load_own_block(struct texels *words, const struct texture_request *request,
+                                  const struct view_level *level)
+{
+    const uint32_t x_px = request->rows[ROW_COORDINATES][0] & -BLOCK_WIDTH_PX,
+                   y_px = request->rows[ROW_COORDINATES + 1][0] & -2;
+    vu32 difference = (request_row(request, ROW_COORDINATES) ^ (lane_columns() + x_px)) |
+                      (request_row(request, ROW_COORDINATES + 1) ^ (lane_rows() + y_px));
+    if (!vequal(difference, vsplat(0)) || x_px + BLOCK_WIDTH_PX - 1 >= level->extent_px[0] ||
+        y_px + 1 >= level->extent_px[1])
+        return false;
+    const uint8_t *top = surface_at(&level->surface, x_px, y_px, 0, 0),
+                  *bottom = top + level->surface.layout.tiling.row_B;
+    /* The next row of blocks. The processor does not foresee it, since a tile's rows are short. */
+    __builtin_prefetch(bottom + level->surface.layout.tiling.row_B);
+    __builtin_prefetch(bottom + (size_t)2 * level->surface.layout.tiling.row_B);
+    if (level->block_log2 == 2)
+        words->rows[0] = load_block_of_32(top, bottom);
+    else
+        load_wide_block(words, top, bottom, 1u << level->block_log2);
+    return true;
+}
+
 /* `block_log2` is a constant, from 2 on. */
 ALWAYS_INLINE void read_plain_level(struct texture_request *request, const struct shader_view *view,
                                     uint32_t block_log2)
 {
     const struct view_level level = with_constant_tiling(view->levels, block_log2);
-    vu32 x_px = request_row(request, ROW_COORDINATES), y_px = request_row(request, ROW_COORDINATES + 1);
-    uint32_t lanes =
-        request->active_lanes & vlanes_below(x_px, level.extent_px[0]) & vlanes_below(y_px, level.extent_px[1]);
-    const uint32_t word_count = 1u << (block_log2 - 2);
     struct texels words, texels;
     clear_texels(&words);
-    load_words(words.rows, word_count, &level, (vu32[]){column_offsets_B(&level, x_px) + row_offsets_B(&level, y_px)},
-               1, lanes);
+    if (!load_own_block(&words, request, &level)) {
+        vu32 x_px = request_row(request, ROW_COORDINATES), y_px = request_row(request, ROW_COORDINATES + 1);
+        uint32_t lanes =
+            request->active_lanes & vlanes_below(x_px, level.extent_px[0]) & vlanes_below(y_px, level.extent_px[1]);
+        const uint32_t word_count = 1u << (block_log2 - 2);
+        load_words(words.rows, word_count, &level,
+                   (vu32[]){column_offsets_B(&level, x_px) + row_offsets_B(&level, y_px)}, 1, lanes);
 #pragma GCC unroll 2
-    for (uint32_t word = 0; word < word_count; word++)
-        words.rows[word] = vselect_lanes(lanes, words.rows[word], vsplat(0));
+        for (uint32_t word = 0; word < word_count; word++)
+            words.rows[word] = vselect_lanes(lanes, words.rows[word], vsplat(0));
+    }
     unpack_texels(&texels, view->levels, &words);
     return_swizzled(request, view, &texels);
 }
@@ -102,6 +128,10 @@ ALWAYS_INLINE bool store_run(uint8_t *to, vu32 words, uint32_t block_B, uint32_t
     return true;
 #else
 #if VECTOR_B == 32
+    if (block_B == 4 && lanes == ALL_LANES) {
+        vstore(to, words);
+        return true;
+    }
     if (block_B == 4) {
         _mm256_maskstore_epi32((int *)to, (__m256i)vlane_mask(lanes), (__m256i)words);
         return true;
@@ -210,8 +240,11 @@ void write_texels(struct texture_request *request, uint32_t key, const struct sh
     vu32 x_px = request_row(request, ROW_COORDINATES), y_px = request_row(request, ROW_COORDINATES + 1);
     uint32_t lanes =
         request->active_lanes & vlanes_below(x_px, level.extent_px[0]) & vlanes_below(y_px, level.extent_px[1]);
+    uint32_t first = view->levels[0].texel_format->channels[0].shift ? 2 : 0;
+    const struct texels bytes = {{request_row(request, ROW_TEXEL + first), request_row(request, ROW_TEXEL + 1),
+                                  request_row(request, ROW_TEXEL + 2 - first), request_row(request, ROW_TEXEL + 3)}};
     store_small_texels(level.surface.data, column_offsets_B(&level, x_px) + row_offsets_B(&level, y_px),
-                       pack_bytes(view->levels, written_texels(request)), 4, lanes);
+                       pack_four_bytes(&bytes), 4, lanes);
 }
 
 void address_texels(struct texture_request *request, uint32_t key, const struct shader_view *view)

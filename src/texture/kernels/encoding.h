@@ -56,14 +56,24 @@ ALWAYS_INLINE void unpack_texels(struct texels *out, const struct view_level *le
         for (uint32_t c = 0; c < 4; c++)
             out->rows[c] = (vu32)(c < 3 ? shared_exponent_to_float(words->rows[0], c) : vsplatf(1));
         break;
-    case ENCODING_FIELDS:
-        /* No such format has more than two words. */
+    default:
+        /* No format of fields has more than two words. */
         for (uint32_t c = 0; c < 4; c++)
             out->rows[c] = channels[c].bits
                                ? unpack_channel(channels[c].shift < 32 ? words->rows[0] : words->rows[1], channels[c])
                                : vsplat(0);
         break;
     }
+}
+
+/* Four UNORM channels, in the order of their bytes. */
+ALWAYS_INLINE vu32 pack_four_bytes(const struct texels *given)
+{
+    vi32 bytes[4];
+#pragma GCC unroll 4
+    for (uint32_t i = 0; i < 4; i++)
+        bytes[i] = vto_int_or_least(vminf(vsplatf(1), (vf32)given->rows[i]) * 255 + ALMOST_HALF);
+    return vpack_bytes(bytes);
 }
 
 ALWAYS_INLINE vu32 pack_bytes(const struct view_level *level, const struct texels *given)

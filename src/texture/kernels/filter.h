@@ -10,6 +10,8 @@
 #define LINEAR_SHIFT ((1 - WEIGHT_ONE) * 0.5f)
 /* Without permutations, loading windows is no faster than loading texels. */
 #define HAS_INTERIOR_FILTER (VECTOR_B > 16)
+/* For texels of one word, it takes a permutation of two vectors to beat loading them in pairs. */
+#define PREFERS_WINDOWS (VECTOR_B == 64)
 
 /* Where a filter is applied, whatever the level. */
 struct probe {
@@ -34,6 +36,7 @@ struct axis_taps {
 #define filter_bytes AT_THIS_LEVEL(filter_bytes)
 #define filter_interior AT_THIS_LEVEL(filter_interior)
 #define sample_rgba8_interior AT_THIS_LEVEL(sample_rgba8_interior)
+#define sample_rgba8_first_level AT_THIS_LEVEL(sample_rgba8_first_level)
 #define sample_rgba8_quads AT_THIS_LEVEL(sample_rgba8_quads)
 #define fetch_quad AT_THIS_LEVEL(fetch_quad)
 #define observe_filter AT_THIS_LEVEL(observe_filter)
@@ -48,7 +51,9 @@ void filter_bytes(struct texels *out, const struct probe *probe, const struct vi
 bool filter_interior(struct texels *out, const struct probe *probe, const struct view_level *level, uint32_t lanes);
 /* The same for a whole request, with a plain bilinear sampler and the first level of a plain RGBA8 view. */
 bool sample_rgba8_interior(struct texture_request *request, const struct shader_view *view);
-/* And for any of its levels, where the request has quads. */
+/* That request, wherever its lanes lie. */
+operation_function sample_rgba8_first_level;
+/* And for any of the levels, where the request has quads. */
 bool sample_rgba8_quads(struct texture_request *request, uint32_t key, const struct shader_view *view);
 
 /* The four texels of a 2D linear filter, row by row. */
@@ -151,15 +156,14 @@ ALWAYS_INLINE struct axis_taps place_taps(const struct probe *probe, const struc
 ALWAYS_INLINE void reduce(struct texels *into, const struct texels *other, vf32 weight,
                           VkSamplerReductionMode reduction, uint32_t channel_count)
 {
-    uint32_t weightless = vlanes_equal((vu32)weight, vsplat(0));
 #pragma GCC unroll 4
     for (uint32_t c = 0; c < MIN(channel_count, 4); c++) {
-        vf32 a = (vf32)into->rows[c], b = (vf32)other->rows[c];
+        vf32 a = (vf32)into->rows[c], b = (vf32)vselect_equal((vu32)weight, vsplat(0), (vu32)a, other->rows[c]);
         vf32 result = reduction == VK_SAMPLER_REDUCTION_MODE_MIN   ? vminf(a, b)
                       : reduction == VK_SAMPLER_REDUCTION_MODE_MAX ? vmaxf(a, b)
                                                                    : a * (1 - weight) + b * weight;
         /* Equal values stay exact. */
-        into->rows[c] = vselect_lanes(weightless | vlanes_equal((vu32)a, (vu32)b), (vu32)a, (vu32)result);
+        into->rows[c] = vselect_equal((vu32)a, (vu32)b, (vu32)a, (vu32)result);
     }
 }
 

@@ -1,4 +1,4 @@
-/* What fragment shaders mostly ask for: a plain bilinear sampler on a plain RGBA8 view, with all lanes at one level.
+/* What shaders mostly ask for: a plain bilinear sampler on a plain RGBA8 view, with all lanes at one level.
  * It gives the same bits as the general code.
  *
  * A minified or turned picture spreads the lanes over many rows, where windows would cost more than gathers. */
@@ -25,9 +25,7 @@ ALWAYS_INLINE void gather_and_mix(struct texels *out, const struct probe *probe,
             offsets_B[axis][tap] = axis ? row_offsets_B(&tiled, at_px) : column_offsets_B(&tiled, at_px);
         }
     }
-#pragma GCC unroll 4
-    for (uint32_t tap = 0; tap < 4; tap++)
-        quad[tap] = vgather(tiled.surface.data, offsets_B[0][tap % 2] + offsets_B[1][tap / 2]);
+    gather_quad(quad, tiled.surface.data, offsets_B[0], offsets_B[1]);
     mix_byte_quad(out, level, quad, weights[0], weights[1]);
 }
 
@@ -44,36 +42,55 @@ ALWAYS_INLINE void filter_levels(struct texture_request *request, const struct p
     return_swizzled(request, probe->view, &texels);
 }
 
-bool sample_rgba8_quads(struct texture_request *request, uint32_t key, const struct shader_view *view)
+ALWAYS_INLINE struct probe plain_probe(const struct texture_request *request, uint32_t key,
+                                       const struct shader_view *view)
 {
-    const struct sampler *sampler = request->sampler;
-    struct probe probe = {
+    return (struct probe){
         .coordinates = {(vf32)request_row(request, ROW_COORDINATES), (vf32)request_row(request, ROW_COORDINATES + 1)},
         .request = request,
         .view = view,
-        .sampler = sampler,
+        .sampler = request->sampler,
         .key = key,
     };
-    struct level_choice choice = choose_levels_by_quads(&probe);
-    uint32_t lanes = request->active_lanes, others = lanes, level;
-    bool has_second = lanes & ~vlanes_equal(choice.weight, vsplat(0));
-    take_equal_lanes(&others, choice.first, &level);
-    if (others || !view->levels[level].has_plain_tiles || !view->levels[level + has_second].has_plain_tiles)
-        return false;
-    if (HAS_INTERIOR_FILTER && !level && !has_second && sample_rgba8_interior(request, view))
-        return true;
+}
 
+ALWAYS_INLINE void wrap_and_filter(struct texture_request *request, struct probe *probe,
+                                   const struct view_level *levels, vu32 weight, bool has_second)
+{
     bool masks = true;
 #pragma GCC unroll 2
     for (uint32_t axis = 0; axis < 2; axis++) {
-        VkSamplerAddressMode mode = sampler->address_modes[axis];
+        VkSamplerAddressMode mode = probe->sampler->address_modes[axis];
         if (mode == VK_SAMPLER_ADDRESS_MODE_REPEAT || mode == VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT)
-            probe.coordinates[axis] = without_periods(probe.coordinates[axis]);
-        masks &= mode == VK_SAMPLER_ADDRESS_MODE_REPEAT && is_power_of_two(view->levels[0].extent_px[axis]);
+            probe->coordinates[axis] = without_periods(probe->coordinates[axis]);
+        masks &= mode == VK_SAMPLER_ADDRESS_MODE_REPEAT && is_power_of_two(probe->view->levels[0].extent_px[axis]);
     }
     if (masks)
-        filter_levels(request, &probe, &view->levels[level], choice.weight, has_second, true);
+        filter_levels(request, probe, levels, weight, has_second, true);
     else
-        filter_levels(request, &probe, &view->levels[level], choice.weight, has_second, false);
+        filter_levels(request, probe, levels, weight, has_second, false);
+}
+
+void sample_rgba8_first_level(struct texture_request *request, uint32_t key, const struct shader_view *view)
+{
+    if (PREFERS_WINDOWS && sample_rgba8_interior(request, view))
+        return;
+    struct probe probe = plain_probe(request, key, view);
+    wrap_and_filter(request, &probe, view->levels, vsplat(0), false);
+}
+
+bool sample_rgba8_quads(struct texture_request *request, uint32_t key, const struct shader_view *view)
+{
+    struct probe probe = plain_probe(request, key, view);
+    struct level_choice choice = choose_levels_by_quads(&probe);
+    uint32_t lanes = request->active_lanes, level = 0, at_level;
+    bool has_second = lanes & ~vlanes_equal(choice.weight, vsplat(0));
+    /* The processor predicts where a search ends, and so need not wait for the level to address its texels. */
+    while (!(at_level = lanes & vlanes_equal(choice.first, vsplat(level))))
+        level++;
+    if (at_level != lanes || !view->levels[level].has_plain_tiles || !view->levels[level + has_second].has_plain_tiles)
+        return false;
+    if (!PREFERS_WINDOWS || level || has_second || !sample_rgba8_interior(request, view))
+        wrap_and_filter(request, &probe, &view->levels[level], choice.weight, has_second);
     return true;
 }

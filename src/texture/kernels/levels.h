@@ -22,8 +22,12 @@ ALWAYS_INLINE vf32 approximate_log2(vf32 value)
 /* `step` is 1 across a quad, and 2 down it. */
 ALWAYS_INLINE vf32 quad_difference(vf32 value, uint32_t step)
 {
-    vu32 first = vlane_index() & ~3u;
-    return (vf32)vpermute2((vu32)value, (vu32)value, first + step) - (vf32)vpermute2((vu32)value, (vu32)value, first);
+#ifdef NATIVE
+    return (step == 1 ? NATIVE(shuffle_ps)(value, value, 0x55) : NATIVE(shuffle_ps)(value, value, 0xaa)) -
+           NATIVE(shuffle_ps)(value, value, 0);
+#else
+    return vsplatf(value[step] - value[0]);
+#endif
 }
 
 ALWAYS_INLINE vf32 adjusted_lod(const struct probe *probe, vf32 lod)

@@ -248,9 +248,10 @@ void sample_texels(struct texture_request *request, uint32_t key, const struct s
     const struct sampler *sampler = request->sampler;
     bool is_plain = sampler->is_plain_bilinear && !(key & other_operands) &&
                     (sampler->max_anisotropy == 1 || !(key & TEXTURE_HAS_QUADS));
-    if (HAS_INTERIOR_FILTER && is_plain && view->is_plain_rgba8 && takes_only_first_level(request, key, view) &&
-        sample_rgba8_interior(request, view))
+    if (is_plain && view->is_plain_rgba8 && takes_only_first_level(request, key, view)) {
+        sample_rgba8_first_level(request, key, view);
         return;
+    }
     if (is_plain && view->is_plain_rgba8 && (key & TEXTURE_HAS_QUADS) && sample_rgba8_quads(request, key, view))
         return;
     bool is_plain_2d = view->dimensions == 2 && !(view->is_cube | view->is_corner_sampled | view->is_integer) &&

@@ -21,8 +21,8 @@ static void query_samples(struct texture_request *request, uint32_t key, const s
 }
 
 /* Runs the operation to see which texels it takes. */
-static void tell_residency(operation_function *operation, struct texture_request *request, uint32_t key,
-                           const struct shader_view *view)
+__attribute__((noinline)) static void tell_residency(operation_function *operation, struct texture_request *request,
+                                                     uint32_t key, const struct shader_view *view)
 {
     uint32_t lanes = 0, results = key & TEXTURE_GATHERS_LAST ? 8 : 15;
     request->lanes_in_holes = &lanes;

@@ -102,7 +102,16 @@ ALWAYS_INLINE vu32 swizzled(const struct texels *texels, uint32_t source, bool i
 ALWAYS_INLINE void return_swizzled(struct texture_request *request, const struct shader_view *view,
                                    const struct texels *texels)
 {
+    if (memcmp(view->swizzle, (uint8_t[]){0, 1, 2, 3}, sizeof(view->swizzle)) == 0) {
+#pragma GCC unroll 4
+        for (uint32_t c = 0; c < 4; c++)
+            vstore(request->rows[ROW_TEXEL + c], texels->rows[c]);
+        return;
+    }
+    /* Only the copy is indexed, so that the texels can stay in registers. */
+    struct texels sources;
+    copy_texels(&sources, texels);
 #pragma GCC unroll 4
     for (uint32_t c = 0; c < 4; c++)
-        vstore(request->rows[ROW_TEXEL + c], swizzled(texels, view->swizzle[c], view->is_integer));
+        vstore(request->rows[ROW_TEXEL + c], swizzled(&sources, view->swizzle[c], view->is_integer));
 }

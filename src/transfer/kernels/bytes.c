@@ -151,7 +151,7 @@ ALWAYS_INLINE vu32 looked_up(const uint8_t *src, uint64_t at_B, uint32_t valid_B
 {
     const struct map_state *state = context;
     vu32 texels = reordered(src, at_B, valid_B, context);
-    return vselect((vi32)state->alpha_mask, texels, look_up_bytes(texels, state->map->table));
+    return (texels & state->alpha_mask) | (look_up_bytes(texels, state->map->table) & ~state->alpha_mask);
 }
 
 static void map_bytes(const struct piece *piece, const struct byte_order *map)
