@@ -26,7 +26,8 @@ executable('scaling', 'scaling.c', 'timing.c', dependencies: gpu_support)
 
 executable('rays', 'rays.c', 'rays_vulkan.c', 'timing.c', glsl.process('shaders/nearest_hit.comp'), dependencies: gpu_support)
 
-embree = cc.find_library('embree3', has_headers: 'embree3/rtcore.h', required: false)
+# Meson would remember a missing header after `make bench` has installed it, so only the library is sought.
+embree = cc.find_library('embree3', required: false)
 if embree.found()
   executable('rays_embree', 'rays.c', 'rays_embree.c', 'timing.c', dependencies: [gpu_support, embree, threads])
 endif
