@@ -34,7 +34,7 @@ class Driver:
         }
         result = subprocess.run(command, env=environment | self.variables | variables, capture_output=True, text=True)
         if result.returncode:
-            raise SystemExit(f"{command[0]} failed on {self.name}:\n{result.stderr[-2000:]}")
+            raise SystemExit(f"{command[0]} ended with {result.returncode} on {self.name}:\n{result.stderr[-2000:]}")
         return result.stdout
 
     def note(self, workload: str, seconds: float) -> None:

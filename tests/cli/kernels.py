@@ -26,11 +26,11 @@ def from_assembly(folder, name, text):
     return module
 
 
-def run(modules, groups=1, data=b"\0\0\0\0", output_size=4, simd="avx512", checks="all"):
-    """For each module, the bytes of its output, or the text of its refusal."""
+def run(modules, groups=1, data=b"\0\0\0\0", output_size=4, simd="avx512", checks="all", bare=False):
+    """For each module, the bytes of its output, or the text of its refusal. A bare device has no robustness."""
     path = modules[0].with_name("input")
     path.write_bytes(data)
-    command = [BUILD / "tests" / "run_kernels", groups, path, output_size, *modules]
+    command = [BUILD / "tests" / "run_kernels", *["--without-features"] * bare, groups, path, output_size, *modules]
     result = tuff("run", "--checks", checks, "--", *command, env={"TUFF_SIMD": simd})
     lines = result.stdout.splitlines()
     assert result.returncode == 0, f"at {modules[min(len(lines), len(modules) - 1)]}: {result.stderr[-3000:]}"

@@ -1,4 +1,4 @@
-/* Usage: run_kernels GROUPS INPUT OUTPUT_SIZE MODULE...
+/* Usage: run_kernels [--without-features] GROUPS INPUT OUTPUT_SIZE MODULE...
  * Runs each SPIR-V module with the input file at binding 0 and zeroes at binding 1, and prints a line for it: the
  * output in hexadecimal, or "refused" and the driver's reason. With 0 groups it only compiles. */
 #include <stdio.h>
@@ -21,7 +21,10 @@ static struct gpu_buffer read_file(const char *path, size_t *size)
 
 int main(int argc, char **argv)
 {
-    gpu_open(&(struct gpu_options){0});
+    bool is_bare = argc > 1 && strcmp(argv[1], "--without-features") == 0;
+    argc -= is_bare;
+    argv += is_bare;
+    gpu_open(&(struct gpu_options){.without_features = is_bare});
     for (int i = 4; i < argc; i++) {
         size_t size;
         struct gpu_buffer input = read_file(argv[2], &size), output = gpu_buffer(strtoul(argv[3], NULL, 10));

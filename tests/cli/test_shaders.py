@@ -156,3 +156,23 @@ def test_the_sign_of_anything_is_a_number(tmp_path):
     module = shader(tmp_path, "sign", "b[i] = sign(a[i % 4]);", "float", "float")
     [output] = run([module], 1, pack("f", [math.nan, -math.inf, -0.0, 1e-45]), 256)
     assert output == pack("f", [1, -1, -0.0, 1] * 16)
+
+
+@pytest.mark.parametrize(
+    "stray", ["row[i + 64] = ~0u;", "row[64 + i * i] = ~0u;", "row[a[0] + 80] = ~0u;", "atomicOr(row[i + 64], ~0u);"]
+)
+def test_a_write_past_a_shared_array_is_left_out_with_checks_off(tmp_path, stray):
+    body = f"row[i] = i; other[i] = 7; barrier(); {stray} barrier(); b[i] = row[63 - i] + other[i];"
+    text = HEAD.format("uint", "uint") + f"shared uint row[64], other[64]; void main() {{ {body} }}"
+    for simd in LEVELS:
+        [output] = run([from_glsl(tmp_path, "stray", text)], 1, pack("I", [0]), 256, simd, "off", bare=True)
+        assert unpack("I", output) == [70 - lane for lane in range(64)]
+
+
+@pytest.mark.parametrize("checks", ["off", "all"])
+def test_a_store_under_a_condition_reaches_only_its_lanes(tmp_path, checks):
+    """The masks are full, then mixed, then empty."""
+    module = shader(tmp_path, "masked", "b[i] = uvec2(1, 2); if (i < a[0]) b[i] = uvec2(i, 5);", "uint", "uvec2")
+    for simd in LEVELS:
+        [output] = run([module], 1, pack("I", [37]), 512, simd, checks, bare=True)
+        assert unpack("I", output) == [word for lane in range(64) for word in ([lane, 5] if lane < 37 else [1, 2])]

@@ -439,12 +439,13 @@ static double blended(const struct drawing *drawing, const float *src, const flo
         dst[c] * blend_factor(c < 3 ? blend->dstColorBlendFactor : blend->dstAlphaBlendFactor, src, dst, constant, c);
     const double results[] = {s + d, s - d, d - s, fminf(src[c], dst[c]), fmaxf(src[c], dst[c])};
     double result = fmin(fmax(results[c < 3 ? blend->colorBlendOp : blend->alphaBlendOp], 0), 1);
-    return blend->colorWriteMask >> c & 1 ? result : dst[c];
+    return !(blend->colorWriteMask >> c & 1) ? dst[c] : blend->blendEnable ? result : src[c];
 }
 
 static void check_blend(struct scene *scene)
 {
     static uint8_t before[PIXEL_COUNT][4];
+    const int red = scene->color_image.info.format == RGBA8 ? 0 : 2, bytes[] = {red, 1, 2 - red, 3};
     gpu_upload(&scene->color_image, gpu_whole_level(&scene->color_image, COLOR, 0),
                random_fill(&seeded, before, sizeof(before)), sizeof(before));
     struct point corners[] = {{between(0, 999), 0}, {SIDE, between(0, 999)}, {between(0, SIDE), SIDE}};
@@ -462,21 +463,24 @@ static void check_blend(struct scene *scene)
     for (uint32_t at = 0; at < PIXEL_COUNT; at++) {
         rgba dst;
         for (int c = 0; c < 4; c++)
-            dst[c] = (float)before[at][c] / 255;
+            dst[c] = (float)before[at][bytes[c]] / 255;
         if (!covers(corners, sample_point(at, 1)))
             assert_memory_equal(after[at], before[at], 4);
         else
             for (int c = 0; c < 4; c++)
-                assert_float_equal(after[at][c], 255 * blended(&scene->drawing, vertices[0].color, dst, c), 1);
+                assert_float_equal(after[at][bytes[c]], 255 * blended(&scene->drawing, vertices[0].color, dst, c), 1);
     }
 }
 
-static void blending_follows_its_equations(void **state)
+static void check_blends(VkFormat format)
 {
     const VkBlendFactor last = VK_BLEND_FACTOR_SRC_ALPHA_SATURATE;
-    struct scene scene = scene_create(RGBA8, SIDE_PX, 1);
+    struct scene scene = scene_create(format, SIDE_PX, 1);
     scene.drawing.fragment = STAGE(flat);
+    check_blend(&scene);
     scene.drawing.blends[0] = blend_over;
+    check_blend(&scene);
+    scene.drawing.blends[0].srcColorBlendFactor = VK_BLEND_FACTOR_ONE;
     check_blend(&scene);
     for (VkBlendFactor factor = 0; factor <= last; factor++) {
         scene.drawing.blends[0] = (VkPipelineColorBlendAttachmentState){true,
@@ -488,6 +492,29 @@ static void blending_follows_its_equations(void **state)
                                                                         factor % 5,
                                                                         factor % 4 ? 15 : between(1, 15)};
         check_blend(&scene);
+    }
+}
+
+static void blending_follows_its_equations(void **state)
+{
+    check_blends(RGBA8);
+    check_blends(VK_FORMAT_B8G8R8A8_UNORM);
+}
+
+static void bytes_are_clamped_and_a_nan_is_zero(void **state)
+{
+    const rgba colors[] = {{NAN, INFINITY, -INFINITY, 0.5f}, {1e10f, -1e10f, 1.5f, -NAN}};
+    const uint8_t expected[][4] = {{0, 255, 0, 128}, {255, 0, 255, 0}};
+    struct scene scene = scene_create(RGBA8, SIDE_PX, 1);
+    scene.drawing.fragment = STAGE(flat);
+    scene_recompile(&scene);
+    for (size_t i = 0; i < COUNT(colors); i++) {
+        struct vertex vertices[] = {vertex_at((struct point){0, 0}, 0, 1, 0),
+                                    vertex_at((struct point){SIDE, 0}, 0, 1, 0),
+                                    vertex_at((struct point){0, SIDE}, 0, 1, 0)};
+        memcpy(vertices[0].color, colors[i], sizeof(rgba));
+        draw_triangles(&scene, vertices, 3);
+        assert_memory_equal(download(&scene.color_image, COLOR, 4), expected[i], 4);
     }
 }
 
@@ -512,6 +539,7 @@ int main(void)
         ON_STRICT(interpolation_follows_its_qualifier),
         ON_STRICT(depth_and_stencil_tests_follow_the_model),
         ON_STRICT(blending_follows_its_equations),
+        ON_STRICT(bytes_are_clamped_and_a_nan_is_zero),
         ON_STRICT(an_unread_sample_id_shades_each_sample_and_helpers_write_nothing),
     };
     int failures = 0;

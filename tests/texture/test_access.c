@@ -12,15 +12,38 @@ struct site {
     uint32_t level, sample;
 };
 
-/* Lanes form one row, two rows, or no pattern, and some lie outside. No two have the same site unless scattered. */
+enum pattern {
+    ONE_ROW,
+    TWO_ROWS,
+    SCATTERED,
+    FRAGMENT_BLOCK,
+    PATTERN_COUNT
+};
+
+static struct site site_in_pattern(struct site corner, enum pattern pattern, uint32_t dimensions, uint32_t lane)
+{
+    int *at = corner.position, half = (int)lane_count / 2, i = (int)lane;
+    if (pattern == FRAGMENT_BLOCK && dimensions > 1) {
+        at[0] = (at[0] & -half) + i / 4 * 2 + i % 2;
+        at[1] = (at[1] & -2) + i / 2 % 2;
+    } else if (pattern == TWO_ROWS && dimensions > 1) {
+        at[0] += i % half;
+        at[1] += i / half;
+    } else if (pattern != SCATTERED) {
+        at[0] += i;
+    }
+    return corner;
+}
+
+/* Some lanes lie outside. No two have the same site unless scattered. */
 static void choose_sites(struct site *sites, struct texture_request *request, const VkImageViewCreateInfo *view,
-                         uint32_t key, int pattern)
+                         uint32_t key, enum pattern pattern)
 {
     uint32_t dimensions = oracle_dimensions(view), samples = image_from_handle(view->image)->layout.shape.sample_count;
     bool has_slices = view->viewType >= VK_IMAGE_VIEW_TYPE_3D;
     struct site corner = {0};
     for (uint32_t lane = 0; lane < lane_count; lane++) {
-        if (lane == 0 || pattern == 2) {
+        if (lane == 0 || pattern == SCATTERED) {
             int extent_px[3];
             corner.level = key & TEXTURE_HAS_LOD ? random_between(&seeded, 0, view->subresourceRange.levelCount) : 0;
             corner.sample = key & TEXTURE_HAS_SAMPLE ? random_between(&seeded, 0, samples) : 0;
@@ -30,12 +53,9 @@ static void choose_sites(struct site *sites, struct texture_request *request, co
                     corner.position[axis] =
                         (int)random_between(&seeded, 0, extent_px[axis] - 1) + one_in(9) - one_in(9);
         }
-        uint32_t width = pattern == 1 && dimensions > 1 ? lane_count / 2 : pattern == 2 ? 1 : lane_count;
         struct site *site = &sites[lane];
-        *site = corner;
-        site->position[0] += (int)(lane % width);
-        site->position[1] += pattern == 1 ? (int)(lane / width) : 0;
-        if (!is_active(request, lane))
+        *site = site_in_pattern(corner, pattern, dimensions, lane);
+        if (!is_active(request, lane) && pattern != FRAGMENT_BLOCK)
             continue;
         for (uint32_t axis = 0; axis < dimensions; axis++)
             request->rows[ROW_COORDINATES + axis][lane] =
@@ -60,12 +80,12 @@ static void expect_texel(const struct texture_request *request, uint32_t lane, c
 static void check_reads(const VkImageViewCreateInfo *info, uint32_t key)
 {
     const struct image_view *view = new_view(info);
-    for (int round = 0; round < 6; round++) {
+    for (int round = 0; round < 2 * PATTERN_COUNT; round++) {
         struct texture_request request;
         struct site sites[MAX_LANES] = {0};
         init_request(&request, view, NULL);
         serve(&request, TEXTURE_READ | key);
-        choose_sites(sites, &request, info, key, round % 3);
+        choose_sites(sites, &request, info, key, round % PATTERN_COUNT);
         serve(&request, TEXTURE_READ | key);
         for (uint32_t lane = 0; lane < lane_count; lane++) {
             double texel[4];
@@ -117,7 +137,7 @@ static void expect_stored(const uint8_t *bytes, const struct format *format, con
 
 /* Checks the texels that are written, their addresses, and that no other byte changes. */
 static void check_write(const VkImageViewCreateInfo *info, const struct image_view *view, uint8_t *before, uint32_t key,
-                        int pattern)
+                        enum pattern pattern)
 {
     const struct format *format = oracle_format(info);
     uint8_t *data = view->image->bindings[0].data;
@@ -157,8 +177,8 @@ static void check_storage(const VkImageViewCreateInfo *info, uint32_t key)
 {
     const struct image_view *view = new_view(info);
     uint8_t *before = guarded_memory(view->image->layout.size_B);
-    for (int round = 0; round < 6; round++)
-        check_write(info, view, before, key, round % 3);
+    for (int round = 0; round < 2 * PATTERN_COUNT; round++)
+        check_write(info, view, before, key, round % PATTERN_COUNT);
     check_reads(info, TEXTURE_IS_STORAGE | key);
 }
 

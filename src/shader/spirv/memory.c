@@ -72,6 +72,15 @@ struct ir_address address_of(struct translator *t, const struct value *pointer)
                                t->compilation->source->is_watched || t->compilation->source->is_guarded ? tag : NULL};
 }
 
+struct ir_address written_address_of(struct translator *t, const struct value *pointer)
+{
+    struct ir_address address = address_of(t, pointer);
+    /* GPUs forgive a write past a shared array, and here it would reach the state of the subgroups. */
+    if (address.space == SPACE_SHARED)
+        address.bound = pointer->leaves[LEAF_BOUND];
+    return address;
+}
+
 struct ir_value *descriptor_address(struct ir_shader *ir, const struct ir_address *element)
 {
     return ir_select(ir, ir_binary(ir, IR_ULT, element->offset, element->bound),
@@ -162,8 +171,8 @@ static void move_leaves(const struct move *move, const struct place *place, stru
 
 static void move_value(struct translator *t, const struct value *pointer, const struct value *value, bool is_store)
 {
-    struct move move = {t, address_of(t, pointer), is_store, has_explicit_layout(t, pointer),
-                        is_in_stored_set(t, pointer)};
+    struct move move = {t, (is_store ? written_address_of : address_of)(t, pointer), is_store,
+                        has_explicit_layout(t, pointer), is_in_stored_set(t, pointer)};
     note_access(t, pointer, is_store ? TOUCH_WRITES : TOUCH_READS);
     if (value->type->leaf_count != pointer->type->element->leaf_count)
         FAIL(t, "a value does not match the type that its pointer points to");

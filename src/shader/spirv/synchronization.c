@@ -17,7 +17,7 @@ static const struct {
 static void read_modify_write(struct translator *t, const struct instruction *in, enum ir_op op)
 {
     const struct value *pointer = operand(t, in, 0);
-    struct ir_address address = address_of(t, pointer);
+    struct ir_address address = written_address_of(t, pointer);
     if (address.space == SPACE_PRIVATE)
         FAIL(t, "%s cannot work on the memory of one invocation", SpvOpToString(in->op));
     note_access(t, pointer, op == IR_STORE ? TOUCH_WRITES : TOUCH_READS | TOUCH_WRITES);

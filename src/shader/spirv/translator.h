@@ -198,6 +198,7 @@ void end_side_effect(struct translator *t, struct ir_block *after);
 /* memory.c */
 bool translate_memory(struct translator *t, const struct instruction *in);
 struct ir_address address_of(struct translator *t, const struct value *pointer);
+struct ir_address written_address_of(struct translator *t, const struct value *pointer);
 /* Of an element of a binding, or 0 outside it. */
 struct ir_value *descriptor_address(struct ir_shader *ir, const struct ir_address *element);
 struct value *load_value(struct translator *t, const struct value *pointer);
