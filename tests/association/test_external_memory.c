@@ -172,6 +172,23 @@ static void the_device_works_in_a_pointer_of_the_host(void **state)
     free(words);
 }
 
+static void undefined_contents_reach_a_pointer_as_garbage(void **state)
+{
+    uint32_t *words = memset(aligned_alloc(PAGE, BLOCK), 1, BLOCK);
+    VkBuffer buffer = external_buffer(HOST_POINTER, 0), source = unbound_buffer(buffer_info(0, BLOCK));
+    VkDeviceMemory memory;
+    MUST(try_allocate(BLOCK, COHERENT_TYPE, BORROW(words), &memory));
+    MUST(vkBindBufferMemory(gpu.device, buffer, memory, 0));
+    MUST(vkBindBufferMemory(gpu.device, source, gpu_allocate(BLOCK, 0), 0));
+    fill(source, 0, 4, 7);
+    RUN(0, vkCmdCopyBuffer(commands, source, buffer, 1, &(VkBufferCopy){0, 0, 8}));
+    vkFreeMemory(gpu.device, memory, NULL);
+    assert_int_equal(words[0], 7);
+    assert_true(words[1] != 0 && words[1] != 0x01010101);
+    assert_int_equal(words[2], 0x01010101);
+    free(words);
+}
+
 static void rules_of_pointers(void **state)
 {
     uint8_t *pages = mmap(NULL, 3 * PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -252,6 +269,7 @@ int main(int argc, char **argv)
         ON_STRICT(wrong_descriptors_are_refused_and_stay_open),
         UNCHECKED(wrong_descriptors_are_refused_and_stay_open),
         ON_STRICT(the_device_works_in_a_pointer_of_the_host),
+        ON_STRICT(undefined_contents_reach_a_pointer_as_garbage),
         ON_STRICT(rules_of_pointers),
         ON_STRICT(rules_of_descriptors),
         ON_STRICT(resources_must_be_created_for_the_handle_type),

@@ -22,7 +22,11 @@ static const struct loss *as_read(struct carrier *carrier, const struct loss *lo
 static void write_bytes(struct carrier *carrier, struct interval bytes, const struct loss *loss)
 {
     const struct region *dst = carrier->dst;
+    const struct memory *memory = dst->storage->shadow->memory;
     contents_write(dst->storage, bytes, as_read(carrier, loss));
+    /* Such memory counts as defined, so no later read would spoil it. */
+    if (!dst->storage->aperture && memory_is_external(memory) && loss_brings_garbage(loss))
+        garbage_fill(memory->data, bytes);
     if (!loss_is_untransferred(loss) || carrier->has_reported || !dst->storage->is_linear ||
         !memory_is_host_visible(dst->storage->shadow->memory))
         return;
