@@ -57,6 +57,7 @@ llvm = declare_dependency(
 spirv_prefix = run_command(python, '-c', 'import sysconfig; print(sysconfig.get_path("platlib"))', check: true)
 spirv_prefix = spirv_prefix.stdout().strip() / 'cmeel.prefix'
 spirv_grammar = spirv_prefix / 'include/spirv/unified1/spirv.core.grammar.json'
+cxx_runtime = declare_dependency(link_args: '-l:libstdc++.so.6')
 spirv_tools = declare_dependency(
   compile_args: ['-isystem', spirv_prefix / 'include'],
   link_args: [spirv_prefix / 'lib/libSPIRV-Tools.a', '-l:libstdc++.so.6'],

@@ -67,6 +67,7 @@ core_sources = files(
   'check/allocation_fault.c',
   'check/call_site.c',
   'check/checker.c',
+  'check/demangle.c',
   'check/finding.c',
   'check/image_region.c',
   'check/implicit.c',
@@ -257,7 +258,7 @@ foreach level, flags : simd_levels
   raster_kernels += static_library('accel_' + level, accel_kernel_sources, c_args: flags, dependencies: [headers, spirv_tools])
 endforeach
 
-libraries = [headers, libm, threads, jansson, libdw, xxhash]
+libraries = [headers, libm, threads, jansson, libdw, xxhash, cxx_runtime]
 core = declare_dependency(
   link_with: static_library('core', core_sources, gpu_sources, texture_sources, generated_tables, dependencies: libraries, link_whole: kernels),
   dependencies: libraries,

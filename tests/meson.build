@@ -28,7 +28,7 @@ gpu_support = declare_dependency(
   dependencies: [registry, libm],
 )
 
-foreach name : ['cgroup', 'decode', 'decode_astc', 'decode_bc', 'decode_bptc', 'decode_etc2', 'disk_cache', 'intervals', 'kernels', 'layout']
+foreach name : ['cgroup', 'decode', 'decode_astc', 'decode_bc', 'decode_bptc', 'decode_etc2', 'demangle', 'disk_cache', 'intervals', 'kernels', 'layout']
   test(name, executable('test_' + name, 'unit/test_@0@.c'.format(name), dependencies: [core, cmocka]), timeout: 300)
 endforeach
 

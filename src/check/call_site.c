@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "base/text.h"
+#include "check/demangle.h"
 #include "check/finding.h"
 
 static pthread_mutex_t known_mutex = PTHREAD_MUTEX_INITIALIZER;
@@ -57,13 +58,16 @@ struct location {
 static void add_location(json_t *locations, const struct location *at)
 {
     bool is_relative = at->line && at->file && at->file[0] != '/';
+    char *demangled = demangle(at->function);
     /* With a line, the address would only keep the repeats of an unrolled loop apart. */
     json_array_append_new(locations,
-                          json_pack("{s:o*, s:o*, s:o*, s:o*, s:o*, s:o*}", "function", json_clean_string(at->function),
-                                    "file", at->line ? json_clean_string(at->file) : NULL, "directory",
+                          json_pack("{s:o*, s:o*, s:o*, s:o*, s:o*, s:o*, s:o*}", "function",
+                                    json_clean_string(at->function), "demangled", json_clean_string(demangled), "file",
+                                    at->line ? json_clean_string(at->file) : NULL, "directory",
                                     is_relative ? json_clean_string(at->directory) : NULL, "line",
                                     at->line ? json_integer(at->line) : NULL, "module", json_clean_string(at->module),
                                     "offset", at->line ? NULL : json_integer((json_int_t)at->offset)));
+    free(demangled);
 }
 
 static void move_to_caller(struct location *at, Dwarf_Die *unit, Dwarf_Die *inlined)
@@ -138,7 +142,7 @@ static json_t *locations_of(const void *return_address, Dwfl **process)
 static bool is_function(const json_t *location, const char *pattern)
 {
     const char *name = json_string_value(json_object_get(location, "function"));
-    return name && fnmatch(pattern, name, 0) == 0;
+    return name && (fnmatch(pattern, name, 0) == 0 || fnmatch(pattern, location_function(location), 0) == 0);
 }
 
 /* Goes outwards until a function matches. `copies` may be NULL. */

@@ -102,6 +102,11 @@ static void put(FILE *stream, const char *before, const char *text, const char *
         fprintf(stream, "%s%s%s", before, clean, after);
 }
 
+const char *location_function(const json_t *location)
+{
+    return json_text(location, json_object_get(location, "demangled") ? "demangled" : "function");
+}
+
 void location_print(FILE *stream, const char *before_function, const json_t *location)
 {
     json_int_t line = json_integer_value(json_object_get(location, "line"));
@@ -110,7 +115,7 @@ void location_print(FILE *stream, const char *before_function, const json_t *loc
         snprintf(end, sizeof(end), ":%" JSON_INTEGER_FORMAT ")", line);
     else
         snprintf(end, sizeof(end), "+%#" PRIx64 ")", (uint64_t)json_integer_value(json_object_get(location, "offset")));
-    put(stream, before_function, json_text(location, "function"), "");
+    put(stream, before_function, location_function(location), "");
     put(stream, " (", path_base_name(json_text(location, line ? "file" : "module")), end);
 }
 

@@ -53,6 +53,8 @@ struct name_stem name_stem(const char *name);
 /* Whether to colour what goes to `stream`. */
 bool wants_color(FILE *stream);
 void finding_print(FILE *stream, const json_t *finding);
+/* As people know it; empty where it is not known. */
+const char *location_function(const json_t *location);
 /* "function (file:line)", as far as these are known. */
 void location_print(FILE *stream, const char *before_function, const json_t *location);
 /* `call` is an origin with a "size". */

@@ -125,7 +125,8 @@ static uint32_t watch_tensor_lanes(struct watch *watch, struct watch_window *win
              base = request->bases[lane_in(key, WATCH_BASES_VARY, lanes)];
     const union descriptor *descriptor = (const union descriptor *)tag; /* NOLINT(performance-no-int-to-ptr) */
     uint32_t alive = lanes & watch_alive_lanes(watch, MAX_LANES);
-    struct tensor_type type = {key >> WATCH_RANK_SHIFT & 15, key >> WATCH_ELEMENT_B_SHIFT & 15, key >> WATCH_ELEMENT_SHIFT & 3};
+    struct tensor_type type = {key >> WATCH_RANK_SHIFT & 15, key >> WATCH_ELEMENT_B_SHIFT & 15,
+                               key >> WATCH_ELEMENT_SHIFT & 3};
     struct touch *touch = watch_tensor(watch, descriptor, type, batch->mode, alive);
     const struct tensor_view *view = touch ? (const struct tensor_view *)descriptor->view.object : NULL;
     if (!view || base != (uintptr_t)view->data)

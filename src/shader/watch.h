@@ -27,8 +27,8 @@ enum watch_key {
     WATCH_COUNT_SHIFT = 12, /* four bits: the components */
     WATCH_USED_SHIFT = 16,  /* a bit for each component that counts */
     /* These are 0 but for a tensor, and come from the `bits` of its load or store. */
-    WATCH_RANK_SHIFT = 20,    /* four bits */
-    WATCH_ELEMENT_SHIFT = 24, /* two bits: enum element_kind */
+    WATCH_RANK_SHIFT = 20,      /* four bits */
+    WATCH_ELEMENT_SHIFT = 24,   /* two bits: enum element_kind */
     WATCH_ELEMENT_B_SHIFT = 26, /* four bits; a component may hold several */
     WATCH_TENSOR_MASK = 1023 << WATCH_RANK_SHIFT,
 };

@@ -1,4 +1,5 @@
 import json
+import subprocess
 
 import pytest
 from conftest import SUBJECT, assert_refused, tuff
@@ -39,6 +40,19 @@ def test_a_line_suppresses_what_all_its_fields_match(tmp_path, text, left):
     result = run(tmp_path, text, *BUGS)
     assert counts(tmp_path) == (left, 4 - sum(left.values()))
     assert result.returncode == (66 if left else 0)
+
+
+def test_a_cxx_symbol_is_shown_demangled_and_matches_either_way(tmp_path):
+    program, symbol = tmp_path / "app", "_ZN6engine3App3runEi"
+    subprocess.run(["objcopy", "--strip-debug", f"--redefine-sym=main={symbol}", SUBJECT, program], check=True)
+    result = tuff("run", "--json", tmp_path / "report.json", "--", program, "bug")
+    assert " engine::App::run (app+0x" in result.stderr and symbol not in result.stderr
+    [finding] = json.loads((tmp_path / "report.json").read_text())["findings"]
+    assert (symbol, "engine::App::run") in [(f.get("function"), f.get("demangled")) for f in finding["stack"]]
+    assert " engine::App::run (app+0x" in tuff("report", tmp_path / "report.json").stderr
+    for pattern in [symbol, "engine::App::*"]:
+        (tmp_path / "known.txt").write_text(f"function={pattern}")
+        assert tuff("run", "--suppress", tmp_path / "known.txt", "--", program, "bug").returncode == 0
 
 
 def test_a_suppressed_finding_is_only_counted(tmp_path):

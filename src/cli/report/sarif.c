@@ -118,7 +118,7 @@ static const char *source_line(const json_t *frame)
 static json_t *location_to_sarif(const struct writer *writer, const json_t *frame, json_t *message)
 {
     json_int_t line = (json_int_t)CLAMP(json_number(frame, "line"), 1, INT32_MAX);
-    const char *function = json_text(frame, "function");
+    const char *function = location_function(frame);
     return json_pack("{s:{s:{s:o, s:s}, s:{s:I, s:I}}, s:o*, s:o*}", "physicalLocation", "artifactLocation", "uri",
                      path_to_uri(artifact_path(writer, frame).text), "uriBaseId", "%SRCROOT%", "region", "startLine",
                      line, "endLine", line, "logicalLocations",
@@ -134,8 +134,8 @@ static void add_steps(const struct writer *writer, json_t *steps, const json_t *
         size_t count = json_array_size(steps) - first;
         if (count == MAX_STEPS_OF_ORIGIN || !is_in_repository(writer, frame))
             continue;
-        json_t *message = count ? plain_message(json_text(frame, "function"), "")
-                                : plain_message(json_text(origin, "command"), event);
+        json_t *message =
+            count ? plain_message(location_function(frame), "") : plain_message(json_text(origin, "command"), event);
         json_array_insert_new(steps, first, json_pack("{s:o}", "location", location_to_sarif(writer, frame, message)));
     }
 }

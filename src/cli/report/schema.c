@@ -38,7 +38,7 @@ static const struct member source[] = {{"first_line", NUMBER | REQUIRED}, {"line
 
 static const struct member location[] = {
     {"function", TEXT}, {"file", TEXT}, {"directory", TEXT}, {"line", NUMBER}, {"module", TEXT}, {"offset", NUMBER},
-    {"path", TEXT}, {"source", OBJECT, source}, {0}};
+    {"demangled", TEXT}, {"path", TEXT}, {"source", OBJECT, source}, {0}};
 
 #define ORIGIN \
     {"command", TEXT}, {"location", OBJECT, location}, {"stack", LIST_OF | OBJECT, location}, {"labels", LIST_OF | TEXT}

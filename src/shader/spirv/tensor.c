@@ -137,7 +137,8 @@ static struct tensor_row find_row(struct translator *t, const struct instruction
         .is_suspect = handle.descriptor ? ir_with_int(ir, IR_NE, layout_word(ir, &handle, LAYOUT_B(rank)), rank)
                                         : ir_constant(ir, IR_BOOL, false),
         .stored = stored,
-        .watch_key = rank << WATCH_RANK_SHIFT | kind_of(element) << WATCH_ELEMENT_SHIFT | ir_bits(stored) / 8 << WATCH_ELEMENT_B_SHIFT,
+        .watch_key = rank << WATCH_RANK_SHIFT | kind_of(element) << WATCH_ELEMENT_SHIFT |
+                     ir_bits(stored) / 8 << WATCH_ELEMENT_B_SHIFT,
     };
     for (uint32_t i = 0; i + 1 < rank; i++) {
         struct ir_value *at = coordinate_of(ir, coordinates, i);
@@ -182,11 +183,11 @@ static void load_elements(struct translator *t, const struct move *move, uint32_
     reinterpret(ir, elements, row->stored, &loaded, 1);
     for (uint32_t i = 0; i < count; i++) {
         struct value *value = new_value(t, move->outside->type);
-        struct ir_value *element = value->type->scalar == IR_BOOL ? ir_with_int(ir, IR_NE, elements[i], 0) : elements[i];
+        struct ir_value *element =
+            value->type->scalar == IR_BOOL ? ir_with_int(ir, IR_NE, elements[i], 0) : elements[i];
         /* Only a watched shader comes here for an element that is missing. */
-        value->leaves[0] = address.tag
-                               ? ir_select(ir, has_element(ir, row, first + i), element, move->outside->leaves[0])
-                               : element;
+        value->leaves[0] =
+            address.tag ? ir_select(ir, has_element(ir, row, first + i), element, move->outside->leaves[0]) : element;
         store_value(t, move->variables[first + i], value);
     }
 }

@@ -25,7 +25,7 @@ function stackView(origin) {
   }
   const tabs = frames.map((frame) =>
     element(frame.source ? "button" : "span", { title: frame.path ?? frame.file ?? "", click: () => frame.source && show(frame) },
-      frame.function && `${frame.function} `, element("span.muted", placeText(frame))));
+      frame.function && `${frame.demangled ?? frame.function} `, element("span.muted", placeText(frame))));
   const first = frames.find((frame) => frame.source && frame.path) ?? frames.find((frame) => frame.source);
   if (first) show(first);
   return frames.length > 0 &&
@@ -86,7 +86,7 @@ function searchText(finding) {
   const frames = origins.flatMap((origin) => origin.stack ?? []);
   return [finding.severity, finding.id, finding.message, finding.objects, Object.keys(finding.devices),
     origins.map((origin) => [origin.command, origin.reason, origin.labels]),
-    frames.map((frame) => [frame.function, frame.path, placeText(frame)])].join(" ").toLowerCase();
+    frames.map((frame) => [frame.function, frame.demangled, frame.path, placeText(frame)])].join(" ").toLowerCase();
 }
 
 function findingsSection() {
