@@ -61,4 +61,4 @@ def duration(seconds: float) -> str:
 
 
 def print_row(name: str, cells: list[str]) -> None:
-    print(f"{name:<18}" + "".join(f"{cell:>14}" for cell in cells))
+    print(f"{name:<18}" + "".join(f"{cell:>15}" for cell in cells))

@@ -37,7 +37,7 @@ def print_table(ours: list[Driver], peers: list[Driver]) -> None:
     for chosen in MEANS:
         if rows := [row for name, row in ratios.items() if families[name] in chosen]:
             means = [f"{statistics.geometric_mean(column):.2f}" for column in zip(*rows, strict=True)]
-            print_row(f"{'mean of ' + ', '.join(chosen):<{18 + 14 * (1 + len(peers))}}", means)
+            print_row(f"{'mean of ' + ', '.join(chosen):<{18 + 15 * (1 + len(peers))}}", means)
     for name, yardstick in YARDSTICKS.items():
         if name in tuff.best_s and yardstick in tuff.best_s:
             print(f"{name} / {yardstick}: {tuff.best_s[name] / tuff.best_s[yardstick]:.2f}")
