@@ -314,6 +314,16 @@ ALWAYS_INLINE vu32 vpermute2(vu32 low, vu32 high, vu32 indices)
 #endif
 }
 
+/* The words of a table of 16, at indices that are taken modulo that. */
+ALWAYS_INLINE vu32 vlook_up_16(const void *table, vu32 indices)
+{
+#if VECTOR_B > 16
+    return vpermute2(vload(table), vload((const uint8_t *)table + VECTOR_B % 64), indices);
+#else
+    return vgather(table, indices % 16 * 4);
+#endif
+}
+
 ALWAYS_INLINE vu32 vsplat_lane(vu32 vector, uint32_t lane)
 {
 #if VECTOR_B == 64
@@ -350,15 +360,18 @@ ALWAYS_INLINE void vjoin_pairs(vu32 out[2], vu32 even, vu32 odd)
 /* The two words at each of the offsets. */
 ALWAYS_INLINE void vgather_pairs(vu32 out[2], const void *base, vu32 offsets_B)
 {
-    vu64 pairs[2] = {0};
+    vu64 a = {0}, b = {0};
 #pragma GCC unroll 16
     for (int i = 0; i < LANES; i++) {
         uint64_t pair;
         uint32_t offset_B = (uint32_t)(((vu64)offsets_B)[i / 2] >> i % 2 * 32);
         memcpy(&pair, (const uint8_t *)base + offset_B, sizeof(pair));
-        pairs[i / 2 % 2][i / 4 * 2 + i % 2] = pair;
+        if (i / 2 % 2)
+            b[i / 4 * 2 + i % 2] = pair;
+        else
+            a[i / 4 * 2 + i % 2] = pair;
     }
-    vsplit_pairs(out, (vu32)pairs[0], (vu32)pairs[1]);
+    vsplit_pairs(out, (vu32)a, (vu32)b);
 }
 
 /* A word from four values, each clamped to a byte. */

@@ -77,20 +77,21 @@ ALWAYS_INLINE vu32 float_to_unsigned_small_float(vf32 value, uint32_t mantissa_b
 /* Within 2e-6 of the sRGB curve, for `linear` from 0 to 1. */
 ALWAYS_INLINE vf32 linear_to_srgb(vf32 linear)
 {
-    /* With linear = (1 + m) * 2^-e, the power 1/2.4 is a polynomial in m times a factor for each bit of e. */
-    static const float coefficients[] = {0.00523745076f, -0.0237485442f, 0.0568269167f,
-                                         -0.12002457f,   0.416548227f,   1.00000155f};
-    static const float factors[] = {0.749153538f, 0.561231024f, 0.314980262f, 0.0992125657f};
-    vf32 m = (vf32)(((vu32)linear & 0x7fffff) | (vu32)vsplatf(1)) - 1;
-    vu32 e = 127 - ((vu32)linear >> FLOAT_MANTISSA_BITS);
-
-    vf32 power = vsplatf(coefficients[0]);
-#pragma GCC unroll 8
-    for (size_t i = 1; i < ARRAY_LEN(coefficients); i++)
-        power = power * m + coefficients[i];
-#pragma GCC unroll 8
-    for (size_t i = 0; i < ARRAY_LEN(factors); i++)
-        power = vselectf((e & 1u << i) != 0, power * factors[i], power);
+    /* With linear = (1 + m) * 2^-e, the power 1/2.4 is a polynomial in m times a factor for e. */
+    static const float factors[16] = {1,
+                                      0.749153538f,
+                                      0.561231024f,
+                                      0.420448208f,
+                                      0.314980262f,
+                                      0.235968578f,
+                                      0.176776695f,
+                                      0.132432887f,
+                                      0.0992125657f,
+                                      0.0743254447f};
+    vf32 m = (vf32)(((vu32)linear & 0x7fffff) | (vu32)vsplatf(1)) - 1, m2 = m * m;
+    vf32 power = (1.00000155f + m * 0.416548227f) +
+                 m2 * ((m * 0.0568269167f - 0.12002457f) + m2 * (m * 0.00523745076f - 0.0237485442f));
+    power *= (vf32)vlook_up_16(factors, 127 - ((vu32)linear >> FLOAT_MANTISSA_BITS));
     return vselectf(linear <= 0.0031308f, linear * 12.92f, power * 1.055f - 0.055f);
 }
 

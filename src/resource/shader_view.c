@@ -27,6 +27,7 @@ static void choose_encoding(struct view_level *level)
     uint32_t all_bits = channels[0].bits | channels[1].bits | channels[2].bits | channels[3].bits;
     level->channel_count = channels[3].bits ? 4 : channels[2].bits ? 3 : channels[1].bits ? 2 : 1;
     level->encoding = all_bits == 8 && format->numeric == NUMERIC_UNORM ? ENCODING_UNORM8
+                      : format->numeric == NUMERIC_SRGB                 ? ENCODING_SRGB8
                       : all_bits == 32                                  ? ENCODING_WORDS
                       : format->numeric == NUMERIC_SFLOAT               ? ENCODING_HALVES
                       : format->id == VK_FORMAT_E5B9G9R9_UFLOAT_PACK32  ? ENCODING_SHARED_EXPONENT

@@ -18,6 +18,7 @@ enum texel_encoding {
     ENCODING_FIELDS,
     ENCODING_WORDS, /* every channel has 32 bits, so there is nothing to convert */
     ENCODING_UNORM8,
+    ENCODING_SRGB8,
     ENCODING_HALVES,
     ENCODING_SHARED_EXPONENT,
 };

@@ -316,8 +316,7 @@ static void a_flat_colour_is_not_changed_by_filtering(void **state)
 static void a_lanes_result_does_not_depend_on_the_others(void **state)
 {
     for (int i = 0; i < 150; i++, release_objects(NULL)) {
-        const struct format *format =
-            random_format(VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT | VK_FORMAT_FEATURE_2_BLIT_DST_BIT);
+        const struct format *format = random_format(VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT);
         VkImageCreateInfo image = image_info(i % 5 ? format->id : RGBA8, 70, 34);
         image.arrayLayers = 2;
         image.mipLevels = 1 + one_in(2);
@@ -347,7 +346,8 @@ static void a_lanes_result_does_not_depend_on_the_others(void **state)
 static void quads_sample_as_their_gradients_do(void **state)
 {
     for (int i = 0; i < 150; i++, release_objects(NULL)) {
-        VkImageCreateInfo image = image_info(i % 7 ? RGBA8 : VK_FORMAT_R16G16_UNORM, i % 2 ? 128 : 70, i % 3 ? 64 : 37);
+        VkFormat format = one_in(2) ? RGBA8 : random_format(VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT)->id;
+        VkImageCreateInfo image = image_info(format, i % 2 ? 128 : 70, i % 3 ? 64 : 37);
         image.mipLevels = one_in(4) ? 1 : 7;
         VkImageViewCreateInfo info = view_info(random_image(&image), VK_IMAGE_VIEW_TYPE_2D);
         info.components = random_swizzle();

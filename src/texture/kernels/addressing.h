@@ -7,6 +7,25 @@
 #define WINDOW_B (2 * VECTOR_B)
 static_assert(WINDOW_B <= VECTOR_ADDRESSING_MIN_B, "a window must fit a level");
 
+/* A cell is a y and an x in the halves of a word. */
+#define CELL_BITS 16
+
+/* Of x and of y, each by itself. */
+ALWAYS_INLINE uint32_t least_cell(vu32 cells, uint32_t lanes)
+{
+    cells = vselect_lanes(lanes, cells, vsplat(UINT32_MAX));
+#if VECTOR_B == 32
+    __m128i least = _mm_min_epu16(_mm256_castsi256_si128((__m256i)cells), _mm256_extracti128_si256((__m256i)cells, 1));
+    least = _mm_min_epu16(least, _mm_shuffle_epi32(least, 0xe));
+    return (uint32_t)_mm_cvtsi128_si32(_mm_min_epu16(least, _mm_shuffle_epi32(least, 1)));
+#else
+#pragma GCC unroll 4
+    for (uint32_t step = LANES / 2; step; step /= 2)
+        cells = (vu32)vmin_halves((vu16)cells, (vu16)vpermute2(cells, cells, vlane_index() ^ step));
+    return cells[0];
+#endif
+}
+
 /* A copy of a level that has plain tiles. Given a constant `block_log2`, the compiler folds its steps into the code. */
 ALWAYS_INLINE struct view_level with_constant_tiling(const struct view_level *level, uint32_t block_log2)
 {
@@ -84,6 +103,23 @@ ALWAYS_INLINE void gather_quad(vu32 quad[4], const uint8_t *data, const vu32 col
 #pragma GCC unroll 4
     for (uint32_t tap = 0; tap < 4; tap++)
         quad[tap] = vgather(data, columns_B[tap % 2] + rows_B[tap / 2]);
+}
+
+/* The same for texels of 4, 8 or 16 bytes. */
+ALWAYS_INLINE void gather_quad_words(struct texels quad[4], const uint8_t *data, uint32_t texel_B,
+                                     const vu32 columns_B[2], const vu32 rows_B[2])
+{
+    if (texel_B == 4) {
+        vu32 words[4];
+        gather_quad(words, data, columns_B, rows_B);
+#pragma GCC unroll 4
+        for (uint32_t tap = 0; tap < 4; tap++)
+            quad[tap].rows[0] = words[tap];
+        return;
+    }
+    for (uint32_t tap = 0; tap < 4; tap++)
+        for (size_t at_B = 0; at_B < texel_B; at_B += 8)
+            vgather_pairs(&quad[tap].rows[at_B / 4], data + at_B, columns_B[tap % 2] + rows_B[tap / 2]);
 }
 
 /* Serves the lanes whose texels lie in the window at `start_B`, and returns them. */

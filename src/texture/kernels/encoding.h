@@ -28,42 +28,48 @@ ALWAYS_INLINE vu32 float_to_half(vu32 value)
 #endif
 }
 
-/* Channels that the format lacks get any value. */
-ALWAYS_INLINE void unpack_bytes(struct texels *out, const struct view_level *level, vu32 word)
+/* Where `encoding` is a constant, so should `c` be. A channel that the format lacks gets any value. */
+ALWAYS_INLINE vu32 unpack_row(const struct view_level *level, enum texel_encoding encoding, const struct texels *words,
+                              uint32_t c)
+{
+    const struct format_channel *channel = &level->texel_format->channels[c];
+    if (encoding == ENCODING_UNORM8 || (encoding == ENCODING_SRGB8 && c == 3))
+        return (vu32)normalized_to_float((vi32)(words->rows[0] >> channel->shift & 255), 255);
+    if (encoding == ENCODING_SRGB8)
+        return srgb_to_linear(words->rows[0] >> channel->shift & 255);
+    if (encoding == ENCODING_WORDS)
+        return words->rows[c];
+    if (encoding == ENCODING_HALVES)
+        return c < level->channel_count ? half_to_float(words->rows[c / 2] >> c % 2 * 16) : vsplat(0);
+    if (encoding == ENCODING_SHARED_EXPONENT)
+        return (vu32)(c < 3 ? shared_exponent_to_float(words->rows[0], c) : vsplatf(1));
+    /* No format of fields has more than two words. */
+    return channel->bits ? unpack_channel(channel->shift < 32 ? words->rows[0] : words->rows[1], *channel) : vsplat(0);
+}
+
+ALWAYS_INLINE void unpack_as(struct texels *out, const struct view_level *level, enum texel_encoding encoding,
+                             const struct texels *words)
 {
 #pragma GCC unroll 4
     for (uint32_t c = 0; c < 4; c++)
-        out->rows[c] = (vu32)normalized_to_float((vi32)(word >> level->texel_format->channels[c].shift & 255), 255);
+        out->rows[c] = unpack_row(level, encoding, words, c);
 }
 
-/* Channels that the format lacks get any value. */
+/* `out` is not `words`. */
 ALWAYS_INLINE void unpack_texels(struct texels *out, const struct view_level *level, const struct texels *words)
 {
-    const struct format_channel *channels = level->texel_format->channels;
-    switch ((enum texel_encoding)level->encoding) {
-    case ENCODING_UNORM8:
-        unpack_bytes(out, level, words->rows[0]);
-        break;
-    case ENCODING_WORDS:
-        copy_texels(out, words);
-        break;
-    case ENCODING_HALVES:
-#pragma GCC unroll 4
+    if (level->encoding == ENCODING_UNORM8)
+        unpack_as(out, level, ENCODING_UNORM8, words);
+    else if (level->encoding == ENCODING_SRGB8)
+        unpack_as(out, level, ENCODING_SRGB8, words);
+    else if (level->encoding == ENCODING_WORDS)
+        unpack_as(out, level, ENCODING_WORDS, words);
+    else if (level->encoding == ENCODING_HALVES)
+        unpack_as(out, level, ENCODING_HALVES, words);
+    else
         for (uint32_t c = 0; c < 4; c++)
-            out->rows[c] = c < level->channel_count ? half_to_float(words->rows[c / 2] >> c % 2 * 16) : vsplat(0);
-        break;
-    case ENCODING_SHARED_EXPONENT:
-        for (uint32_t c = 0; c < 4; c++)
-            out->rows[c] = (vu32)(c < 3 ? shared_exponent_to_float(words->rows[0], c) : vsplatf(1));
-        break;
-    default:
-        /* No format of fields has more than two words. */
-        for (uint32_t c = 0; c < 4; c++)
-            out->rows[c] = channels[c].bits
-                               ? unpack_channel(channels[c].shift < 32 ? words->rows[0] : words->rows[1], channels[c])
-                               : vsplat(0);
-        break;
-    }
+            out->rows[c] = level->encoding == ENCODING_FIELDS ? unpack_row(level, ENCODING_FIELDS, words, c)
+                                                              : unpack_row(level, ENCODING_SHARED_EXPONENT, words, c);
 }
 
 /* Four UNORM channels, in the order of their bytes. */
@@ -76,14 +82,17 @@ ALWAYS_INLINE vu32 pack_four_bytes(const struct texels *given)
     return vpack_bytes(bytes);
 }
 
-ALWAYS_INLINE vu32 pack_bytes(const struct view_level *level, const struct texels *given)
+/* `numeric`, a constant, is that of all but alpha. */
+ALWAYS_INLINE vu32 pack_bytes(const struct view_level *level, const struct texels *given, enum numeric numeric)
 {
-    const struct format_channel *channels = level->texel_format->channels, byte = {NUMERIC_UNORM, 8};
+    const struct format_channel *channels = level->texel_format->channels;
     vu32 word = {0};
 #pragma GCC unroll 4
     for (uint32_t c = 0; c < 4; c++)
         if (channels[c].bits)
-            word |= (vu32)encode_channel(given->rows[c], byte, 255) << channels[c].shift;
+            word |=
+                (vu32)encode_channel(given->rows[c], (struct format_channel){c < 3 ? numeric : NUMERIC_UNORM, 8}, 255)
+                << channels[c].shift;
     return word;
 }
 
@@ -92,7 +101,9 @@ ALWAYS_INLINE void pack_texels(struct texels *words, const struct view_level *le
     const struct format_channel *channels = level->texel_format->channels;
     clear_texels(words);
     if (level->encoding == ENCODING_UNORM8) {
-        words->rows[0] = pack_bytes(level, given);
+        words->rows[0] = pack_bytes(level, given, NUMERIC_UNORM);
+    } else if (level->encoding == ENCODING_SRGB8) {
+        words->rows[0] = pack_bytes(level, given, NUMERIC_SRGB);
     } else if (level->encoding == ENCODING_WORDS) {
 #pragma GCC unroll 4
         for (uint32_t c = 0; c < 4; c++)

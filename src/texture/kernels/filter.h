@@ -8,10 +8,8 @@
 #define WEIGHT_ONE (1 << FILTER_WEIGHT_BITS)
 /* In those units: half a texel back, to the first of a linear filter's two, and half a unit on, for rounding. */
 #define LINEAR_SHIFT ((1 - WEIGHT_ONE) * 0.5f)
-/* Without permutations, loading windows is no faster than loading texels. */
-#define HAS_INTERIOR_FILTER (VECTOR_B > 16)
-/* For texels of one word, it takes a permutation of two vectors to beat loading them in pairs. */
-#define PREFERS_WINDOWS (VECTOR_B == 64)
+/* Windows beat loading texel by texel only where one permutation picks from two vectors. */
+#define HAS_INTERIOR_FILTER (VECTOR_B == 64)
 
 /* Where a filter is applied, whatever the level. */
 struct probe {
@@ -33,11 +31,14 @@ struct axis_taps {
 };
 
 #define filter_floats AT_THIS_LEVEL(filter_floats)
-#define filter_bytes AT_THIS_LEVEL(filter_bytes)
+#define filter_plain AT_THIS_LEVEL(filter_plain)
+#define filter_taps AT_THIS_LEVEL(filter_taps)
+#define mix_quad AT_THIS_LEVEL(mix_quad)
 #define filter_interior AT_THIS_LEVEL(filter_interior)
 #define sample_rgba8_interior AT_THIS_LEVEL(sample_rgba8_interior)
-#define sample_rgba8_first_level AT_THIS_LEVEL(sample_rgba8_first_level)
+#define sample_first_level AT_THIS_LEVEL(sample_first_level)
 #define sample_rgba8_quads AT_THIS_LEVEL(sample_rgba8_quads)
+#define sample_plain_quads AT_THIS_LEVEL(sample_plain_quads)
 #define fetch_quad AT_THIS_LEVEL(fetch_quad)
 #define observe_filter AT_THIS_LEVEL(observe_filter)
 #define observe_gather AT_THIS_LEVEL(observe_gather)
@@ -46,15 +47,23 @@ struct axis_taps {
 
 /* filter_level() chooses among these three. */
 void filter_floats(struct texels *out, const struct probe *probe, const struct view_level *level, uint32_t lanes);
-void filter_bytes(struct texels *out, const struct probe *probe, const struct view_level *level, uint32_t lanes);
-/* False where it does not apply. Else it gives the same bits as the one of the others that it stands in for. */
+void filter_plain(struct texels *out, const struct probe *probe, const struct view_level *level, uint32_t lanes);
+/* False where it does not apply. Else it gives the same bits as filter_plain(). */
 bool filter_interior(struct texels *out, const struct probe *probe, const struct view_level *level, uint32_t lanes);
 /* The same for a whole request, with a plain bilinear sampler and the first level of a plain RGBA8 view. */
 bool sample_rgba8_interior(struct texture_request *request, const struct shader_view *view);
-/* That request, wherever its lanes lie. */
-operation_function sample_rgba8_first_level;
-/* And for any of the levels, where the request has quads. */
+
+/* Whole requests, with a plain bilinear sampler and a 2D view without layers. Those with quads find their levels, and
+ * return false where the lanes differ in that. */
+operation_function sample_first_level;
 bool sample_rgba8_quads(struct texture_request *request, uint32_t key, const struct shader_view *view);
+bool sample_plain_quads(struct texture_request *request, uint32_t key, const struct shader_view *view);
+
+/* What filter_plain() does once it has placed linear taps. */
+void filter_taps(struct texels *out, const struct view_level *level, const struct axis_taps axes[2], const vu32 *slice,
+                 uint32_t lanes);
+/* The bilinear mean of four texels, from their words row by row. */
+void mix_quad(struct texels *out, const struct view_level *level, const struct texels quad[4], const vu32 weights[2]);
 
 /* The four texels of a 2D linear filter, row by row. */
 void fetch_quad(struct texels taps[4], const struct probe *probe, const struct view_level *level, uint32_t lanes);
@@ -68,21 +77,23 @@ void convert_ycbcr(struct texture_request *request, const struct ycbcr_state *yc
 void observe_filter(const struct probe *probe, const struct view_level *level, uint32_t lanes);
 void observe_gather(const struct probe *probe, uint32_t taps, uint32_t channel);
 
+ALWAYS_INLINE bool suits_plain_filter(const struct view_level *level)
+{
+    return level->packing == PACKING_PLAIN ? level->has_vector_addressing : level->packing == PACKING_COMPRESSED;
+}
+
 /* The result is not yet swizzled. */
 ALWAYS_INLINE void filter_level(struct texels *out, const struct probe *probe, const struct view_level *level,
                                 uint32_t lanes)
 {
     if (probe->key & TEXTURE_IS_OBSERVED)
         observe_filter(probe, level, lanes);
-    bool is_plain = level->packing == PACKING_PLAIN && level->has_vector_addressing && probe->view->dimensions == 2 &&
-                    !probe->view->is_cube && probe->sampler->only_averages_2d_texels &&
-                    !(probe->key & TEXTURE_HAS_REFERENCE);
-    if (HAS_INTERIOR_FILTER && is_plain && filter_interior(out, probe, level, lanes))
-        return;
-    if (is_plain && level->encoding == ENCODING_UNORM8)
-        filter_bytes(out, probe, level, lanes);
-    else
+    bool is_plain = suits_plain_filter(level) && probe->view->dimensions == 2 && !probe->view->is_cube &&
+                    probe->sampler->only_averages_2d_texels && !(probe->key & TEXTURE_HAS_REFERENCE);
+    if (!is_plain)
         filter_floats(out, probe, level, lanes);
+    else if (!HAS_INTERIOR_FILTER || !filter_interior(out, probe, level, lanes))
+        filter_plain(out, probe, level, lanes);
 }
 
 ALWAYS_INLINE vi32 modulo(vi32 value, uint32_t divisor)
@@ -152,19 +163,28 @@ ALWAYS_INLINE struct axis_taps place_taps(const struct probe *probe, const struc
     };
 }
 
-/* Combines `into` with `other`, whose weight is below 1. Without weight it has no say, even if it is not finite. */
+/* `weight` is that of `b`, and below 1. Without weight it has no say, even if it is not finite. */
+ALWAYS_INLINE vf32 combine(vf32 a, vf32 b, vf32 weight, VkSamplerReductionMode reduction)
+{
+    b = (vf32)vselect_equal((vu32)weight, vsplat(0), (vu32)a, (vu32)b);
+    vf32 result = reduction == VK_SAMPLER_REDUCTION_MODE_MIN   ? vminf(a, b)
+                  : reduction == VK_SAMPLER_REDUCTION_MODE_MAX ? vmaxf(a, b)
+                                                               : a * (1 - weight) + b * weight;
+    /* Equal values stay exact. */
+    return (vf32)vselect_equal((vu32)a, (vu32)b, (vu32)a, (vu32)result);
+}
+
+ALWAYS_INLINE vf32 average(vf32 a, vf32 b, vf32 weight)
+{
+    return combine(a, b, weight, VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE);
+}
+
 ALWAYS_INLINE void reduce(struct texels *into, const struct texels *other, vf32 weight,
                           VkSamplerReductionMode reduction, uint32_t channel_count)
 {
 #pragma GCC unroll 4
-    for (uint32_t c = 0; c < MIN(channel_count, 4); c++) {
-        vf32 a = (vf32)into->rows[c], b = (vf32)vselect_equal((vu32)weight, vsplat(0), (vu32)a, other->rows[c]);
-        vf32 result = reduction == VK_SAMPLER_REDUCTION_MODE_MIN   ? vminf(a, b)
-                      : reduction == VK_SAMPLER_REDUCTION_MODE_MAX ? vmaxf(a, b)
-                                                                   : a * (1 - weight) + b * weight;
-        /* Equal values stay exact. */
-        into->rows[c] = vselect_equal((vu32)a, (vu32)b, (vu32)a, (vu32)result);
-    }
+    for (uint32_t c = 0; c < MIN(channel_count, 4); c++)
+        into->rows[c] = (vu32)combine((vf32)into->rows[c], (vf32)other->rows[c], weight, reduction);
 }
 
 ALWAYS_INLINE vf32 weight_to_float(vu32 weight)

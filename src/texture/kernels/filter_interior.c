@@ -3,11 +3,7 @@
  * Nothing wraps there, so the four texels are neighbours. They are picked from windows: two vectors of a row, whose
  * addresses are scalars. The windows cover the box around all lanes, row by row. */
 #include "texture/kernels/addressing.h"
-#include "texture/kernels/encoding.h"
-#include "texture/kernels/mix_bytes.h"
-
-/* A cell is a texel's y and x in the halves of a word. */
-#define CELL_BITS 16
+#include "texture/kernels/mix.h"
 
 /* Beyond this many windows, gathers are faster. */
 #define MAX_WINDOWS (LANES + LANES / 2)
@@ -24,16 +20,6 @@ ALWAYS_INLINE void pick_from_window(struct texels *words, vu32 low, vu32 high, u
 #pragma GCC unroll 4
     for (uint32_t word = 0; word < word_count_of(block_log2); word++)
         words->rows[word] = vpermute2_where_equal(places, window, low, high, words->rows[word]);
-}
-
-/* Of x and of y, each by itself. */
-ALWAYS_INLINE uint32_t least_cell(vu32 cells, uint32_t lanes)
-{
-    cells = vselect_lanes(lanes, cells, vsplat(UINT32_MAX));
-#pragma GCC unroll 4
-    for (uint32_t step = LANES / 2; step; step /= 2)
-        cells = (vu32)vmin_halves((vu16)cells, (vu16)vpermute2(cells, cells, vlane_index() ^ step));
-    return cells[0];
 }
 
 /* `cells` are the upper left texels. False where they lie too far apart. */
@@ -100,21 +86,15 @@ ALWAYS_INLINE bool filter_in_fixed_point(struct texels *out, const struct view_l
 static bool filter_in_floats(struct texels *out, const struct view_level *level, const struct interior *at,
                              uint32_t lanes)
 {
-    struct texels words[4], taps[4];
+    struct texels words[4];
     bool is_loaded = level->block_log2 == 0   ? load_quads(words, level, at->slice, at->cells, 0, lanes)
                      : level->block_log2 == 1 ? load_quads(words, level, at->slice, at->cells, 1, lanes)
                      : level->block_log2 == 2 ? load_quads(words, level, at->slice, at->cells, 2, lanes)
                      : level->block_log2 == 3 ? load_quads(words, level, at->slice, at->cells, 3, lanes)
                                               : load_quads(words, level, at->slice, at->cells, 4, lanes);
-    if (!is_loaded)
-        return false;
-    for (uint32_t tap = 0; tap < 4; tap++)
-        unpack_texels(tap ? &taps[tap] : out, level, &words[tap]);
-    const VkSamplerReductionMode average = VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
-    reduce(out, &taps[2], weight_to_float(at->y_weight), average, level->channel_count);
-    reduce(&taps[1], &taps[3], weight_to_float(at->y_weight), average, level->channel_count);
-    reduce(out, &taps[1], weight_to_float(at->x_weight), average, level->channel_count);
-    return true;
+    if (is_loaded)
+        mix_quad(out, level, words, (vu32[]){at->x_weight, at->y_weight});
+    return is_loaded;
 }
 
 /* From positions as fixed_position() gives them. Returns the lanes whose four texels are inside. */

@@ -131,15 +131,18 @@ ALWAYS_INLINE uint32_t linear_lanes(const struct probe *probe, uint32_t minified
 }
 
 /* Lanes seldom differ by more than one level, and with one level at a time its extent and address are scalars. */
-static void filter_at_levels(struct texels *out, const struct probe *probe, vu32 levels, uint32_t pending)
+static void filter_at_levels(struct texels *out, const struct probe *probe, vu32 levels, uint32_t lanes)
 {
-    uint32_t level, lanes = take_equal_lanes(&pending, levels, &level);
-    filter_level(out, probe, &probe->view->levels[level], lanes);
-    while (pending) {
+    /* The processor predicts the turns that have no lane, and so need not wait for the LOD to address the texels. */
+    for (uint32_t level = 0, served = 0; served != lanes; level++) {
+        uint32_t at_level = lanes & vlanes_equal(levels, vsplat(level));
+        if (!at_level)
+            continue;
         struct texels texels;
-        lanes = take_equal_lanes(&pending, levels, &level);
-        filter_level(&texels, probe, &probe->view->levels[level], lanes);
-        merge_lanes(out, &texels, lanes);
+        filter_level(served ? &texels : out, probe, &probe->view->levels[level], at_level);
+        if (served)
+            merge_lanes(out, &texels, at_level);
+        served |= at_level;
     }
 }
 
@@ -215,8 +218,8 @@ __attribute__((noinline)) static void sample_any_view(struct texture_request *re
 }
 
 /* The same bits as sample_any_view(), for a plain bilinear sampler and a plain 2D view. */
-__attribute__((noinline)) static void sample_plain_quads(struct texture_request *request, uint32_t key,
-                                                         const struct shader_view *view)
+__attribute__((noinline)) static void sample_quads_by_level(struct texture_request *request, uint32_t key,
+                                                            const struct shader_view *view)
 {
     struct probe probe;
     init_probe(&probe, request, key, view);
@@ -248,17 +251,16 @@ void sample_texels(struct texture_request *request, uint32_t key, const struct s
     const struct sampler *sampler = request->sampler;
     bool is_plain = sampler->is_plain_bilinear && !(key & other_operands) &&
                     (sampler->max_anisotropy == 1 || !(key & TEXTURE_HAS_QUADS));
-    if (is_plain && view->is_plain_rgba8 && takes_only_first_level(request, key, view)) {
-        sample_rgba8_first_level(request, key, view);
-        return;
-    }
-    if (is_plain && view->is_plain_rgba8 && (key & TEXTURE_HAS_QUADS) && sample_rgba8_quads(request, key, view))
-        return;
-    bool is_plain_2d = view->dimensions == 2 && !(view->is_cube | view->is_corner_sampled | view->is_integer) &&
-                       view->plane_count == 1;
-    (is_plain && is_plain_2d && (key & TEXTURE_HAS_QUADS) && view->level_count > 1
-         ? sample_plain_quads
-         : sample_any_view)(request, key, view);
+    is_plain = is_plain && (view->is_plain_rgba8 || (view->dimensions == 2 && view->plane_count == 1 &&
+                                                     !(view->is_cube | view->is_corner_sampled | view->is_integer)));
+    bool suits_first_level =
+        view->is_plain_rgba8 || (!HAS_INTERIOR_FILTER && !view->is_array && suits_plain_filter(view->levels));
+    if (is_plain && suits_first_level && takes_only_first_level(request, key, view))
+        sample_first_level(request, key, view);
+    else if (!is_plain || !(key & TEXTURE_HAS_QUADS) || view->level_count == 1)
+        sample_any_view(request, key, view);
+    else if (view->is_array || !(view->is_plain_rgba8 ? sample_rgba8_quads : sample_plain_quads)(request, key, view))
+        sample_quads_by_level(request, key, view);
 }
 
 void gather_texels(struct texture_request *request, uint32_t key, const struct shader_view *view)

@@ -24,6 +24,7 @@ struct place {
 
 #define fetch_texels AT_THIS_LEVEL(fetch_texels)
 #define fetch_compressed_texels AT_THIS_LEVEL(fetch_compressed_texels)
+#define load_compressed_quad AT_THIS_LEVEL(load_compressed_quad)
 #define read_texels AT_THIS_LEVEL(read_texels)
 #define write_texels AT_THIS_LEVEL(write_texels)
 #define address_texels AT_THIS_LEVEL(address_texels)
@@ -39,6 +40,9 @@ void fetch_texels(struct texels *out, const struct view_level *level, const stru
                   uint32_t tap_count);
 void fetch_compressed_texels(struct texels *out, const struct view_level *level, const struct place *places,
                              const uint32_t *lanes, uint32_t tap_count);
+/* The decoded words of a bilinear filter's texels, row by row, from its upper left and lower right ones. */
+void load_compressed_quad(struct texels quad[4], const struct view_level *level, const struct place corners[2],
+                          uint32_t lanes);
 
 /* The operations of texture.h, on a view that has texels. */
 typedef void operation_function(struct texture_request *request, uint32_t key, const struct shader_view *view);

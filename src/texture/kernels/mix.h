@@ -1,7 +1,8 @@
-/* Bilinear weights on 8-bit UNORM channels, in fixed point: two channels at once, in the halves of a word. */
+/* From the words of four texels to their bilinear mean. 8-bit UNORM channels are mixed in fixed point, two at once in
+ * the halves of a word. */
 #pragma once
 
-#include "format/numeric.h"
+#include "texture/kernels/encoding.h"
 #include "texture/kernels/filter.h"
 
 static_assert(FILTER_WEIGHT_BITS == 8, "a weighted byte must fit 16 bits");
@@ -42,4 +43,23 @@ ALWAYS_INLINE void mix_byte_quad(struct texels *out, const struct view_level *le
         vu32 both = shift & 8 ? odd : even;
         out->rows[c] = (vu32)normalized_to_float((vi32)(shift & 16 ? both >> 16 : both & 0xffff), 255 << 8);
     }
+}
+
+/* `encoding` and `is_finite` are constants. */
+ALWAYS_INLINE vu32 mix_channel(const struct view_level *level, enum texel_encoding encoding, bool is_finite,
+                               const struct texels quad[4], const vf32 weights[2], uint32_t c)
+{
+    vf32 taps[4];
+#pragma GCC unroll 4
+    for (uint32_t tap = 0; tap < 4; tap++)
+        taps[tap] = (vf32)unpack_row(level, encoding, &quad[tap], c);
+    vf32 left = taps[0] - (taps[0] - taps[2]) * weights[1], right = taps[1] - (taps[1] - taps[3]) * weights[1];
+    vf32 mean = left - (left - right) * weights[0];
+    /* An infinity or an overflow spoils the differences. */
+    vi32 is_good = vabsf(mean) < __builtin_inff();
+    if (is_finite || __builtin_expect(vlane_bits(is_good) == ALL_LANES, true))
+        return (vu32)mean;
+    return (vu32)vselectf(
+        is_good, mean,
+        average(average(taps[0], taps[2], weights[1]), average(taps[1], taps[3], weights[1]), weights[0]));
 }
