@@ -17,10 +17,10 @@ def compare(options: argparse.Namespace, off: Driver, workloads: list[str]) -> N
     for _ in range(options.rounds):
         for driver, program in [(tuff, "rays"), (checked, "rays"), (embree, "rays_embree")]:
             lines = driver.output([options.build / "bench" / program, *workloads]).splitlines()
-            for name, seconds, distance in map(str.split, lines):
+            for name, time_text, distance in map(str.split, lines):
                 if not math.isclose(float(distance), distances.setdefault(name, float(distance)), rel_tol=1e-3):
                     raise SystemExit(f"Tuff and Embree disagree in {name}")
-                driver.note(name, float(seconds))
+                driver.note(name, float(time_text))
     print_row("workload", ["Tuff", "Embree", "Tuff / Embree", "checks' cost"])
     for name, seconds in tuff.best_s.items():
         ratios = [seconds / embree.best_s[name], checked.best_s[name] / seconds]

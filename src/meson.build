@@ -122,6 +122,7 @@ core_sources = files(
   'check/state/loss.c',
   'check/state/mapping.c',
   'check/state/ownership.c',
+  'check/state/parts.c',
   'check/state/region.c',
   'check/state/storage.c',
   'check/state/structures.c',

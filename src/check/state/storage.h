@@ -90,6 +90,8 @@ void storage_release(struct object *object);
 
 /* One for each plane. NULL unless it is a buffer, an image or a tensor. */
 const struct binding *bindings_of(const struct object *resource);
+/* The one of those that has the storage. */
+const struct binding *binding_with(const struct storage *storage, const struct object *resource);
 /* Of a buffer or an image, on the device whose turn it is, without repeats. Returns how many it has. */
 uint32_t storages_of(const struct object *resource, struct storage *storages[MAX_PLANES]);
 /* The one that holds an address. */
