@@ -174,12 +174,32 @@ static void flush_data(struct host_cache *cache, struct interval data, struct by
     }
 }
 
+/* The host's data may end in a byte or two that equal the garbage by chance. So the word after it moves as well, unless
+ * the device has something there. */
+static void flush_end(struct host_cache *cache, uint64_t at_B, struct byte_map *undefined)
+{
+    struct interval word = {at_B, at_B + WORD_B}, unwritten = word, lost = word;
+    _Atomic uint32_t *target = (_Atomic uint32_t *)(cache->device + at_B);
+    uint32_t before = *target, given;
+    if (cache->has_unmarked_stale_bytes || byte_map_get(&cache->writers, &unwritten) || unwritten.end < word.end ||
+        (undefined && (!byte_map_get(undefined, &lost) || lost.end < word.end)))
+        return;
+    memcpy(&given, cache->host + at_B, sizeof(given));
+    /* A queue may have begun to write it meanwhile. */
+    atomic_compare_exchange_strong(target, &before, given);
+}
+
 void host_cache_flush(struct host_cache *cache, struct interval bytes, struct byte_map *undefined)
 {
     pthread_mutex_lock(&cache->mutex);
-    FOR_EACH_RUN (run, bytes)
-        if (holds_data(cache, &run))
-            flush_data(cache, run, undefined);
+    FOR_EACH_RUN (run, bytes) {
+        if (!holds_data(cache, &run))
+            continue;
+        flush_data(cache, run, undefined);
+        /* A read of the next page would count as the program's. */
+        if (run.end % PAGE_B && run.end % WORD_B == 0 && run.end + WORD_B <= bytes.end)
+            flush_end(cache, run.end, undefined);
+    }
     pthread_mutex_unlock(&cache->mutex);
 }
 

@@ -32,6 +32,9 @@ static void data_that_is_partly_like_the_garbage_counts_as_written(void **state)
             buffer.data[i] = i / 4 == 100 || i % 4 == i / 4 % 4 ? buffer.data[i] : random_word(&random) | 2;
         flush_all(buffer.memory);
         RUN(0, probe_bytes(commands, buffer.handle, 0, 2049, false));
+        struct gpu_buffer copy = gpu_buffer_in(PAGE, COHERENT_TYPE);
+        RUN(0, vkCmdCopyBuffer(commands, buffer.handle, copy.handle, 1, &(VkBufferCopy){0, 0, 2049}));
+        assert_memory_equal(copy.data, buffer.data, 2049);
         IS_SILENT();
     }
 }
