@@ -176,3 +176,12 @@ def test_a_store_under_a_condition_reaches_only_its_lanes(tmp_path, checks):
     for simd in LEVELS:
         [output] = run([module], 1, pack("I", [37]), 512, simd, checks, bare=True)
         assert unpack("I", output) == [word for lane in range(64) for word in ([lane, 5] if lane < 37 else [1, 2])]
+
+
+def test_a_shader_too_long_to_optimise_is_still_right(tmp_path):
+    steps = [f"if (a[{k % 64}] > i) sum += a[(i + {k}) % 64];" for k in range(500)]
+    module = shader(tmp_path, "long", f"uint sum = 0; {''.join(steps)} b[i] = sum;")
+    expected = [sum((lane + k) % 64 for k in range(500) if k % 64 > lane) for lane in range(64)]
+    for simd in LEVELS:
+        [output] = run([module], 1, pack("I", range(64)), 256, simd)
+        assert unpack("I", output) == expected

@@ -55,7 +55,7 @@ static void choose_sites(struct site *sites, struct texture_request *request, co
         }
         struct site *site = &sites[lane];
         *site = site_in_pattern(corner, pattern, dimensions, lane);
-        if (!is_active(request, lane) && pattern != FRAGMENT_BLOCK)
+        if (!is_active(request, lane) && (pattern == TWO_ROWS || pattern == SCATTERED))
             continue;
         for (uint32_t axis = 0; axis < dimensions; axis++)
             request->rows[ROW_COORDINATES + axis][lane] =
@@ -219,6 +219,17 @@ static void plain_rgba8_views_behave_like_the_rest(void **state)
         check_storage(&view, 0);
         view.components = random_swizzle();
         check_reads(&view, TEXTURE_HAS_LOD);
+    }
+}
+
+static void rows_and_blocks_are_read_across_tiles(void **state)
+{
+    static const VkFormat formats[] = {VK_FORMAT_R8_UNORM, VK_FORMAT_R16_UINT, RGBA8, VK_FORMAT_R32G32_UINT};
+    for (size_t i = 0; i < ARRAY_LEN(formats); i++, release_objects(NULL)) {
+        VkImageCreateInfo image = image_info(formats[i], 150, 37);
+        VkImageViewCreateInfo view = view_info(random_image(&image), VK_IMAGE_VIEW_TYPE_2D);
+        for (int round = 0; round < 50; round++)
+            check_reads(&view, 0);
     }
 }
 
@@ -468,6 +479,7 @@ int main(void)
         TEXTURE_TEST(every_format_is_fetched),
         TEXTURE_TEST(every_storage_format_is_written),
         TEXTURE_TEST(plain_rgba8_views_behave_like_the_rest),
+        TEXTURE_TEST(rows_and_blocks_are_read_across_tiles),
         TEXTURE_TEST(each_sample_is_a_texel_of_its_own),
         TEXTURE_TEST(views_reinterpret_texels_blocks_and_planes),
         TEXTURE_TEST(slices_of_a_volume_serve_as_layers),

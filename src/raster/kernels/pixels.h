@@ -75,9 +75,7 @@ ALWAYS_INLINE vu32 load_pixel_words(const struct texel_rows *rows, uint32_t lane
         load_pixels_by_lane(&words, *rows, lanes);
         return words.rows[0];
     }
-    return rows->texel_B == 4   ? load_block_of_32(rows->top, rows->bottom)
-           : rows->texel_B == 2 ? load_block_of_16(rows->top, rows->bottom)
-                                : load_block_of_8(rows->top, rows->bottom);
+    return load_narrow_block(rows->top, rows->bottom, rows->texel_B);
 }
 
 /* The other lanes hold what is there already. */

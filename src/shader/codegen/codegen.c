@@ -12,6 +12,8 @@
 #include "shader/codegen/emitter.h"
 
 #define MAX_SCRATCH_B (256 * MIB)
+/* The time of LLVM's good register allocator grows with the square of the number of basic blocks. */
+#define MAX_OPTIMIZED_BLOCKS 3000
 
 /* The IR arrives scalarised and vectorised, so little is left to do. The second SROA takes the private arrays whose
  * loops were unrolled. */
@@ -39,14 +41,14 @@ void codegen_start_llvm(void)
     pthread_once(&once, initialize_target);
 }
 
-static LLVMTargetMachineRef create_machine(const struct target *target, LLVMModuleRef module)
+static LLVMTargetMachineRef create_machine(const struct target *target, LLVMModuleRef module, LLVMCodeGenOptLevel level)
 {
     char *triple = LLVMGetDefaultTargetTriple();
     LLVMTargetRef backend;
     LLVMTargetMachineRef machine = NULL;
     if (LLVMGetTargetFromTriple(triple, &backend, NULL) == 0) {
-        machine = LLVMCreateTargetMachine(backend, triple, target->cpu, target->features, LLVMCodeGenLevelDefault,
-                                          LLVMRelocPIC, LLVMCodeModelSmall);
+        machine = LLVMCreateTargetMachine(backend, triple, target->cpu, target->features, level, LLVMRelocPIC,
+                                          LLVMCodeModelSmall);
         LLVMTargetDataRef layout = LLVMCreateTargetDataLayout(machine);
         LLVMSetModuleDataLayout(module, layout);
         LLVMSetTarget(module, triple);
@@ -151,6 +153,15 @@ static void init_emitter(struct emitter *e, const struct ir_shader *shader)
     e->mask_type = vector_type(e, IR_BOOL);
 }
 
+static void choose_machine(struct llvm_objects *objects, const struct target *target, LLVMCodeGenOptLevel level)
+{
+    if (objects->machine)
+        LLVMDisposeTargetMachine(objects->machine);
+    objects->machine = create_machine(target, objects->emitter.module, level);
+    if (!objects->machine)
+        compilation_fail(objects->emitter.shader->compilation, "LLVM has no target for this processor");
+}
+
 struct shader_binary *codegen_compile(struct ir_shader *shader)
 {
     struct compilation *compilation = shader->compilation;
@@ -160,14 +171,14 @@ struct shader_binary *codegen_compile(struct ir_shader *shader)
     init_emitter(&objects->emitter, shader);
     compilation->clean_up = free_llvm_objects;
     compilation->clean_up_context = objects;
-    objects->machine = create_machine(target, objects->emitter.module);
-    if (!objects->machine)
-        compilation_fail(compilation, "LLVM has no target for this processor");
+    choose_machine(objects, target, LLVMCodeGenLevelDefault);
 
     declare_function(&objects->emitter, target);
     uint64_t scratch_B = emit_function(&objects->emitter);
     if (scratch_B > MAX_SCRATCH_B)
         compilation_fail(compilation, "a workgroup's variables take more than %d MiB", (int)(MAX_SCRATCH_B / MIB));
+    if (LLVMCountBasicBlocks(objects->emitter.function) > MAX_OPTIMIZED_BLOCKS)
+        choose_machine(objects, target, LLVMCodeGenLevelNone);
     char reason[SHADER_MESSAGE_B];
     objects->object = emit_object(objects->emitter.module, objects->machine, reason);
     if (!objects->object)

@@ -68,6 +68,14 @@ ALWAYS_INLINE void store_block_of_32(uint8_t *top, uint8_t *bottom, vu32 words)
 }
 #endif
 
+/* For texels of up to a word. */
+ALWAYS_INLINE vu32 load_narrow_block(const uint8_t *top, const uint8_t *bottom, uint32_t texel_B)
+{
+    return texel_B == 4   ? load_block_of_32(top, bottom)
+           : texel_B == 2 ? load_block_of_16(top, bottom)
+                          : load_block_of_8(top, bottom);
+}
+
 /* For texels of 8 or 16 bytes. */
 ALWAYS_INLINE void load_wide_block(struct texels *words, const uint8_t *top, const uint8_t *bottom, uint32_t texel_B)
 {

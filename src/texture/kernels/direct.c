@@ -73,46 +73,96 @@ ALWAYS_INLINE bool load_own_block(struct texels *words, const struct texture_req
     /* The next row of blocks. The processor does not foresee it, since a tile's rows are short. */
     __builtin_prefetch(bottom + level->surface.layout.tiling.row_B);
     __builtin_prefetch(bottom + (size_t)2 * level->surface.layout.tiling.row_B);
-    if (level->block_log2 == 2)
-        words->rows[0] = load_block_of_32(top, bottom);
+    if (level->block_log2 <= 2)
+        words->rows[0] = load_narrow_block(top, bottom, 1u << level->block_log2);
     else
         load_wide_block(words, top, bottom, 1u << level->block_log2);
     return true;
 }
 
-/* `block_log2` is a constant, from 2 on. */
-ALWAYS_INLINE void read_plain_level(struct texture_request *request, const struct shader_view *view,
-                                    uint32_t block_log2)
+/* `texel_B` is a constant, up to 8. */
+ALWAYS_INLINE vu32 load_run(const uint8_t *from, uint32_t texel_B, uint32_t word)
+{
+    uint8_t bytes __attribute__((vector_size(LANES)));
+    uint16_t halves __attribute__((vector_size(2 * LANES)));
+    if (texel_B == 1) {
+        memcpy(&bytes, from, sizeof(bytes));
+        return __builtin_convertvector(bytes, vu32);
+    }
+    if (texel_B == 2) {
+        memcpy(&halves, from, sizeof(halves));
+        return __builtin_convertvector(halves, vu32);
+    }
+    return texel_B == 4 ? vload(from) : vpermute2(vload(from), vload(from + VECTOR_B), 2 * vlane_index() + word);
+}
+
+/* The lanes of a compute shader mostly read one row, which lies in at most two tiles. False where they do not. */
+ALWAYS_INLINE bool load_own_row(struct texels *words, const struct texture_request *request,
+                                const struct view_level *level)
+{
+    const uint32_t x_px = request->rows[ROW_COORDINATES][0], y_px = request->rows[ROW_COORDINATES + 1][0],
+                   texel_B = 1u << level->block_log2;
+    vu32 difference = (request_row(request, ROW_COORDINATES) ^ (vlane_index() + x_px)) |
+                      (request_row(request, ROW_COORDINATES + 1) ^ y_px);
+    if (!vequal(difference, vsplat(0)) || (uint64_t)x_px + LANES > level->extent_px[0] || y_px >= level->extent_px[1])
+        return false;
+    const uint8_t *left = surface_at(&level->surface, x_px, y_px, 0, 0),
+                  *right = surface_at(&level->surface, x_px + LANES - 1, y_px, 0, 0) - (size_t)(LANES - 1) * texel_B;
+    const vi32 is_left = (vi32)vlane_index() < (int32_t)surface_regular_width_el(&level->surface.layout, x_px);
+#pragma GCC unroll 2
+    for (uint32_t word = 0; word * 4 < texel_B; word++)
+        words->rows[word] = left == right
+                                ? load_run(left, texel_B, word)
+                                : vselect(is_left, load_run(left, texel_B, word), load_run(right, texel_B, word));
+    return true;
+}
+
+ALWAYS_INLINE void load_any_lanes(struct texels *words, const struct texture_request *request,
+                                  const struct view_level *level)
+{
+    vu32 x_px = request_row(request, ROW_COORDINATES), y_px = request_row(request, ROW_COORDINATES + 1);
+    uint32_t lanes =
+        request->active_lanes & vlanes_below(x_px, level->extent_px[0]) & vlanes_below(y_px, level->extent_px[1]);
+    const uint32_t word_count = level->block_log2 == 3 ? 2 : 1;
+    load_words(words->rows, word_count, level, (vu32[]){column_offsets_B(level, x_px) + row_offsets_B(level, y_px)}, 1,
+               lanes);
+#pragma GCC unroll 2
+    for (uint32_t word = 0; word < word_count; word++)
+        words->rows[word] = vselect_lanes(lanes, words->rows[word], vsplat(0));
+}
+
+/* `block_log2` is a constant, up to 3. */
+ALWAYS_INLINE void load_plain_level(struct texels *words, const struct texture_request *request,
+                                    const struct shader_view *view, uint32_t block_log2)
 {
     const struct view_level level = with_constant_tiling(view->levels, block_log2);
-    struct texels words, texels;
-    clear_texels(&words);
-    if (!load_own_block(&words, request, &level)) {
-        vu32 x_px = request_row(request, ROW_COORDINATES), y_px = request_row(request, ROW_COORDINATES + 1);
-        uint32_t lanes =
-            request->active_lanes & vlanes_below(x_px, level.extent_px[0]) & vlanes_below(y_px, level.extent_px[1]);
-        const uint32_t word_count = 1u << (block_log2 - 2);
-        load_words(words.rows, word_count, &level,
-                   (vu32[]){column_offsets_B(&level, x_px) + row_offsets_B(&level, y_px)}, 1, lanes);
-#pragma GCC unroll 2
-        for (uint32_t word = 0; word < word_count; word++)
-            words.rows[word] = vselect_lanes(lanes, words.rows[word], vsplat(0));
-    }
-    unpack_texels(&texels, view->levels, &words);
-    return_swizzled(request, view, &texels);
+    /* The third lane of a block lies below the first. */
+    bool is_one_row = request->rows[ROW_COORDINATES + 1][0] == request->rows[ROW_COORDINATES + 1][2];
+    if (!(is_one_row ? load_own_row(words, request, &level) : load_own_block(words, request, &level)))
+        load_any_lanes(words, request, &level);
 }
 
 void read_texels(struct texture_request *request, uint32_t key, const struct shader_view *view)
 {
     bool is_first_level = !(key & TEXTURE_HAS_LOD) ||
                           has_all(vlanes_equal(request_row(request, ROW_LOD), vsplat(0)), request->active_lanes);
-    bool is_plain = view->is_plain && is_first_level && view->min_lod < 1 && !(key & NEEDS_ANY_VIEW);
-    if (is_plain && view->levels[0].block_log2 == 2)
-        read_plain_level(request, view, 2);
-    else if (is_plain && view->levels[0].block_log2 == 3)
-        read_plain_level(request, view, 3);
-    else
+    uint32_t block_log2 = view->levels[0].block_log2;
+    if (!view->is_plain || !is_first_level || view->min_lod >= 1 || (key & NEEDS_ANY_VIEW) || block_log2 > 3) {
         read_any_view(request, key, view);
+        return;
+    }
+    struct texels words, texels;
+    clear_texels(&words);
+    if (block_log2 == 2)
+        load_plain_level(&words, request, view, 2);
+    else if (block_log2 == 3)
+        load_plain_level(&words, request, view, 3);
+    else if (block_log2 == 1)
+        load_plain_level(&words, request, view, 1);
+    else
+        load_plain_level(&words, request, view, 0);
+    unpack_texels(&texels, view->levels, &words);
+    return_swizzled(request, view, &texels);
 }
 
 /* Stores the lanes of a row of texels that would begin at `to`. False where the processor cannot mask this size. */
