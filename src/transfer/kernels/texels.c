@@ -3,10 +3,10 @@
 #include "transfer/kernels.h"
 
 /* Sets `out[i]` to `expression` of `x = in[i]`, a vector at a time. */
-#define FOR_VECTORS(out, in, expression)          \
-    for (uint32_t i = 0; i < count; i += LANES) { \
-        vu32 x = vload((in) + i);                 \
-        vstore((out) + i, (vu32)(expression));    \
+#define FOR_VECTORS(out, in, expression)        \
+    for (size_t i = 0; i < count; i += LANES) { \
+        vu32 x = vload((in) + i);               \
+        vstore((out) + i, (vu32)(expression));  \
     }
 
 ALWAYS_INLINE bool is_contiguous(const uint32_t *offsets_B)
@@ -74,15 +74,19 @@ static void store(uint8_t *row, const uint32_t *offsets_B, const struct span *wo
     case NUMERIC_##name:                        \
         channel.numeric = NUMERIC_##name;       \
         FOR_VECTORS(out, in, expression) break;
-#define FOR_VECTORS_OF_CHANNEL(out, in, expression) \
-    switch (channel.numeric) {                      \
-        NUMERIC_CASE(UNORM, out, in, expression)    \
-        NUMERIC_CASE(SNORM, out, in, expression)    \
-        NUMERIC_CASE(UINT, out, in, expression)     \
-        NUMERIC_CASE(SFLOAT, out, in, expression)   \
-        NUMERIC_CASE(SRGB, out, in, expression)     \
-    default:                                        \
-        FOR_VECTORS(out, in, expression)            \
+#define FOR_VECTORS_OF_CHANNEL(out, in, expression)                         \
+    if (channel.numeric == NUMERIC_UNORM && channel.bits == 8) {            \
+        channel = (struct format_channel){NUMERIC_UNORM, 8, channel.shift}; \
+        FOR_VECTORS(out, in, expression) return;                            \
+    }                                                                       \
+    switch (channel.numeric) {                                              \
+        NUMERIC_CASE(UNORM, out, in, expression)                            \
+        NUMERIC_CASE(SNORM, out, in, expression)                            \
+        NUMERIC_CASE(UINT, out, in, expression)                             \
+        NUMERIC_CASE(SFLOAT, out, in, expression)                           \
+        NUMERIC_CASE(SRGB, out, in, expression)                             \
+    default:                                                                \
+        FOR_VECTORS(out, in, expression)                                    \
     }
 
 static void unpack_row(uint32_t *out, const uint32_t *words, struct format_channel channel, uint32_t count)
@@ -131,12 +135,13 @@ static void mix(struct span *out, const struct span *a, const struct span *b, co
 {
     for (uint32_t i = 0; i < count; i += LANES) {
         vf32 weight = weight_step ? (vf32)vload(weights + i) : vsplatf(*weights);
+#pragma GCC unroll 4
         for (uint32_t c = 0; c < 4; c++) {
             vf32 from = (vf32)vload(a->rows[c] + i), to = (vf32)vload(b->rows[c] + i);
             /* Equal ends stay exact, and a tap without weight has no say even if it is not finite. */
             vf32 mixed = vselectf((weight == 0) | (from == to), from, from * (1 - weight) + to * weight);
             /* Which NaN a sum of two yields depends on the order of operands that the compiler chose. */
-            vi32 is_nan = ((vu32)mixed & INT32_MAX) > FLOAT_INFINITY;
+            vi32 is_nan = (vi32)((vu32)mixed & INT32_MAX) > (int32_t)FLOAT_INFINITY;
             vstore(out->rows[c] + i, vselect(is_nan, vsplat(FLOAT_INFINITY | 0x400000), (vu32)mixed));
         }
     }
