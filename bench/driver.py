@@ -54,6 +54,11 @@ class Driver:
         self.note(workload, time.perf_counter() - start_s)
 
 
+def in_turns(drivers: list[Driver], rounds: int) -> list[Driver]:
+    """Each round begins with another, since what ran before a process changes its times."""
+    return [drivers[(first + i) % len(drivers)] for first in range(rounds) for i in range(len(drivers))]
+
+
 def duration(seconds: float) -> str:
     if seconds >= 1:
         return f"{seconds:.2f} s"

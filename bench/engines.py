@@ -7,7 +7,7 @@ import statistics
 import tempfile
 from pathlib import Path
 
-from driver import Driver, duration, print_row
+from driver import Driver, duration, in_turns, print_row
 
 CHURN = "image-churn"
 COMPUTE_BOUND = ["matrix-product", "divergent-loop"]
@@ -45,7 +45,7 @@ def print_table(ours: list[Driver], peers: list[Driver]) -> None:
 
 def print_threads(options: argparse.Namespace, program: Path, off: Driver, workloads: list[str]) -> None:
     one, two = off.varied("one thread", TUFF_THREADS="1"), off.varied("two threads", TUFF_THREADS="2")
-    for driver in [one, two] * options.rounds:
+    for driver in in_turns([one, two], options.rounds):
         driver.run_workloads(program, workloads)
     for name in workloads:
         print(f"{name} on one thread / on two: {one.best_s[name] / two.best_s[name]:.2f}")
@@ -65,10 +65,12 @@ def time_validated_churn(options: argparse.Namespace, program: Path) -> float:
 
 def compare(options: argparse.Namespace, off: Driver, workloads: list[str]) -> None:
     checked = off.varied("all checks", TUFF_CHECKS="all")
-    ours = [off.varied("Tuff"), checked, off.varied("AVX2 at most", TUFF_SIMD="avx2")]
+    ours = [off.varied("Tuff"), checked]
+    if "avx512" in Path("/proc/cpuinfo").read_text():
+        ours.append(off.varied("AVX2 at most", TUFF_SIMD="avx2"))
     peers = [Driver("lavapipe", options.lavapipe), Driver("SwiftShader", options.swiftshader)]
     program = options.build / "bench" / "workloads"
-    for driver in [*ours, *peers] * options.rounds:
+    for driver in in_turns([*ours, *peers], options.rounds):
         driver.run_workloads(program, workloads)
     print_table(ours, peers)
     if bound := [name for name in COMPUTE_BOUND if name in checked.best_s]:

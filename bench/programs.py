@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from driver import Command, Driver, duration, print_row
+from driver import Command, Driver, duration, in_turns, print_row
 
 WORKLOADS = ["start", "cached-start", "ffmpeg", "glmark2", "conformance"]
 STARTS_IN_A_ROUND = 5
@@ -54,7 +54,7 @@ def compare(options: argparse.Namespace, off: Driver, workloads: list[str]) -> N
     print_row("process", ["Tuff", "all checks", "lavapipe", "peer / Tuff", "peer / checked"])
     for name in workloads:
         with tempfile.TemporaryDirectory() as cache:
-            for driver in [tuff, checked, lavapipe] * options.rounds:
+            for driver in in_turns([tuff, checked, lavapipe], options.rounds):
                 run(options, driver, name, str(Path(cache, driver.name)))
         times_s = [driver.best_s[name] for driver in [tuff, checked, lavapipe]]
         print_row(name, [*map(duration, times_s), *(f"{times_s[2] / seconds:.2f}" for seconds in times_s[:2])])
