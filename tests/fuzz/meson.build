@@ -22,6 +22,7 @@ spirv_seeds = [
 # `runs` is the number of mutations in `make test`: about a second's worth.
 fuzz_targets = {
   'buffer': {'runs': 3000, 'dependencies': device_parts},
+  'device_file': {'runs': 500, 'dependencies': command_parts},
   'image': {'runs': 3000, 'dependencies': device_parts},
   'pipeline_cache': {'runs': 300, 'dependencies': device_parts, 'sources': glsl.process('shaders/answer.comp')},
   'report': {'runs': 1000, 'dependencies': command_parts},
