@@ -139,34 +139,26 @@ ALWAYS_INLINE uint32_t load_from_window(vu32 *words, uint32_t word_count, const 
     return lanes;
 }
 
-/* Loads `tap_count` (1 or 2) vectors of texels, of `word_count` words each, one after the other.
+/* Loads a vector of texels, of `word_count` words each.
  *
  * Neighbouring invocations mostly read neighbouring texels, and a few plain loads with a permutation cost much less
  * than a gather. So this takes window after window, and gathers only once those have served under two texels each. */
-ALWAYS_INLINE void load_words(vu32 *words, uint32_t word_count, const struct view_level *level, const vu32 *offsets_B,
-                              uint32_t tap_count, uint32_t lanes)
+ALWAYS_INLINE void load_words(vu32 *words, uint32_t word_count, const struct view_level *level, vu32 offsets_B,
+                              uint32_t lanes)
 {
-    uint32_t pending = tap_count == 1 ? lanes : lanes | lanes << LANES;
 #if VECTOR_B > 16
+    uint32_t pending = lanes;
 #pragma GCC unroll 4
-    for (uint32_t i = 0; i < tap_count * word_count; i++)
+    for (uint32_t i = 0; i < word_count; i++)
         words[i] = vsplat(0);
     for (uint32_t windows = 0; pending; windows++) {
-        if (windows >= 2 && __builtin_popcount(pending) + 2 * windows > tap_count * LANES)
+        if (windows >= 2 && __builtin_popcount(pending) + 2 * windows > LANES)
             break;
-        uint32_t first_B;
-        memcpy(&first_B, (const uint8_t *)offsets_B + sizeof(first_B) * first_lane(pending), sizeof(first_B));
-        uint32_t start_B = MIN(first_B & -WINDOW_B, level->size_B - WINDOW_B);
-#pragma GCC unroll 2
-        for (size_t tap = 0; tap < tap_count; tap++)
-            pending &= ~(load_from_window(words + tap * word_count, word_count, level, offsets_B[tap], start_B)
-                         << tap * LANES);
+        uint32_t start_B = MIN(offsets_B[first_lane(pending)] & -WINDOW_B, level->size_B - WINDOW_B);
+        pending &= ~load_from_window(words, word_count, level, offsets_B, start_B);
     }
     if (!pending)
         return;
 #endif
-    (void)pending;
-#pragma GCC unroll 2
-    for (size_t tap = 0; tap < tap_count; tap++)
-        gather_words(words + tap * word_count, word_count, level, offsets_B[tap], lanes);
+    gather_words(words, word_count, level, offsets_B, lanes);
 }

@@ -124,8 +124,7 @@ ALWAYS_INLINE void load_any_lanes(struct texels *words, const struct texture_req
     uint32_t lanes =
         request->active_lanes & vlanes_below(x_px, level->extent_px[0]) & vlanes_below(y_px, level->extent_px[1]);
     const uint32_t word_count = level->block_log2 == 3 ? 2 : 1;
-    load_words(words->rows, word_count, level, (vu32[]){column_offsets_B(level, x_px) + row_offsets_B(level, y_px)}, 1,
-               lanes);
+    load_words(words->rows, word_count, level, column_offsets_B(level, x_px) + row_offsets_B(level, y_px), lanes);
 #pragma GCC unroll 2
     for (uint32_t word = 0; word < word_count; word++)
         words->rows[word] = vselect_lanes(lanes, words->rows[word], vsplat(0));

@@ -35,11 +35,11 @@ ALWAYS_INLINE void load_blocks(struct texels *words, const struct view_level *le
     vu32 offsets_B =
         place_offsets_B(level, &(struct place){block_columns(level, place), place->y_px, place->slice, place->sample});
     if (level->block_log2 <= 2)
-        load_words(words->rows, 1, level, &offsets_B, 1, lanes);
+        load_words(words->rows, 1, level, offsets_B, lanes);
     else if (level->block_log2 == 3)
-        load_words(words->rows, 2, level, &offsets_B, 1, lanes);
+        load_words(words->rows, 2, level, offsets_B, lanes);
     else
-        load_words(words->rows, 4, level, &offsets_B, 1, lanes);
+        load_words(words->rows, 4, level, offsets_B, lanes);
 }
 
 /* The second luma of a block lies half a block after the first, and is moved there for odd texels. */
