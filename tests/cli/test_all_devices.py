@@ -20,7 +20,7 @@ def test_every_built_in_device_has_its_turn(devices: list[str]) -> None:
 
 
 def test_a_finding_is_printed_once_and_counted_by_device(tmp_path: Path, devices: list[str]) -> None:
-    script = f"case $TUFF_DEVICE in strict) {SUBJECT} bug bug;; plain) {SUBJECT};; pair) {SUBJECT} bug;; esac"
+    script = f"case $TUFF_DEVICE in strict) '{SUBJECT}' bug bug;; plain) '{SUBJECT}';; pair) '{SUBJECT}' bug;; esac"
     result = tuff("run", "--device", "all", "--json", tmp_path / "report.json", "sh", "-c", script)
     report = load(tmp_path / "report.json")
     assert (result.returncode, result.stderr.count("size is 0")) == (66, 1)

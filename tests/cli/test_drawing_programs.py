@@ -13,7 +13,8 @@ from screens import running, weston, xvfb
 pytestmark = needs_plain_build
 
 SIDE = 300
-FROZEN = ["env", f"LD_PRELOAD={BUILD / 'tests/frozen_clock.so'}"]
+# LD_PRELOAD cannot hold a path with a space.
+FROZEN = ["env", f"LD_LIBRARY_PATH={BUILD / 'tests'}", "LD_PRELOAD=frozen_clock.so"]
 ON_LAVAPIPE = ["env", f"VK_DRIVER_FILES={LAVAPIPE}"]
 ZINK = ["env", "GALLIUM_DRIVER=zink", "MESA_LOADER_DRIVER_OVERRIDE=zink", "LIBGL_ALWAYS_SOFTWARE=1"]
 ZINK_BUFFER_USAGE = "VUID-VkBufferCreateInfo-None-09499"

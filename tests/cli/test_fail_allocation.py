@@ -29,7 +29,7 @@ def test_the_summary_says_where_a_loop_can_stop(tmp_path: Path) -> None:
 
 
 def test_the_processes_of_a_run_count_together() -> None:
-    script = f"for slot in 1 2 3; do echo allocate $slot 256 0 | {SCRIPTED}; done"
+    script = f"for slot in 1 2 3; do echo allocate $slot 256 0 | '{SCRIPTED}'; done"
     result = tuff("run", "sh", "-c", script, env={"TUFF_FAIL_ALLOCATION": "2"})
     assert result.stdout == f"slot 2: {OUT_OF_DEVICE_MEMORY}\n"
 

@@ -116,7 +116,7 @@ def test_a_forked_child_has_a_map_of_its_own(tmp_path: Path) -> None:
 
 
 def test_the_highest_peaks_of_many_processes_are_kept(tmp_path: Path) -> None:
-    script = f'for n in $(seq 9 18) $(seq 8); do echo "allocate 0 $((n * 256)) 0" | {SCRIPTED}; done; {SUBJECT}'
+    script = f'for n in $(seq 9 18) $(seq 8); do echo "allocate 0 $((n * 256)) 0" | "{SCRIPTED}"; done; "{SUBJECT}"'
     tuff("run", "--json", tmp_path / "report.json", "sh", "-c", script)
     maps = load(tmp_path / "report.json")["memory"]
     assert [each["size"] // 256 for each in maps] == list(range(18, 2, -1))

@@ -59,7 +59,7 @@ def test_a_finding_names_its_place_and_repeats_fold(tmp_path):
 
 
 def test_findings_of_all_children_survive_their_ends(tmp_path):
-    script = f"cd /; {SUBJECT} bug kill & {SUBJECT} bug bug quit & {SUBJECT} bug bug-in-fork 2>/dev/null; wait"
+    script = f"cd /; '{SUBJECT}' bug kill & '{SUBJECT}' bug bug quit & '{SUBJECT}' bug bug-in-fork 2>/dev/null; wait"
     result, report = run_with_report(tmp_path, "sh", "-c", script)
     assert result.returncode == 66
     assert [finding["count"] for finding in report["findings"]] == [5]
