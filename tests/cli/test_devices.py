@@ -256,6 +256,7 @@ def test_a_file_reads_the_same_as_people_save_it(tmp_path: Path, original: Path)
         re.sub(r"(?m)^\s+", "", text).encode(),
         re.sub(r"(?m)^(.*)$", r"    \1  ", text.replace("\t", "\N{NO-BREAK SPACE}" * 4)).encode(),
         text.rstrip().encode(),
+        re.sub(r"(\w+)", "\x1b[01;36m\x1b[K\\1\x1b[m", text).encode(),
     ]
     if original.suffix != ".json":
         variants.append(re.sub("(?m)^", "> ", text).encode())

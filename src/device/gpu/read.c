@@ -99,8 +99,23 @@ static bool explain_other_text(const char *text, struct reading *reading)
                                 "description that begins with '" DESCRIPTION_MARK " " DESCRIPTION_VERSION "'");
 }
 
+/* Text that is saved from a terminal or a CI log keeps the codes that set a colour or erase the rest of a line. */
+static void drop_colours(char *text)
+{
+    char *out = text;
+    for (const char *in = text; *in;) {
+        const char *last = in[0] == '\x1b' && in[1] == '[' ? in + 2 + strspn(in + 2, "0123456789;:") : NULL;
+        if (last && (*last == 'm' || *last == 'K'))
+            in = last + 1;
+        else
+            *out++ = *in++;
+    }
+    *out = '\0';
+}
+
 static bool read_facts(struct gpu_facts *facts, char *text, struct reading *reading)
 {
+    drop_colours(text);
     char *description = find_line(text, is_description, reading);
     if (!description && find_line(text, is_vulkaninfo_gpu, reading)) {
         reading->line = 0;
