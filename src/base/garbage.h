@@ -7,6 +7,15 @@
 #include "base/interval.h"
 
 #define GARBAGE_WORD_B 4
+/* The alignment of a vector in a shader's block. */
+#define GARBAGE_PADDING_B 16
+
+/* A byte or two of the host's equal the pattern by chance too often, and padding may leave them alone in their word.
+ * They count as written where other data lies this near. The result may pass the end of the allocation. */
+static inline struct interval garbage_surroundings(struct interval words)
+{
+    return (struct interval){words.start - MIN(words.start, GARBAGE_PADDING_B), words.end + GARBAGE_PADDING_B};
+}
 
 void garbage_fill(uint8_t *base, struct interval bytes);
 

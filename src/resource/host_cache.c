@@ -174,19 +174,30 @@ static void flush_data(struct host_cache *cache, struct interval data, struct by
     }
 }
 
-/* The host's data may end in a byte or two that equal the garbage by chance. So the word after it moves as well, unless
- * the device has something there. */
-static void flush_end(struct host_cache *cache, uint64_t at_B, struct byte_map *undefined)
+/* Moves a word, unless the device has something there. */
+static void flush_into_void(struct host_cache *cache, uint64_t at_B, struct byte_map *undefined)
 {
     struct interval word = {at_B, at_B + WORD_B}, unwritten = word, lost = word;
     _Atomic uint32_t *target = (_Atomic uint32_t *)(cache->device + at_B);
     uint32_t before = *target, given;
-    if (cache->has_unmarked_stale_bytes || byte_map_get(&cache->writers, &unwritten) || unwritten.end < word.end ||
+    memcpy(&given, cache->host + at_B, sizeof(given));
+    if (given == before || byte_map_get(&cache->writers, &unwritten) || unwritten.end < word.end ||
         (undefined && (!byte_map_get(undefined, &lost) || lost.end < word.end)))
         return;
-    memcpy(&given, cache->host + at_B, sizeof(given));
     /* A queue may have begun to write it meanwhile. */
     atomic_compare_exchange_strong(target, &before, given);
+}
+
+/* Words beside the host's data may hold bytes of it that equal the garbage by chance. */
+static void flush_margin(struct host_cache *cache, struct interval margin, struct byte_map *undefined)
+{
+    FOR_EACH_RUN (run, margin) {
+        /* A read of another page would count as the program's. */
+        if (state_of_pages(cache, &run) != PAGE_WRITTEN)
+            continue;
+        for (uint64_t at_B = (run.start + WORD_B - 1) & -WORD_B; at_B + WORD_B <= run.end; at_B += WORD_B)
+            flush_into_void(cache, at_B, undefined);
+    }
 }
 
 void host_cache_flush(struct host_cache *cache, struct interval bytes, struct byte_map *undefined)
@@ -196,9 +207,11 @@ void host_cache_flush(struct host_cache *cache, struct interval bytes, struct by
         if (!holds_data(cache, &run))
             continue;
         flush_data(cache, run, undefined);
-        /* A read of the next page would count as the program's. */
-        if (run.end % PAGE_B && run.end % WORD_B == 0 && run.end + WORD_B <= bytes.end)
-            flush_end(cache, run.end, undefined);
+        if (cache->has_unmarked_stale_bytes)
+            continue;
+        struct interval near = interval_common(garbage_surroundings(run), bytes);
+        flush_margin(cache, (struct interval){near.start, run.start}, undefined);
+        flush_margin(cache, (struct interval){run.end, near.end}, undefined);
     }
     pthread_mutex_unlock(&cache->mutex);
 }
@@ -222,12 +235,12 @@ bool host_cache_is_stale(struct host_cache *cache, struct interval *run)
     return byte_map_get(&cache->writers, run) == &stale;
 }
 
-bool host_cache_has_word(struct host_cache *cache, uint64_t at_B)
+bool host_cache_holds_data(struct host_cache *cache, struct interval *run)
 {
     pthread_mutex_lock(&cache->mutex);
-    bool has_word = holds_data(cache, &(struct interval){at_B, at_B + 1});
+    bool has_data = holds_data(cache, run);
     pthread_mutex_unlock(&cache->mutex);
-    return has_word;
+    return has_data;
 }
 
 static void remove_trap(struct host_cache *cache, struct trap *trap)

@@ -36,8 +36,8 @@ void host_cache_begin_access(struct host_cache *cache);
 bool host_cache_is_unflushed(struct host_cache *cache, struct interval *run, bool is_undefined);
 /* Whether an invalidation would copy the first byte of `run`. Shortens it likewise. */
 bool host_cache_is_stale(struct host_cache *cache, struct interval *run);
-/* Whether the host has written the word at an offset, or read it from the device. */
-bool host_cache_has_word(struct host_cache *cache, uint64_t at_B);
+/* Whether the host has written the first word of `run`, or read it from the device. Shortens it to words alike. */
+bool host_cache_holds_data(struct host_cache *cache, struct interval *run);
 
 /* Before the device writes bytes, it sets them in this map to a value that stands for the writer. */
 struct byte_map *host_cache_writers(struct host_cache *cache);

@@ -39,6 +39,30 @@ static void data_that_is_partly_like_the_garbage_counts_as_written(void **state)
     }
 }
 
+static void a_padded_byte_that_equals_the_garbage_counts_as_written(void **state)
+{
+    /* At the start, before data; between data; and at the start of a page, after data. */
+    static const uint32_t lone_B[] = {0, 48, 1024, PAGE}, data_B[] = {16, 32, 64, 1040, PAGE - 16};
+    probes_create();
+    for (uint32_t type = NON_COHERENT_TYPE; type <= COHERENT_TYPE; type++) {
+        struct gpu_buffer buffer = gpu_buffer_in(4 * MIB, type), copy = gpu_buffer_in(PAGE, COHERENT_TYPE);
+        volatile uint8_t *bytes = buffer.data;
+        for (size_t i = 0; i < COUNT(data_B); i++)
+            memset(buffer.data + data_B[i], 1, 4);
+        for (size_t i = 0; i < COUNT(lone_B); i++)
+            bytes[lone_B[i]] = bytes[lone_B[i]];
+        flush_all(buffer.memory);
+        for (size_t i = 0; i < COUNT(lone_B); i++) {
+            RUN(0, vkCmdCopyBuffer(commands, buffer.handle, copy.handle, 1, &(VkBufferCopy){lone_B[i], i, 1}));
+            assert_int_equal(copy.data[i], bytes[lone_B[i]]);
+            RUN(0, probe_bytes(commands, buffer.handle, lone_B[i], 1, false));
+            IS_SILENT();
+        }
+        RUN(0, probe_bytes(commands, buffer.handle, 1060, 1, false));
+        RAISES("undefined-read");
+    }
+}
+
 static void fill(const struct gpu_buffer *buffer, VkDeviceSize offset, VkDeviceSize size)
 {
     RUN(0, vkCmdFillBuffer(commands, buffer->handle, offset, size, 0x05050505));
@@ -207,6 +231,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         ON_STRICT(the_host_defines_only_what_it_writes),
         ON_STRICT(data_that_is_partly_like_the_garbage_counts_as_written),
+        ON_STRICT(a_padded_byte_that_equals_the_garbage_counts_as_written),
         ON_STRICT(a_stale_read_is_reported_at_the_next_call_on_the_memory),
         ON_STRICT(other_accesses_near_stale_bytes_are_no_stale_reads),
         ON_STRICT(untransferred_bytes_keep_their_values_and_are_reported_on_their_way_to_the_host),

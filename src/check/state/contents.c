@@ -58,18 +58,26 @@ bool contents_begin_access(const struct tracker *tracker, struct storage *storag
     return true;
 }
 
-/* A few bytes equal the garbage by chance too often. After data of the host's, they count as its end. */
-static bool may_end_host_data(struct interval run)
+static bool has_host_data(const struct memory *memory, struct interval bytes)
 {
-    return run.start >= GARBAGE_WORD_B && run.start % GARBAGE_WORD_B + interval_size_B(run) < GARBAGE_WORD_B;
+    FOR_EACH_RUN (run, bytes)
+        if (memory->host_cache ? host_cache_holds_data(memory->host_cache, &run)
+                               : !garbage_test(memory->data, memory_backing_B(memory), &run))
+            return true;
+    return false;
+}
+
+/* Whether a run of garbage may be a short value of the host's that equals it by chance. */
+static bool may_be_host_data(const struct memory *memory, struct interval run)
+{
+    struct interval word = interval_widen(run, GARBAGE_WORD_B);
+    struct interval near = interval_common(garbage_surroundings(word), (struct interval){0, memory_backing_B(memory)});
+    return run.end < word.start + GARBAGE_WORD_B && has_host_data(memory, near);
 }
 
 static bool has_host_written(const struct memory *memory, struct interval *run)
 {
-    if (!garbage_test(memory->data, memory_backing_B(memory), run))
-        return true;
-    return may_end_host_data(*run) && !garbage_test(memory->data, memory_backing_B(memory),
-                                                    &(struct interval){run->start - GARBAGE_WORD_B, run->start - 3});
+    return !garbage_test(memory->data, memory_backing_B(memory), run) || may_be_host_data(memory, *run);
 }
 
 static const struct loss *contents_of_blocks(struct storage *storage, struct interval *run)
@@ -100,9 +108,7 @@ const struct loss *contents_at(struct storage *storage, struct interval *run)
             return host_cache_is_unflushed(memory->host_cache, run, false) ? &unflushed_over_old : loss;
         if (host_cache_is_unflushed(memory->host_cache, run, loss))
             return loss ? &unflushed : &unflushed_over_old;
-        bool is_end =
-            loss && may_end_host_data(*run) && host_cache_has_word(memory->host_cache, run->start - GARBAGE_WORD_B);
-        return is_end ? NULL : loss;
+        return loss && may_be_host_data(memory, *run) ? NULL : loss;
     }
     if (!loss || loss_is_untransferred(loss) || !has_host_written(memory, run))
         return loss;
