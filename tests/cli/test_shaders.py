@@ -86,6 +86,21 @@ def test_division_by_zero_does_not_trap_and_the_rest_is_exact(tmp_path, simd):
 
 
 @pytest.mark.parametrize("simd", LEVELS)
+@pytest.mark.parametrize(("real", "code"), [("float16_t", "e"), ("float", "f"), ("double", "d")])
+def test_floats_saturate_as_integers(tmp_path, simd, real, code):
+    powers = [7, 8, 15] if code == "e" else [7, 8, 15, 16, 31, 32, 63, 64]
+    edges = [0.75, 22.5, 65504, math.inf, math.nan] + [2.0**n * part for n in powers for part in (1, 1 - 2**-10, 1.5)]
+    values = (edges + [-x for x in edges] + [0] * 64)[:64]
+    kinds = [(sign, bits) for sign in ("", "u") for bits in (8, 16, 32, 64)]
+    body = "".join(f"b[{64 * n} + i] = uint64_t({sign}int{bits}_t(a[i]));" for n, (sign, bits) in enumerate(kinds))
+    [output] = run([shader(tmp_path, "convert", body, real, "uint64_t")], 1, pack(code, values), 4096, simd)
+    for n, (sign, bits) in enumerate(kinds):
+        low = 0 if sign else -(2 ** (bits - 1))
+        wanted = [0 if math.isnan(x) else int(min(max(x, low), low + 2**bits - 1)) % 2**64 for x in values]
+        assert unpack("Q", output)[64 * n : 64 * n + 64] == wanted, f"{sign}int{bits}_t"
+
+
+@pytest.mark.parametrize("simd", LEVELS)
 def test_subgroups_see_only_their_active_lanes(tmp_path, simd):
     body = """if (a[i] % 3 != 0) b[i] = uvec4(gl_SubgroupSize, subgroupAdd(a[i]), subgroupExclusiveMax(a[i]),
         subgroupShuffle(a[i], subgroupBallotFindMSB(subgroupBallot(true))));"""

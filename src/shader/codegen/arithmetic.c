@@ -110,6 +110,23 @@ static LLVMValueRef divide(struct emitter *e, const struct ir_value *value, LLVM
                                                          : emit_binary(e, value->op, a, b);
 }
 
+/* SPIR-V leaves a float beyond the range undefined, and processors differ. This saturates, as GPUs do, and takes NaN to
+ * 0. LLVM's saturating intrinsics would go lane by lane. */
+static LLVMValueRef float_to_integer(struct emitter *e, const struct ir_value *value, LLVMValueRef a)
+{
+    LLVMTypeRef type = value_type(e, value), real = LLVMTypeOf(a);
+    bool is_signed = value->op == IR_F2S;
+    uint64_t highest = ir_type_mask(value->type) >> is_signed;
+    double limit = (double)highest + 1;
+    LLVMValueRef is_low = emit_binary(e, IR_FLE, a, LLVMConstReal(real, is_signed ? -limit : 0));
+    LLVMValueRef is_high = emit_binary(e, IR_FLE, LLVMConstReal(real, limit), a);
+    LLVMValueRef result = LLVMBuildCast(e->builder, lowerings[value->op].opcode, a, type, "");
+    result = LLVMBuildSelect(e->builder, is_low, constant_like(type, is_signed ? highest + 1 : 0), result, "");
+    result = LLVMBuildSelect(e->builder, is_high, constant_like(type, highest), result, "");
+    result = LLVMBuildSelect(e->builder, emit_binary(e, IR_UNORDERED, a, a), constant_like(type, 0), result, "");
+    return LLVMBuildFreeze(e->builder, result, "");
+}
+
 static LLVMValueRef convert(struct emitter *e, const struct ir_value *value, LLVMValueRef a)
 {
     LLVMTypeRef type = value_type(e, value);
@@ -117,9 +134,9 @@ static LLVMValueRef convert(struct emitter *e, const struct ir_value *value, LLV
         return LLVMBuildFPCast(e->builder, a, type, "");
     if (!lowerings[value->op].opcode)
         return LLVMBuildIntCast2(e->builder, a, type, value->op != IR_URESIZE, "");
-    LLVMValueRef result = LLVMBuildCast(e->builder, lowerings[value->op].opcode, a, type, "");
-    /* A float that is out of range gives some integer, not poison. */
-    return value->op == IR_F2U || value->op == IR_F2S ? LLVMBuildFreeze(e->builder, result, "") : result;
+    if (value->op == IR_F2U || value->op == IR_F2S)
+        return float_to_integer(e, value, a);
+    return LLVMBuildCast(e->builder, lowerings[value->op].opcode, a, type, "");
 }
 
 LLVMValueRef emit_arithmetic(struct emitter *e, const struct ir_value *value)
